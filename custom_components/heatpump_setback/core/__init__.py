@@ -1,0 +1,1 @@
+"""The controller: numpy and the standard library only, Celsius, aware datetimes, no I/O."""

@@ -1,0 +1,283 @@
+"""Fits the response model to the log.
+
+The fit minimises the error of predictions up to four hours ahead, which is what a recovery needs,
+by Levenberg-Marquardt. Wide priors keep the house physical while there are only a few days of data.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .log import SLOT_H, Batch
+from .observation import Floats
+from .response import Parameters, ResponseModel, Weather, capacity, drive, transition
+from .series import ASSUMED_OUTDOOR_C, Mask, Series
+from .settings import Mode, Settings
+
+WINDOW_DAYS = 28
+HALF_LIFE_DAYS = 7.0
+HORIZON = 16
+STRIDE = 5
+"""Slots between predictions' starts. It does not divide a day, so all times of day get a turn."""
+ITERATIONS = 12
+EMITTER_SLOTS = 48
+INVERTER_PART_LOAD = 0.35
+"""Assumed where no meter shows what slowing down gains."""
+SAMPLES = 12
+_PART_LOAD = 8
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Bounds on the compressor's share of full power in each slot, and the aux beside it."""
+
+    low: Floats
+    high: Floats
+    aux: Floats
+
+
+def effort(series: Series, full_w: Floats | None, modulating: bool, gap_k: float | None) -> Effort:
+    """Work out what the unit did: from the meter, else from running, else from the setpoint."""
+    low, high = series.flat_out().astype(float), (~series.idle()).astype(float)
+    if not modulating:
+        known = ~np.isnan(series.running)
+        low, high = np.where(known, series.running, low), np.where(known, series.running, high)
+    aux = np.where(np.isnan(series.aux), series.lead_k() >= (gap_k or np.inf), series.aux)
+    if full_w is not None:
+        share = series.power_w / full_w
+        metered = ~np.isnan(share)
+        helped = np.where(np.isnan(series.aux), share > 1.35, series.aux > 0)
+        compressor = np.minimum(share, np.where(helped, 1.0, 1.35))
+        aux = np.where(metered, np.where(helped, share - compressor, 0), 2 * aux)
+        low, high = np.where(metered, compressor, low), np.where(metered, compressor, high)
+    return Effort(np.minimum(low, high), high, aux)
+
+
+def heat_bounds(
+    p: Parameters, did: Effort, inputs: Weather, reference: float
+) -> tuple[Floats, Floats]:
+    """Return the least and the most heat that the unit gave, by candidate and slot."""
+    full, aux = capacity(p, inputs.outdoor - reference), p.aux_gain * did.aux
+    low, high = (full * u * (1 + p.part_load * (1 - u)) + aux for u in (did.low, did.high))
+    return low, high
+
+
+def _prior(mode: Mode, metered: bool, modulating: bool) -> tuple[Floats, Floats]:
+    """Return the mean and the standard deviation of what _unpack takes."""
+    heating = mode is Mode.HEAT
+    bonus = (0.1, 0.2) if metered else (INVERTER_PART_LOAD * modulating, 0.001)
+    table = [
+        (np.log(0.25), 1.0),  # air
+        (np.log(0.028 if heating else 0.04), 0.8),  # loss
+        (np.log(0.2), 1.5),  # masses
+        (np.log(0.1), 1.5),
+        (np.log(0.04), 1.2),
+        (np.log(0.3), 1.2),  # the emitter's lag in hours
+        (0.0, 2.0),  # logit of the direct share
+        (0.02 if heating else 0.01, 0.015),  # capacity slope
+        bonus,
+        (np.log(0.35 if metered else 1.0), 0.5),  # aux gain
+        (0.15, 0.2),  # wall lag
+        (0.08 * mode.sign, 0.12),  # gains, in the order of Weather.gains
+        (0.08, 0.15),
+        (0.08, 0.15),
+        (0.0, 0.02),
+        (0.0, 0.02),
+        (0.0, 0.02),
+    ]
+    mean, spread = np.array(table).T
+    return mean, spread
+
+
+def _unpack(vectors: Floats) -> Parameters:
+    v = np.atleast_2d(vectors)
+    positive = np.exp(np.clip(v, -9, 4))
+    return Parameters(
+        air=positive[:, 0:1],
+        loss=positive[:, 1:2],
+        masses=positive[:, 2:5],
+        emitter_keep=np.exp(-SLOT_H / np.minimum(positive[:, 5:6], 6.0)),
+        direct=positive[:, 6:7] / (1 + positive[:, 6:7]),
+        capacity_slope=v[:, 7:8],
+        part_load=np.clip(v[:, 8:9], -0.4, 0.95),
+        aux_gain=positive[:, 9:10],
+        wall_lag=v[:, 10:11],
+        gains=v[:, 11:],
+    )
+
+
+class Predictions:
+    """The model's predictions from many starts in a series, given what the unit did."""
+
+    def __init__(
+        self, series: Series, did: Effort, reference: float, horizon: int = HORIZON
+    ) -> None:
+        """Lay out predictions of `horizon` slots; the last one ends with the series."""
+        self.series, self._did, self._reference = series, did, reference
+        self._inputs = series.weather()
+        starts = np.arange(len(series.time) - horizon, -1, -STRIDE)[::-1]
+        self.starts = starts[series.valid[starts]]
+        self._slots = self.starts + np.arange(horizon)[:, None]
+        self.counted: Mask = np.logical_and.accumulate(series.valid[self._slots], axis=0)
+        self._first = np.vstack([series.room[self.starts], series.masses()[:, self.starts]])
+        self._seen = series.room[self._slots + 1]
+        self._past = np.maximum(self.starts - 1 - np.arange(EMITTER_SLOTS)[:, None], 0)
+        self._known = bool((did.low == did.high)[series.valid].all())
+
+    def errors(self, p: Parameters) -> Floats:
+        """Return predicted less measured room temperature, by candidate, lead time and start."""
+        inflow = drive(p, self._inputs)
+        low, high = heat_bounds(p, self._did, self._inputs, self._reference)
+        steady = np.clip(p.loss * self.series.room[1:] - inflow, low, high)
+        kernel = p.emitter_keep ** np.arange(EMITTER_SLOTS)
+        kernel /= kernel.sum(axis=1, keepdims=True)
+        emitter = kernel[:, None, :] @ steady[:, self._past]
+        first = np.broadcast_to(self._first, (len(inflow), *self._first.shape))
+        state = np.concatenate([first, emitter], axis=1)
+        matrix, by_heat, by_drive = transition(p)
+        by_input = np.stack([by_drive, by_heat], axis=2)
+        errors = np.empty((len(inflow), *self._slots.shape))
+        for k, slots in enumerate(self._slots):
+            state = matrix @ state + by_input @ np.stack([inflow[:, slots], low[:, slots]], axis=1)
+            if not self._known:
+                # Where the output is not known, the thermostat gave what it took to hold the room.
+                needed = (self._seen[k] - state[:, 0]) / by_heat[:, :1]
+                extra = np.clip(needed, 0, high[:, slots] - low[:, slots])
+                state += by_heat[:, :, None] * extra[:, None, :]
+            errors[:, k] = state[:, 0] - self._seen[k]
+        return errors
+
+
+def _solve(predictions: Predictions, mean: Floats, spread: Floats) -> tuple[Floats, Floats, float]:
+    """Return the most probable parameters, their covariance, and the typical error."""
+    series = predictions.series
+    age_days = (series.time[-1] - series.time[predictions.starts]) / 86400
+    recency = predictions.counted * 0.5 ** (age_days / HALF_LIFE_DAYS)
+    growth = np.sqrt(0.3 + 0.7 * np.arange(1, HORIZON + 1) / HORIZON)[:, None]
+    # Overlapping predictions share their errors; together they are worth about one an hour.
+    worth = recency * STRIDE / (4 * HORIZON)
+    z, damping, step = np.zeros(len(mean)), 0.01, 1e-4
+    precision, error_k = np.eye(len(mean)), 1.0
+    for _ in range(ITERATIONS):
+        nudged = z + np.vstack([np.zeros(len(z)), step * np.eye(len(z))])
+        errors = predictions.errors(_unpack(mean + spread * nudged)) / growth
+        error_k = max(1.25 * float((recency * np.abs(errors[0])).sum() / recency.sum()), 0.04)
+        huber = np.minimum(1, 2 * error_k / np.maximum(np.abs(errors[0]), 1e-9))
+        weight = np.sqrt(worth * huber) / error_k
+        residual = (weight * errors[0]).ravel()
+        jacobian = (weight * (errors[1:] - errors[0]) / step).reshape(len(z), -1)
+        precision = jacobian @ jacobian.T + np.eye(len(z))
+        gradient = jacobian @ residual + z
+        dampings = damping * np.array([0.03, 1, 30, 1000])
+        scale = np.eye(len(z)) + 0.01 * np.diag(np.diag(precision))
+        trials = z - np.array([np.linalg.solve(precision + d * scale, gradient) for d in dampings])
+        tried = weight * predictions.errors(_unpack(mean + spread * trials)) / growth
+        losses = (tried**2).sum(axis=(1, 2)) + (trials**2).sum(axis=1)
+        best = int(np.argmin(np.nan_to_num(losses, nan=np.inf)))
+        gain = residual @ residual + z @ z - losses[best]
+        if not gain > 0:
+            damping *= 3e4
+            continue
+        z, damping = trials[best], max(dampings[best], 1e-3)
+        if gain < 0.3:
+            break
+    return mean + spread * z, np.linalg.inv(precision) * np.outer(spread, spread), error_k
+
+
+def _full_power(
+    series: Series, reference: float, gap_k: float | None
+) -> tuple[float, float] | None:
+    """Return the power at full output and its slope, from the slots that ran flat out."""
+    aux = np.where(np.isnan(series.aux), series.lead_k() >= (gap_k or np.inf), series.aux > 0)
+    chosen = series.flat_out() & ~aux & (series.power_w > 50)
+    if chosen.sum() < 2:
+        # A quick house is never behind for a whole slot; its hardest slots stand in.
+        clean = ~aux & (series.power_w > 50) & ~series.idle()
+        if clean.sum() < 8:
+            return None
+        return float(np.quantile(series.power_w[clean], 0.99)), 0.0
+    level, above = np.log(series.power_w[chosen]), series.outdoor[chosen] - reference
+    design = np.column_stack([np.ones(len(level)), above])
+    recency = 0.5 ** ((series.time[-1] - series.time[chosen]) / 86400 / HALF_LIFE_DAYS)
+    fit = np.array([np.median(level), 0.0])
+    for _ in range(8):
+        weight = recency / np.maximum(np.abs(level - design @ fit), 0.03)
+        normal = (design.T * weight) @ design + np.diag([0.0, 1000.0])
+        fit = np.linalg.solve(normal, (design.T * weight) @ level)
+    return float(np.exp(fit[0])), float(fit[1])
+
+
+def _experience(series: Series) -> tuple[int, float]:
+    """Return how many times the room was raised on demand, and by how much at the most."""
+    span = 48
+    padded = np.concatenate(
+        [np.full(span, np.inf), np.where(series.valid, series.room[1:], np.inf)]
+    )
+    lowest = np.lib.stride_tricks.sliding_window_view(padded, span + 1).min(axis=1)
+    asked = np.fmin(series.room[1:], series.setpoint) - lowest
+    raised = np.concatenate([[False], series.setpoint[1:] > series.setpoint[:-1] + 0.1])
+    recent = np.convolve(raised | series.flat_out(), np.ones(8))[: len(raised)] > 0
+    rise = np.where(recent & series.valid, asked, 0.0)
+    moments = series.time[rise >= 0.4]
+    count = int((np.diff(moments, prepend=-np.inf) > 3 * 3600).sum())
+    return count, float(rise.max())
+
+
+def fit_response(batch: Batch, settings: Settings) -> ResponseModel | None:
+    """Fit the last WINDOW_DAYS of a batch; None until it holds half a day and a recovery."""
+    if len(batch):
+        batch = batch.since(batch.time[-1] - WINDOW_DAYS * 86400)
+    if len(batch) < 40:
+        return None
+    series = Series.of(batch, settings)
+    recoveries, deepest_k = _experience(series)
+    if recoveries == 0:
+        return None
+    reference = settings.mode.sign * ASSUMED_OUTDOOR_C[settings.mode]
+    gap_k = settings.aux_gap_k if settings.mode is Mode.HEAT else None
+    power = _full_power(series, reference, gap_k)
+
+    def attempt(modulating: bool) -> ResponseModel:
+        mean, spread = _prior(settings.mode, power is not None, modulating)
+        blank = _unpack(mean)
+        model = ResponseModel(
+            blank, settings.mode.sign, reference, *(power or (None, 0.0)), modulating,
+            0.1, 1.0, recoveries, deepest_k, blank,
+        )  # fmt: skip
+        predictions = Predictions(series, effort_of(model, series, settings), reference)
+        best, covariance, error_k = _solve(predictions, mean, spread)
+        if power is None:
+            covariance[_PART_LOAD, _PART_LOAD] = (0.15 if modulating else 0.05) ** 2
+        draws = np.random.default_rng(0).standard_normal((SAMPLES // 2, len(best)))
+        others = np.vstack([draws, -draws]) @ np.linalg.cholesky(covariance).T
+        return replace(
+            model,
+            parameters=_unpack(best),
+            part_load_spread=float(np.sqrt(covariance[_PART_LOAD, _PART_LOAD])),
+            error_k=error_k,
+            samples=_unpack(best + others),
+        )
+
+    model = attempt(modulating=True)
+    return attempt(modulating=False) if power is None and _cycles(model, series) else model
+
+
+def effort_of(model: ResponseModel, series: Series, settings: Settings) -> Effort:
+    """Return what the unit did in a series, as a fitted model reads it."""
+    full_w = None if model.full_power_w is None else model.full_power(series.weather())
+    gap_k = settings.aux_gap_k if settings.mode is Mode.HEAT else None
+    return effort(series, full_w, model.modulating, gap_k)
+
+
+def _cycles(model: ResponseModel, series: Series) -> bool:
+    """Return whether the time run while holding the room is about what full output would need."""
+    holding = (np.abs(series.lead_k()) < 0.6) & ~np.isnan(series.running) & (series.setback == 0)
+    if holding.sum() < 8:
+        return False
+    inputs = series.weather()
+    load = (model.parameters.loss.item() * series.room[1:] - model.drive(inputs))[holding]
+    load = np.clip(load / model.capacity(inputs)[holding], 0, 1)
+    ran = series.running[holding].mean()
+    return bool(ran < 0.9 and ran < 1.5 * load.mean() + 0.05)

@@ -1,0 +1,125 @@
+"""The log of what really happened: one sample a quarter of an hour."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .observation import Floats
+
+SLOT_S = 900
+SLOT_H = SLOT_S / 3600
+SLOTS_PER_DAY = 96
+RETENTION_DAYS = 400
+
+
+class Sample(NamedTuple):
+    """One transition. Values are means over the slot unless said otherwise; NaN is unknown."""
+
+    time: float
+    """POSIX time at which the slot starts, a multiple of SLOT_S."""
+    start_c: float
+    """The room when the slot starts."""
+    end_c: float
+    """The room when the slot ends."""
+    outdoor_c: float
+    irradiance_w_m2: float
+    """Measured, or else estimated from the sun's height and the cloud cover."""
+    setpoint_c: float
+    """The setpoint in force, shifted to the room sensor's scale."""
+    running: float
+    """Share of the slot in which the unit ran."""
+    power_w: float
+    aux: float
+    """Share of the slot in which aux ran."""
+    comfort_c: float
+    to_comfort_h: float
+    """Hours from the start of the slot until comfort is due: 0 outside a set-back, NaN if the
+    set-back has no known end."""
+    price: float
+
+
+class Batch:
+    """Samples in time order, as read-only columns named like the fields of Sample."""
+
+    def __init__(self, rows: Floats) -> None:
+        """Wrap an array with one row a sample."""
+        self.rows = rows.view()
+        self.rows.flags.writeable = False
+        (
+            self.time,
+            self.start_c,
+            self.end_c,
+            self.outdoor_c,
+            self.irradiance_w_m2,
+            self.setpoint_c,
+            self.running,
+            self.power_w,
+            self.aux,
+            self.comfort_c,
+            self.to_comfort_h,
+            self.price,
+        ) = (self.rows[:, column] for column in range(len(Sample._fields)))
+
+    def __len__(self) -> int:
+        """Return the number of samples."""
+        return len(self.rows)
+
+    def since(self, time: float) -> Batch:
+        """Return the samples that start at or after a POSIX time."""
+        return Batch(self.rows[np.searchsorted(self.time, time) :])
+
+    def before(self, time: float) -> Batch:
+        """Return the samples that start before a POSIX time."""
+        return Batch(self.rows[: np.searchsorted(self.time, time)])
+
+
+class Log:
+    """A bounded, append-only store. Rows never change in place, so a Batch is a safe snapshot."""
+
+    def __init__(self) -> None:
+        """Start empty."""
+        self._rows: Floats = np.empty((0, len(Sample._fields)))
+        self._count = 0
+
+    def __len__(self) -> int:
+        """Return the number of samples."""
+        return self._count
+
+    def batch(self) -> Batch:
+        """Return all samples, without copying."""
+        return Batch(self._rows[: self._count])
+
+    def append(self, sample: Sample) -> None:
+        """Add a sample; one that is not newer than the last (a clock set back) is dropped."""
+        if self._count and sample.time <= self._rows[self._count - 1, 0]:
+            return
+        if self._count == len(self._rows):
+            self._replace(self._rows)
+        self._rows[self._count] = sample
+        self._count += 1
+
+    def merge(self, rows: Floats | Iterable[Sequence[float | None]]) -> None:
+        """Add rows in any order, None or NaN for unknown. Samples already held win.
+
+        Raises ValueError, and adds nothing, if a row is not a sample.
+        """
+        try:
+            new = np.array(rows if isinstance(rows, np.ndarray) else list(rows), dtype=float)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"samples must be rows of numbers: {error}") from error
+        if len(new) == 0:
+            return
+        if new.ndim != 2 or new.shape[1] != len(Sample._fields):
+            raise ValueError(f"a sample has {len(Sample._fields)} values")
+        if np.isinf(new).any() or np.isnan(new[:, :3]).any() or (new[:, 0] % SLOT_S).any():
+            raise ValueError("a sample needs a time on a quarter hour and two room temperatures")
+        joined = np.concatenate([self._rows[: self._count], new])
+        self._replace(joined[np.unique(joined[:, 0], return_index=True)[1]])
+
+    def _replace(self, rows: Floats) -> None:
+        kept = rows[-RETENTION_DAYS * SLOTS_PER_DAY :]
+        self._rows = np.concatenate([kept, np.empty((7 * SLOTS_PER_DAY, kept.shape[1]))])
+        self._count = len(kept)

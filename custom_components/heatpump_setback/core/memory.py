@@ -1,0 +1,80 @@
+"""What the controller keeps across a restart besides the log, and its plain-JSON form."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from .arrivals import Arrival, Recovery
+from .aux_watch import Lessons
+from .savings import DaySaving
+
+
+@dataclass
+class Memory:
+    """Small enough to save at every change that matters."""
+
+    latched: bool = False
+    recovery: Recovery | None = None
+    arrivals: list[Arrival] = field(default_factory=list)
+    lessons: Lessons = field(default_factory=Lessons)
+    savings: dict[int, DaySaving] = field(default_factory=dict)
+
+    def to_json(self) -> dict[str, Any]:
+        """Return lists, dicts, numbers and None only."""
+        return {
+            "latched": self.latched,
+            "recovery": None if self.recovery is None else asdict(self.recovery),
+            "arrivals": [list(arrival) for arrival in self.arrivals],
+            "lessons": asdict(self.lessons),
+            "savings": [list(day) for day in self.savings.values()],
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Memory:
+        """Read what to_json wrote. Raises ValueError for anything else."""
+        try:
+            recovery, lessons = data["recovery"], data["lessons"]
+            days = [
+                DaySaving(int(_number(day)), bool(metered), *map(_number, rest), _optional(money))
+                for day, metered, *rest, money in data["savings"]
+            ]
+            return cls(
+                latched=bool(data["latched"]),
+                recovery=None if recovery is None else _recovery(recovery),
+                arrivals=[
+                    Arrival(_number(time), _number(short_k), _optional(error_k))
+                    for time, short_k, error_k in data["arrivals"]
+                ],
+                lessons=Lessons(
+                    _optional(lessons["gap_k"]),
+                    _optional(lessons["after_s"]),
+                    _number(lessons["time"]),
+                ),
+                savings={day.day: day for day in days},
+            )
+        except (KeyError, TypeError, ValueError) as error:
+            raise ValueError(f"not a controller's memory: {error!r}") from error
+
+
+def _recovery(data: Mapping[str, Any]) -> Recovery:
+    return Recovery(
+        _number(data["start"]),
+        _number(data["end"]),
+        [_number(value) for value in data["expected"]],
+        _optional(data["best"]),
+        _optional(data["error_k"]),
+        bool(data["reached"]),
+    )
+
+
+def _number(value: object) -> float:
+    if not isinstance(value, int | float) or not math.isfinite(value):
+        raise ValueError(f"{value!r} is not a finite number")
+    return float(value)
+
+
+def _optional(value: object) -> float | None:
+    return None if value is None else _number(value)

@@ -1,0 +1,39 @@
+"""The daily training: a pure function of a snapshot, so that it can run in any thread."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .guided import Guided
+from .identify import fit_response
+from .log import Batch
+from .model_free import train_model_free
+from .response import ResponseModel
+from .savings import DaySaving, estimate_savings
+from .settings import Settings, Strategy
+from .strategy import CautiousTimer, Policy, Trainer
+
+
+@dataclass(frozen=True)
+class Trained:
+    """Everything that one training gives."""
+
+    policy: Policy
+    model: ResponseModel | None = None
+    savings: tuple[DaySaving, ...] = ()
+
+
+def train(batch: Batch, settings: Settings, seed: int, trainer: Trainer | None = None) -> Trained:
+    """Learn from a batch. `trainer` replaces the strategy that the settings name."""
+    model = fit_response(batch, settings)
+    if trainer is None and settings.strategy is Strategy.MODEL_FREE:
+        trainer = train_model_free
+    policy: Policy
+    if trainer is not None:
+        policy = trainer(batch, settings, np.random.default_rng(seed))
+    else:
+        policy = CautiousTimer() if model is None else Guided(model)
+    savings = () if model is None else tuple(estimate_savings(model, batch, settings))
+    return Trained(policy, model, savings)

@@ -1,0 +1,1 @@
+"""The simulator: houses, weather, rivals and benchmarks for the one controller."""

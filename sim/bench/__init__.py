@@ -1,0 +1,1 @@
+"""The benchmarks of `setback-sim bench`, one a module."""
