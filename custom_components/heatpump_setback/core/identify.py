@@ -17,7 +17,8 @@ from .series import ASSUMED_OUTDOOR_C, Mask, Series
 from .settings import Mode, Settings
 
 WINDOW_DAYS = 28
-HALF_LIFE_DAYS = 7.0
+HALF_LIVES = 4
+"""How many times a sample's weight halves across the window."""
 HORIZON = 16
 STRIDE = 5
 """Slots between predictions' starts. It does not divide a day, so all times of day get a turn."""
@@ -150,11 +151,11 @@ class Predictions:
         return errors
 
 
-def _solve(predictions: Predictions, mean: Floats, spread: Floats) -> tuple[Floats, Floats, float]:
+def _solve(
+    predictions: Predictions, weights: Floats, mean: Floats, spread: Floats
+) -> tuple[Floats, Floats, float]:
     """Return the most probable parameters, their covariance, and the typical error."""
-    series = predictions.series
-    age_days = (series.time[-1] - series.time[predictions.starts]) / 86400
-    recency = predictions.counted * 0.5 ** (age_days / HALF_LIFE_DAYS)
+    recency = predictions.counted * weights[predictions.starts]
     growth = np.sqrt(0.3 + 0.7 * np.arange(1, HORIZON + 1) / HORIZON)[:, None]
     # Overlapping predictions share their errors; together they are worth about one an hour.
     worth = recency * STRIDE / (4 * HORIZON)
@@ -187,7 +188,7 @@ def _solve(predictions: Predictions, mean: Floats, spread: Floats) -> tuple[Floa
 
 
 def _full_power(
-    series: Series, reference: float, gap_k: float | None
+    series: Series, weights: Floats, reference: float, gap_k: float | None
 ) -> tuple[float, float] | None:
     """Return the power at full output and its slope, from the slots that ran flat out."""
     aux = np.where(np.isnan(series.aux), series.lead_k() >= (gap_k or np.inf), series.aux > 0)
@@ -200,10 +201,9 @@ def _full_power(
         return float(np.quantile(series.power_w[clean], 0.99)), 0.0
     level, above = np.log(series.power_w[chosen]), series.outdoor[chosen] - reference
     design = np.column_stack([np.ones(len(level)), above])
-    recency = 0.5 ** ((series.time[-1] - series.time[chosen]) / 86400 / HALF_LIFE_DAYS)
     fit = np.array([np.median(level), 0.0])
     for _ in range(8):
-        weight = recency / np.maximum(np.abs(level - design @ fit), 0.03)
+        weight = weights[chosen] / np.maximum(np.abs(level - design @ fit), 0.03)
         normal = (design.T * weight) @ design + np.diag([0.0, 1000.0])
         fit = np.linalg.solve(normal, (design.T * weight) @ level)
     return float(np.exp(fit[0])), float(fit[1])
@@ -225,19 +225,22 @@ def _experience(series: Series) -> tuple[int, float]:
     return count, float(rise.max())
 
 
-def fit_response(batch: Batch, settings: Settings) -> ResponseModel | None:
-    """Fit the last WINDOW_DAYS of a batch; None until it holds half a day and a recovery."""
+def fit_response(
+    batch: Batch, settings: Settings, window_days: float = WINDOW_DAYS, need_recovery: bool = True
+) -> ResponseModel | None:
+    """Fit the last days of a batch; None until it holds half a day and a recovery."""
     if len(batch):
-        batch = batch.since(batch.time[-1] - WINDOW_DAYS * 86400)
+        batch = batch.since(batch.time[-1] - window_days * 86400)
     if len(batch) < 40:
         return None
     series = Series.of(batch, settings)
     recoveries, deepest_k = _experience(series)
-    if recoveries == 0:
+    if need_recovery and recoveries == 0:
         return None
     reference = settings.mode.sign * ASSUMED_OUTDOOR_C[settings.mode]
     gap_k = settings.aux_gap_k if settings.mode is Mode.HEAT else None
-    power = _full_power(series, reference, gap_k)
+    weights = 0.5 ** (HALF_LIVES * (series.time[-1] - series.time) / (window_days * 86400))
+    power = _full_power(series, weights, reference, gap_k)
 
     def attempt(modulating: bool) -> ResponseModel:
         mean, spread = _prior(settings.mode, power is not None, modulating)
@@ -247,7 +250,7 @@ def fit_response(batch: Batch, settings: Settings) -> ResponseModel | None:
             0.1, 1.0, recoveries, deepest_k, blank,
         )  # fmt: skip
         predictions = Predictions(series, effort_of(model, series, settings), reference)
-        best, covariance, error_k = _solve(predictions, mean, spread)
+        best, covariance, error_k = _solve(predictions, weights, mean, spread)
         if power is None:
             covariance[_PART_LOAD, _PART_LOAD] = (0.15 if modulating else 0.05) ** 2
         draws = np.random.default_rng(0).standard_normal((SAMPLES // 2, len(best)))

@@ -1,0 +1,53 @@
+"""The limits that `guided` is held to in every home."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import click
+
+from ..metrics import Row
+
+ON_TIME_PCT = 95
+BEHIND_TIMER_POINTS = 0.5
+NAIVE_AUX_SHARE = 0.1
+DISCOMFORT_KH_PER_DAY = 0.15
+WRITES_PER_DAY = 48
+
+
+def missed_limits(home: Sequence[Row], controller: str = "guided") -> list[str]:
+    """Return the limits that a controller misses, given all the rows of one home."""
+    by_name = {row["controller"]: row for row in home}
+    row, constant_aux = by_name[controller], by_name["constant"]["aux_kwh"]
+    naive_aux = max(by_name["naive"]["aux_kwh"] - constant_aux, 0)
+    timer_pct = by_name["best_timer"]["saving_pct"] if "best_timer" in by_name else 0.0
+    met = {
+        "on time": row["on_time_pct"] >= ON_TIME_PCT,
+        "saving": row["saving_pct"] >= timer_pct - BEHIND_TIMER_POINTS,
+        "aux": row["aux_kwh"] - constant_aux <= NAIVE_AUX_SHARE * naive_aux,
+        "comfort": row["discomfort_kh_per_day"] <= DISCOMFORT_KH_PER_DAY,
+        "writes": row["writes_per_day"] <= WRITES_PER_DAY,
+    }
+    return [name for name, fine in met.items() if not fine]
+
+
+def judged(home: list[Row]) -> list[Row]:
+    """Return the rows of one home, with the limits that `guided` missed noted on its row."""
+    missed = missed_limits(home)
+    verdict = {"missed": missed} | ({"note": "misses: " + ", ".join(missed)} if missed else {})
+    return [row | verdict if row["controller"] == "guided" else row for row in home]
+
+
+def summarise(homes: Sequence[Sequence[Row]]) -> None:
+    """Print on standard error how many homes met every limit, and the lead over the timer."""
+    leads = {}
+    for home in homes:
+        saving = {row["controller"]: row["saving_pct"] for row in home}
+        leads[home[0]["scenario"]] = saving["guided"] - saving["best_timer"]
+    worst = min(leads, key=leads.__getitem__)
+    click.echo(
+        f"guided meets every limit in {sum(not missed_limits(home) for home in homes)} of "
+        f"{len(homes)} homes. Against best_timer: {sum(leads.values()) / len(leads):+.2f} points "
+        f"on average, {leads[worst]:+.2f} at worst ({worst}).",
+        err=True,
+    )
