@@ -4,29 +4,41 @@ from __future__ import annotations
 
 import sys
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import click
 from tqdm import tqdm
 
+from . import options
 from .errors import InputError
 
 CONTROLLERS = ("constant", "naive", "best_timer", "prescient", "model_free", "guided", "reference")
-
-as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
-seed = click.option("--seed", type=click.IntRange(0), default=0, help="Seeds all that is random.")
-days = click.option("--days", type=click.IntRange(1, 3660), help="Instead of the scenario's.")
-weather_dir = click.option(
-    "--weather-dir",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder of weather files. Without it, built-in years stand in.",
-)
-report = click.option(
-    "--report", type=click.Path(dir_okay=False, path_type=Path), help="Write an HTML page."
-)
+BENCHES = ("paper", "speed", "homes", "ochre", "prices", "assess")
 
 
-@click.group()
+class LazyGroup(click.Group):
+    """A group that imports a subcommand's module, and takes its `command`, only when asked."""
+
+    def __init__(self, *args: Any, modules: dict[str, str], **kwargs: Any) -> None:
+        """Take the module of each subcommand, relative to this package."""
+        super().__init__(*args, **kwargs)
+        self._modules = modules
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        """Return the names of all subcommands."""
+        return sorted([*super().list_commands(ctx), *self._modules])
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """Return one subcommand."""
+        if cmd_name not in self._modules:
+            return super().get_command(ctx, cmd_name)
+        command: click.Command = import_module(self._modules[cmd_name], __package__).command
+        return command
+
+
+@click.group(cls=LazyGroup, modules={"assess": ".assess.command"})
 def cli() -> None:
     """Simulate heat pump set-back. Every result is simulated."""
 
@@ -41,11 +53,11 @@ def cli() -> None:
     help="May be repeated. The default is guided, beside constant and naive.",
 )
 @click.option("--weather", help="An EPW, TMY3 or PVGIS file; or synthetic, greensboro, sand-point.")
-@weather_dir
-@days
-@seed
-@report
-@as_json
+@options.weather_dir
+@options.days
+@options.seed
+@options.report
+@options.as_json
 def run(
     scenario: str,
     controllers: tuple[str, ...],
@@ -71,10 +83,17 @@ def run(
     names = list(dict.fromkeys(["constant", "naive", *(controllers or ["guided"])]))
     with tqdm(total=home.days * len(names), unit="day", desc=home.name, leave=False) as bar:
         results = contest(conditions, names, bar.update)
-    show(rows(conditions, results), as_json)
+    scores = rows(conditions, results)
+    show(scores, as_json)
+    if report is not None:
+        from .report import write
+        from .report_plots import run_report
+
+        traces = {name: result.trace for name, result in results.items()}
+        write(report, run_report(f"Set-back in {home.name}", scores, [(conditions, traces)]))
 
 
-@cli.group()
+@cli.group(cls=LazyGroup, modules={name: f".bench.{name}" for name in BENCHES})
 def bench() -> None:
     """Measure the published figures."""
 
