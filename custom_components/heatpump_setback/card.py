@@ -1,4 +1,4 @@
-"""Serves the dashboard card, and answers its question: what happened, and what is planned?"""
+"""Serves the dashboard card, and tells it what happened and what is planned."""
 
 from __future__ import annotations
 
