@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from setback_core.settings import Strategy
 
 from .conditions import Conditions
+from .errors import InputError
 from .learner import Learner
 from .metrics import Row, score
 from .rivals import Constant, Naive, Simulate, best_timer
@@ -37,6 +38,14 @@ def play(
         constant = constant or play(conditions, "constant", run=run).trace
         lead_min, trace = best_timer(conditions, constant, run)
         return Result(trace, {"lead_min": lead_min})
+    if name == "prescient":
+        from .prescient import run_prescient
+
+        if run is not simulate:
+            raise InputError("prescient can only plan for the simulator's own house")
+        return Result(
+            *run_prescient(conditions, constant or play(conditions, "constant").trace, each_day)
+        )
     learner = Learner(conditions, Strategy(name))
     return Result(run(conditions, learner, each_day), _estimate(learner))
 
