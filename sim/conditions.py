@@ -13,7 +13,7 @@ from setback_core.observation import Floats
 
 from .errors import InputError
 from .scenario import Scenario
-from .weather import YEAR, YEAR_START, Weather, wander
+from .weather import HOURS, YEAR, YEAR_START, Weather, wander
 
 STEP_S = 60
 """The step of the plant and of the wall thermostat."""
@@ -62,6 +62,8 @@ def make_conditions(
     month, day = map(int, scenario.start.split("-"))
     start = datetime(YEAR, month, day, tzinfo=timezone(timedelta(hours=weather.utc_offset_h)))
     first_h = (start.replace(tzinfo=UTC).timestamp() - YEAR_START) / 3600
+    if not weather.whole_year and first_h < weather.hour[0] - 2:
+        first_h += HOURS  # The file may run across New Year.
     if not weather.whole_year and not (
         weather.hour[0] - 2 <= first_h and first_h + 24 * scenario.days <= weather.hour[-1] + 2
     ):

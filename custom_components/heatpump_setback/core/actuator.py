@@ -58,6 +58,10 @@ class Actuator:
         """Return when aux is believed to start; there is none in cooling."""
         return self.watch.limits(settings) if settings.mode is Mode.HEAT else AuxLimits(None, None)
 
+    def guard_k(self) -> float:
+        """Return how far the room may be below its last reading by the next look."""
+        return max(self.resolution.step_k / 2, self.watch.sag_k - self.resolution.step_k / 2)
+
     def setpoint(self, now: float, goal_c: float, least_c: float, settings: Settings) -> float:
         """Return the setpoint toward `goal_c`. Up to `least_c` it is sent whole, aux or not."""
         goal_c = snap(goal_c + self.offset_k, settings)
@@ -73,7 +77,7 @@ class Actuator:
                 setpoint_c = min(goal_c, rest_setpoint(reading_c, settings, step_k))
             elif limits.gap_k is not None:
                 setpoint_c = ramp_setpoint(
-                    goal_c, reading_c, self._setpoint_c, settings, limits.gap_k, step_k
+                    goal_c, reading_c, self._setpoint_c, settings, limits.gap_k, self.guard_k()
                 )
             setpoint_c = max(setpoint_c, least_c)
         self._setpoint_c = setpoint_c

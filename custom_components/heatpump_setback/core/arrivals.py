@@ -21,6 +21,9 @@ MEMORY = 0.9
 """What is left of an error's weight after one more recovery."""
 SIGMAS = 2.0
 LEAST_MARGIN_K = 0.2
+LATE_K = 0.15
+"""Added for each late arrival, whatever its cause."""
+LATE_MEMORY = 0.96
 
 
 class Arrival(NamedTuple):
@@ -42,24 +45,34 @@ def effort(rise_k: Floats, hours: Floats) -> Floats:
 class Margin:
     """How much further than needed a recovery aims, so that a bad one is still on time."""
 
-    standard_k: float = SIGMAS * PRIOR_SPREAD_K
+    spread_k: float = SIGMAS * PRIOR_SPREAD_K
+    bias_k: float = 0.0
+    """How far the room usually lags the model."""
 
     @classmethod
     def learn(cls, arrivals: Sequence[Arrival]) -> Margin:
-        """Return the recent errors' mean plus SIGMAS of their spread, starting from a prior."""
-        errors = np.array([a.error_k for a in arrivals if a.error_k is not None])
+        """Return the recent errors' mean and SIGMAS of their spread, starting from a prior."""
+        planned = [a for a in arrivals if a.error_k is not None]
+        if not planned:
+            return cls()
+        errors = np.array([a.error_k for a in planned])
         # Being much too early once is no reason to fear being late.
-        errors = np.clip(errors, -0.6, 2.0)
-        weights = MEMORY ** np.arange(len(errors))[::-1]
+        errors = np.clip(errors, np.median([*errors[-12:], 0]) - 0.5, 2.0)
+        age = np.arange(len(errors))[::-1]
+        weights = MEMORY**age
         prior = PRIOR_WEIGHT * (0.15 + 0.85 * MEMORY ** len(errors))
         total = weights.sum() + prior
         mean = weights @ errors / total
         variance = (weights @ (errors - mean) ** 2 + prior * PRIOR_SPREAD_K**2) / total
-        return cls(float(mean + SIGMAS * math.sqrt(variance)))
+        missed = LATE_MEMORY**age @ [a.short_k > ON_TIME_K for a in planned]
+        return cls(SIGMAS * math.sqrt(variance) + LATE_K * float(missed), float(mean))
 
     def kelvin(self, rise_k: Floats, hours: Floats) -> Floats:
         """Return the margin for recoveries of the given rise and length."""
-        return np.maximum(self.standard_k * effort(rise_k, hours), LEAST_MARGIN_K)
+        size = effort(rise_k, hours)
+        # A room that beats the model does so by recovering, so there must be a rise to count on it.
+        bias_k = self.bias_k * (np.clip(rise_k / 2 - 0.25, 0, 1) if self.bias_k < 0 else 1.0)
+        return np.asarray(np.maximum(self.spread_k * size, LEAST_MARGIN_K) + bias_k * size)
 
 
 @dataclass(slots=True)
@@ -78,15 +91,20 @@ class Recovery:
         """Compare the room with the model for as long as the unit must be running flat out."""
         if self.reached or not self.expected:
             return
-        if self.best is None:
-            self.best = room
-        elif room > self.best:
+        crossing = self.best is not None and room > self.best
+        self.best = room if self.best is None else max(room, self.best)
+        if crossing:
             # A rounded reading has just crossed the edge between two steps.
-            self.best, crossed = room, room - resolution_k / 2
-            self.error_k = self._lag_k(now, crossed)
-            self.reached = crossed >= comfort - ON_TIME_K
-        if now >= self.end and room + resolution_k / 2 < comfort - ON_TIME_K:
-            self.error_k = self._lag_k(now, room)
+            edge = room - resolution_k / 2
+            self.reached = edge >= comfort - ON_TIME_K
+            lag_k = self._lag_k(now, edge)
+            if edge > comfort - 0.1:
+                # The thermostat may have stopped the unit, so the lag is this at the most.
+                lag_k = min(lag_k, self.error_k or 0.0)
+            self.error_k = lag_k if self.error_k is None else max(lag_k, (lag_k + self.error_k) / 2)
+        elif room + resolution_k / 2 < comfort - ON_TIME_K and now > self.start + SLOT_S:
+            lag_k = self._lag_k(now, room + resolution_k / 2)
+            self.error_k = lag_k if self.error_k is None else max(lag_k, self.error_k)
 
     def spoil(self) -> None:
         """Keep this recovery out of the margin: something other than the plan shaped it."""

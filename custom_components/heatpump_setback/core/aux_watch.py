@@ -11,6 +11,7 @@ from .settings import Settings
 FORGET_S = 45 * 86400
 """A lesson is tried again after this long, in case the thermostat's settings have changed."""
 SHORTEST_RUN_S = 20 * 60
+SAG_HALF_LIFE_S = 14 * 86400
 
 
 @dataclass(slots=True)
@@ -28,6 +29,8 @@ class AuxWatch:
     def __init__(self, lessons: Lessons) -> None:
         """Start from earlier lessons, which are updated in place."""
         self.lessons = lessons
+        self.sag_k = 0.0
+        """The most that the room has lately fallen between two looks at a unit told to run."""
         self._time: float | None = None
         self._aux = False
         self._run_start: float | None = None
@@ -63,6 +66,7 @@ class AuxWatch:
             self._run_start = now if before is None else before
 
         started, self._aux = aux and not self._aux, aux
+        self._follow_sag(now - (before or now), reading_c)
         # Many units temper the air with aux while they defrost, whatever the setpoint.
         if self._lead_k is None or now - self._defrost_time < 2 * REST_S:
             return
@@ -87,6 +91,11 @@ class AuxWatch:
         """Record the setpoint that is now in force, and whether it was meant to avoid aux."""
         self._setpoint_c = setpoint_c
         self._lead_k = setpoint_c - reading_c if ramping and reading_c is not None else None
+
+    def _follow_sag(self, span_s: float, reading_c: float) -> None:
+        self.sag_k *= 0.5 ** (abs(span_s) / SAG_HALF_LIFE_S)
+        if self._lead_k is not None and self._lead_k >= STARTING_LEAD_K:
+            self.sag_k = max(self.sag_k, min(self._setpoint_c - reading_c - self._lead_k, 2.0))
 
     def _rest(self, now: float) -> None:
         self._rest_until, self._run_start = now + REST_S, None

@@ -105,7 +105,9 @@ class Controller:
         """Return a function that trains on the log as it is now; it may run in another thread."""
         self._trained_at, self._untried = time.timestamp(), False
         seed = int(self._rng.integers(2**63))
-        return partial(train, self.log.batch(), self.settings, seed, self._trainer)
+        return partial(
+            train, self.log.batch(), self.settings, seed, self._trainer, self.trained.model
+        )
 
     def adopt(self, trained: Trained) -> None:
         """Swap in the result of a training job."""
@@ -210,7 +212,8 @@ class Controller:
         sign, comfort_c = settings.mode.sign, settings.comfort_c
         plan = self._current_plan(now, setback)
         # The next look may be an interval away, so half of one early is the nearest to on time.
-        due = plan.start is not None and now + self._actuator.interval_s / 2 >= plan.start
+        soon = now + self._actuator.interval_s / 2
+        due = plan.start is not None and soon >= plan.start
         if observation.window_open:
             floor_c = settings.setback_c if setback is None else floor_c
             goal_c, status, reason = floor_c, Status.PAUSED, Reason.WINDOW_OPEN
@@ -236,6 +239,8 @@ class Controller:
         memory.latched = latched
         if latched and (heating or status is not Status.RECOVERING):
             status, reason = Status.OVERRIDE, Reason.TOO_COLD if heating else Reason.TOO_WARM
+        elif status is Status.RECOVERING and plan.assist is not None and soon >= plan.assist:
+            floor_c, status, reason = comfort_c, Status.OVERRIDE, Reason.CAPACITY
         start = plan.start if memory.recovery is None else memory.recovery.start
         return Decision(
             self._actuator.setpoint(now, goal_c, floor_c, settings),
@@ -278,7 +283,7 @@ class Controller:
         limits, setback = actuator.limits(settings), self._setback
         rise_k = math.inf
         if limits.gap_k is not None:
-            lead_k = safe_lead_k(limits.gap_k, actuator.resolution.step_k)
+            lead_k = safe_lead_k(limits.gap_k, actuator.guard_k())
             rise_k = max(lead_k - settings.setpoint_step_k / 2, 0.2) * SLOT_S / actuator.interval_s
         return Situation(
             now=now,

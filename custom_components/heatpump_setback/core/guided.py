@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .arrivals import ON_TIME_K
 from .decision import Reason
 from .horizon import Horizon, look_ahead
 from .log import SLOT_S
@@ -116,6 +117,7 @@ class Guided:
             margin=situation.margin,
             rise_k=situation.rise_k,
             working_share=situation.working_share,
+            step_k=settings.setpoint_step_k,
         )
 
     def _plan_setback(self, situation: Situation, previous: GuidedPlan | None) -> GuidedPlan:
@@ -130,7 +132,7 @@ class Guided:
         if previous is None or previous.end != task.end or previous.choice is None:
             previous = None
         elif situation.recovering:
-            return replace(previous, made=now, raised=None)
+            return replace(previous, assist=self._assist(situation, task), made=now, raised=None)
         fresh = previous is not None and now - previous.chosen < RECHOOSE_S
         if previous and previous.choice and fresh and previous.choice.start - now > 2.5 * 3600:
             hold = previous.choice.shape.targets(task, np.array(now + SLOT_S / 2))
@@ -159,6 +161,19 @@ class Guided:
             choice=choice,
             chosen=chosen,
         )
+
+    def _assist(self, situation: Situation, task: Task) -> float | None:
+        """Return when aux must join in, on a day when the compressor cannot hold comfort."""
+        model, short_k = self.model, task.comfort - self.model.sign * situation.indoor_c
+        if model.sign < 0 or short_k <= ON_TIME_K or task.end - situation.now > 8 * SLOT_S:
+            return None
+        horizon = look_ahead(model, situation, 16)
+        if model.parameters.loss.item() * task.comfort - horizon.inflow[0] < horizon.full[0]:
+            return None
+        both = horizon.full + model.parameters.aux_gain.item()
+        room = model.run(horizon.state, horizon.inflow, both, np.full((16, 1), -NEVER)).room[:, 0]
+        slots = np.interp(task.comfort, np.maximum.accumulate(room), np.arange(len(room)))
+        return task.end - SLOT_S * float(slots)
 
     def _follow_prices(
         self,

@@ -6,7 +6,7 @@ by Levenberg-Marquardt. Wide priors keep the house physical while there are only
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .observation import Floats
 from .response import Parameters, ResponseModel, Weather, capacity, drive, transition
 from .series import ASSUMED_OUTDOOR_C, Mask, Series
 from .settings import Mode, Settings
+from .unit import Effort, Unit, effort, recognise
 
 WINDOW_DAYS = 28
 HALF_LIVES = 4
@@ -24,69 +25,44 @@ STRIDE = 5
 """Slots between predictions' starts. It does not divide a day, so all times of day get a turn."""
 ITERATIONS = 12
 EMITTER_SLOTS = 48
-INVERTER_PART_LOAD = 0.35
-"""Assumed where no meter shows what slowing down gains."""
+WET_PART_LOAD = 0.2
+"""Assumed, without a meter, for what a lagging emitter gains from running cooler."""
 SAMPLES = 12
+BLUR = np.array([1, 2, 2, 2, 1]) / 8
+FEW_RECOVERIES = 3
 _PART_LOAD = 8
-
-
-@dataclass(frozen=True)
-class Effort:
-    """Bounds on the compressor's share of full power in each slot, and the aux beside it."""
-
-    low: Floats
-    high: Floats
-    aux: Floats
-
-
-def effort(series: Series, full_w: Floats | None, modulating: bool, gap_k: float | None) -> Effort:
-    """Work out what the unit did: from the meter, else from running, else from the setpoint."""
-    low, high = series.flat_out().astype(float), (~series.idle()).astype(float)
-    if not modulating:
-        known = ~np.isnan(series.running)
-        low, high = np.where(known, series.running, low), np.where(known, series.running, high)
-    aux = np.where(np.isnan(series.aux), series.lead_k() >= (gap_k or np.inf), series.aux)
-    if full_w is not None:
-        share = series.power_w / full_w
-        metered = ~np.isnan(share)
-        helped = np.where(np.isnan(series.aux), share > 1.35, series.aux > 0)
-        compressor = np.minimum(share, np.where(helped, 1.0, 1.35))
-        aux = np.where(metered, np.where(helped, share - compressor, 0), 2 * aux)
-        low, high = np.where(metered, compressor, low), np.where(metered, compressor, high)
-    return Effort(np.minimum(low, high), high, aux)
 
 
 def heat_bounds(
     p: Parameters, did: Effort, inputs: Weather, reference: float
 ) -> tuple[Floats, Floats]:
     """Return the least and the most heat that the unit gave, by candidate and slot."""
-    full, aux = capacity(p, inputs.outdoor - reference), p.aux_gain * did.aux
-    low, high = (full * u * (1 + p.part_load * (1 - u)) + aux for u in (did.low, did.high))
-    return low, high
+    full = capacity(p, inputs.outdoor - reference)
+    low = full * (did.low + p.part_load * did.eased) + p.aux_gain * did.aux
+    return low, low + full * (did.high - did.low)
 
 
-def _prior(mode: Mode, metered: bool, modulating: bool) -> tuple[Floats, Floats]:
+def _prior(mode: Mode, unit: Unit) -> tuple[Floats, Floats]:
     """Return the mean and the standard deviation of what _unpack takes."""
     heating = mode is Mode.HEAT
-    bonus = (0.1, 0.2) if metered else (INVERTER_PART_LOAD * modulating, 0.001)
     table = [
         (np.log(0.25), 1.0),  # air
         (np.log(0.028 if heating else 0.04), 0.8),  # loss
         (np.log(0.2), 1.5),  # masses
         (np.log(0.1), 1.5),
-        (np.log(0.04), 1.2),
+        (np.log(0.025), 0.8),
         (np.log(0.3), 1.2),  # the emitter's lag in hours
         (0.0, 2.0),  # logit of the direct share
         (0.02 if heating else 0.01, 0.015),  # capacity slope
-        bonus,
-        (np.log(0.35 if metered else 1.0), 0.5),  # aux gain
+        unit.part_load,
+        (np.log(0.35 if unit.full_power_w else 1.0), 0.5),  # aux gain
         (0.15, 0.2),  # wall lag
         (0.08 * mode.sign, 0.12),  # gains, in the order of Weather.gains
         (0.08, 0.15),
         (0.08, 0.15),
-        (0.0, 0.02),
-        (0.0, 0.02),
-        (0.0, 0.02),
+        (0.0, 0.04),
+        (0.0, 0.015),
+        (0.0, 0.015),
     ]
     mean, spread = np.array(table).T
     return mean, spread
@@ -152,14 +128,14 @@ class Predictions:
 
 
 def _solve(
-    predictions: Predictions, weights: Floats, mean: Floats, spread: Floats
+    predictions: Predictions, weights: Floats, mean: Floats, spread: Floats, first: Floats
 ) -> tuple[Floats, Floats, float]:
     """Return the most probable parameters, their covariance, and the typical error."""
     recency = predictions.counted * weights[predictions.starts]
     growth = np.sqrt(0.3 + 0.7 * np.arange(1, HORIZON + 1) / HORIZON)[:, None]
     # Overlapping predictions share their errors; together they are worth about one an hour.
     worth = recency * STRIDE / (4 * HORIZON)
-    z, damping, step = np.zeros(len(mean)), 0.01, 1e-4
+    z, damping, step = (first - mean) / spread, 0.01, 1e-4
     precision, error_k = np.eye(len(mean)), 1.0
     for _ in range(ITERATIONS):
         nudged = z + np.vstack([np.zeros(len(z)), step * np.eye(len(z))])
@@ -187,28 +163,6 @@ def _solve(
     return mean + spread * z, np.linalg.inv(precision) * np.outer(spread, spread), error_k
 
 
-def _full_power(
-    series: Series, weights: Floats, reference: float, gap_k: float | None
-) -> tuple[float, float] | None:
-    """Return the power at full output and its slope, from the slots that ran flat out."""
-    aux = np.where(np.isnan(series.aux), series.lead_k() >= (gap_k or np.inf), series.aux > 0)
-    chosen = series.flat_out() & ~aux & (series.power_w > 50)
-    if chosen.sum() < 2:
-        # A quick house is never behind for a whole slot; its hardest slots stand in.
-        clean = ~aux & (series.power_w > 50) & ~series.idle()
-        if clean.sum() < 8:
-            return None
-        return float(np.quantile(series.power_w[clean], 0.99)), 0.0
-    level, above = np.log(series.power_w[chosen]), series.outdoor[chosen] - reference
-    design = np.column_stack([np.ones(len(level)), above])
-    fit = np.array([np.median(level), 0.0])
-    for _ in range(8):
-        weight = weights[chosen] / np.maximum(np.abs(level - design @ fit), 0.03)
-        normal = (design.T * weight) @ design + np.diag([0.0, 1000.0])
-        fit = np.linalg.solve(normal, (design.T * weight) @ level)
-    return float(np.exp(fit[0])), float(fit[1])
-
-
 def _experience(series: Series) -> tuple[int, float]:
     """Return how many times the room was raised on demand, and by how much at the most."""
     span = 48
@@ -226,9 +180,16 @@ def _experience(series: Series) -> tuple[int, float]:
 
 
 def fit_response(
-    batch: Batch, settings: Settings, window_days: float = WINDOW_DAYS, need_recovery: bool = True
+    batch: Batch,
+    settings: Settings,
+    window_days: float = WINDOW_DAYS,
+    need_recovery: bool = True,
+    previous: ResponseModel | None = None,
 ) -> ResponseModel | None:
-    """Fit the last days of a batch; None until it holds half a day and a recovery."""
+    """Fit the last days of a batch; None until it holds half a day and a recovery.
+
+    Starting from the `previous` fit only saves time.
+    """
     if len(batch):
         batch = batch.since(batch.time[-1] - window_days * 86400)
     if len(batch) < 40:
@@ -240,47 +201,56 @@ def fit_response(
     reference = settings.mode.sign * ASSUMED_OUTDOOR_C[settings.mode]
     gap_k = settings.aux_gap_k if settings.mode is Mode.HEAT else None
     weights = 0.5 ** (HALF_LIVES * (series.time[-1] - series.time) / (window_days * 86400))
-    power = _full_power(series, weights, reference, gap_k)
+    unit = recognise(series, weights, reference, gap_k)
+    mean, spread = _prior(settings.mode, unit)
+    first = mean
+    if previous is not None and previous.recoveries > FEW_RECOVERIES:
+        kinds = {(u.modulating, u.full_power_w is None) for u in (unit, previous.unit)}
+        first = previous.vector if len(kinds) == 1 else mean
+    predictions = Predictions(*_smoothed(series, effort(series, unit)), reference)
+    if predictions.counted.sum() < 2 * HORIZON:
+        return None
+    best, covariance, error_k = _solve(predictions, weights, mean, spread, first)
+    if unit.full_power_w is None:
+        p = _unpack(best)
+        lag_h = ((1 - p.direct) * SLOT_H / -np.log(p.emitter_keep)).item()
+        best[_PART_LOAD] = mean[_PART_LOAD] + WET_PART_LOAD * min(lag_h / 0.3, 1) ** 2
+    draws = np.random.default_rng(0).standard_normal((SAMPLES // 2, len(best)))
+    others = np.vstack([draws, -draws]) @ np.linalg.cholesky(covariance).T
+    return ResponseModel(
+        parameters=_unpack(best),
+        vector=best,
+        sign=settings.mode.sign,
+        unit=unit,
+        part_load_spread=float(np.sqrt(covariance[_PART_LOAD, _PART_LOAD])),
+        error_k=error_k,
+        recoveries=recoveries,
+        deepest_k=deepest_k,
+        samples=_unpack(best + others),
+    )
 
-    def attempt(modulating: bool) -> ResponseModel:
-        mean, spread = _prior(settings.mode, power is not None, modulating)
-        blank = _unpack(mean)
-        model = ResponseModel(
-            blank, settings.mode.sign, reference, *(power or (None, 0.0)), modulating,
-            0.1, 1.0, recoveries, deepest_k, blank,
-        )  # fmt: skip
-        predictions = Predictions(series, effort_of(model, series, settings), reference)
-        best, covariance, error_k = _solve(predictions, weights, mean, spread)
-        if power is None:
-            covariance[_PART_LOAD, _PART_LOAD] = (0.15 if modulating else 0.05) ** 2
-        draws = np.random.default_rng(0).standard_normal((SAMPLES // 2, len(best)))
-        others = np.vstack([draws, -draws]) @ np.linalg.cholesky(covariance).T
-        return replace(
-            model,
-            parameters=_unpack(best),
-            part_load_spread=float(np.sqrt(covariance[_PART_LOAD, _PART_LOAD])),
-            error_k=error_k,
-            samples=_unpack(best + others),
-        )
 
-    model = attempt(modulating=True)
-    return attempt(modulating=False) if power is None and _cycles(model, series) else model
+def _smoothed(series: Series, did: Effort) -> tuple[Series, Effort]:
+    """Blur the room and its causes alike, which leaves a linear house's response as it is.
+
+    The thermostat's cycles would otherwise read as a house that ignores its heating.
+    """
+    half = len(BLUR) // 2
+
+    def blur(values: Floats) -> Floats:
+        return np.convolve(np.pad(values, half, "edge"), BLUR, "valid")
+
+    whole = blur(series.valid.astype(float)) > 0.999
+    whole[-half:] = False
+    blurred = {
+        name: blur(getattr(series, name)) for name in ("room", "outdoor", "sun_w_m2", "setback")
+    }
+    return (
+        replace(series, valid=whole, **blurred),
+        Effort(blur(did.low), blur(did.high), blur(did.eased), blur(did.aux)),
+    )
 
 
 def effort_of(model: ResponseModel, series: Series, settings: Settings) -> Effort:
     """Return what the unit did in a series, as a fitted model reads it."""
-    full_w = None if model.full_power_w is None else model.full_power(series.weather())
-    gap_k = settings.aux_gap_k if settings.mode is Mode.HEAT else None
-    return effort(series, full_w, model.modulating, gap_k)
-
-
-def _cycles(model: ResponseModel, series: Series) -> bool:
-    """Return whether the time run while holding the room is about what full output would need."""
-    holding = (np.abs(series.lead_k()) < 0.6) & ~np.isnan(series.running) & (series.setback == 0)
-    if holding.sum() < 8:
-        return False
-    inputs = series.weather()
-    load = (model.parameters.loss.item() * series.room[1:] - model.drive(inputs))[holding]
-    load = np.clip(load / model.capacity(inputs)[holding], 0, 1)
-    ran = series.running[holding].mean()
-    return bool(ran < 0.9 and ran < 1.5 * load.mean() + 0.05)
+    return effort(series, model.unit)

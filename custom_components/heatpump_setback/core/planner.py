@@ -39,6 +39,7 @@ class Task:
     margin: Margin
     rise_k: float
     working_share: float
+    step_k: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +53,8 @@ class Shape:
         """Return the temperature to hold at each time."""
         left_h = (task.end - time) / 3600
         below = np.minimum(self.depth_k, self.slope_k_per_h * np.maximum(left_h, 1e-9))
+        if task.step_k:
+            below = np.minimum(task.step_k * np.round(below / task.step_k), task.depth_k)
         return np.asarray(task.comfort - np.where(left_h > 0, below, 0.0))
 
 

@@ -13,6 +13,8 @@ SMALLEST_RISE_K = 0.45
 """Smaller rises are not worth a write, unless the unit would stop without them."""
 STARTING_LEAD_K = 0.25
 """The least lead with which a thermostat can be expected to run."""
+LEAST_LEAD_K = 0.85
+"""The guard never grows so far that the unit would be led by less than this at each rise."""
 REST_S = 300
 _TINY = 1e-6
 
@@ -41,9 +43,9 @@ def snap_down(value_c: float, settings: Settings) -> float:
     return round(settings.setpoint_origin_c + steps * step, 4)
 
 
-def safe_lead_k(gap_k: float, resolution_k: float) -> float:
-    """Return the largest lead over a reading, which may be rounded, that stays inside the gap."""
-    return gap_k - max(min(GUARD_K, gap_k / 5), min(resolution_k / 2, gap_k / 3))
+def safe_lead_k(gap_k: float, guard_k: float) -> float:
+    """Return the largest lead that stays inside the gap if the room is `guard_k` below its reading."""
+    return gap_k - max(min(GUARD_K, gap_k / 5), min(guard_k, gap_k - LEAST_LEAD_K), 0.0)
 
 
 def has_safe_ramp(settings: Settings, limits: AuxLimits) -> bool:
@@ -59,14 +61,15 @@ def ramp_setpoint(
     current_c: float | None,
     settings: Settings,
     gap_k: float,
-    resolution_k: float = 0.0,
+    guard_k: float = 0.0,
 ) -> float:
     """Return the next heating setpoint on the way to `goal_c`, given the one in force."""
     goal_c = snap(goal_c, settings)
-    highest_c = snap_down(reading_c + safe_lead_k(gap_k, resolution_k), settings)
+    highest_c = snap_down(reading_c + safe_lead_k(gap_k, guard_k), settings)
     if highest_c - reading_c < STARTING_LEAD_K:
         # A coarse step: rather use up the guard than stall.
-        highest_c = max(highest_c, snap_down(reading_c + gap_k - 0.02, settings))
+        most_k = min(gap_k - 0.02, STARTING_LEAD_K + settings.setpoint_step_k)
+        highest_c = max(highest_c, snap_down(reading_c + most_k, settings))
     wanted_c = min(goal_c, highest_c)
     if current_c is None or current_c > goal_c:
         return wanted_c

@@ -10,12 +10,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .log import SLOT_H
 from .observation import Floats
+
+if TYPE_CHECKING:
+    from .unit import Unit
 
 MASS_HOURS = np.array([0.5, 2.5, 12.0])
 MASS_KEEP = np.exp(-SLOT_H / MASS_HOURS)
@@ -114,14 +117,10 @@ class ResponseModel:
     """One fitted house with its heat pump."""
 
     parameters: Parameters
+    vector: Floats
+    """The parameters in the form in which they are fitted."""
     sign: float
-    reference: float
-    """The outdoor temperature at which the full output is 1."""
-    full_power_w: float | None
-    """Electric power at full output and the reference. None: no meter; power is run time."""
-    power_slope: float
-    modulating: bool
-    """Without a meter: the unit was seen to hold the room by slowing down, not by stopping."""
+    unit: Unit
     part_load_spread: float
     error_k: float
     """The typical error of its predictions, hours ahead, on the data that it was fitted to."""
@@ -130,6 +129,26 @@ class ResponseModel:
     """The most that the room was seen to regain in one recovery."""
     samples: Parameters
     """Other houses that would fit the data about as well."""
+
+    @property
+    def reference(self) -> float:
+        """Return the outdoor temperature at which the full output is 1."""
+        return self.unit.reference
+
+    @property
+    def full_power_w(self) -> float | None:
+        """Return the electric power at full output, or None without a meter."""
+        return self.unit.full_power_w
+
+    @property
+    def power_slope(self) -> float:
+        """Return how the logarithm of the full power follows the outdoor temperature."""
+        return self.unit.power_slope
+
+    @property
+    def modulating(self) -> bool:
+        """Return whether the unit holds the room by slowing down, not by stopping."""
+        return self.unit.modulating
 
     @cached_property
     def step(self) -> tuple[Floats, Floats, Floats]:
@@ -155,8 +174,7 @@ class ResponseModel:
 
     def full_power(self, inputs: Weather) -> Floats:
         """Return the power drawn at full output, by slot: in W, or 1 without a meter."""
-        above = np.clip(inputs.outdoor - self.reference, -30, 20)
-        return np.asarray((self.full_power_w or 1.0) * np.exp(self.power_slope * above))
+        return self.unit.full_power(inputs.outdoor)
 
     def power_share(self, load: Floats, caution: float = 0.0) -> Floats:
         """Return the share of full power for a load; `caution` is in standard deviations."""

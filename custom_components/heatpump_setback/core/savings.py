@@ -137,9 +137,16 @@ def _powers(model: ResponseModel, series: Series) -> tuple[Floats, Floats]:
     targets = np.hstack([actual[slots], series.comfort[slots]])
     both = np.hstack([slots, slots])
     inflow, full = model.drive(inputs)[both], model.capacity(inputs)[both]
-    room = np.maximum(series.room[both[0]], targets[0])
-    held = np.clip(model.parameters.loss.item() * room - inflow[0], 0, full[0])
-    run = model.run(np.vstack([room, room, room, room, held]), inflow, full, targets)
+    # Held at comfort, the house would have been there wherever it was not above it by itself.
+    warmer = np.maximum(series.room, np.append(series.comfort, series.comfort[-1]))
+    nodes = np.hstack(
+        [
+            np.vstack([s.room, s.masses()])[:, slots[0]]
+            for s in (series, replace(series, room=warmer))
+        ]
+    )
+    held = np.clip(model.parameters.loss.item() * nodes[0] - inflow[0], 0, full[0])
+    run = model.run(np.vstack([nodes, held]), inflow, full, targets)
     power = (model.power_share(run.load) * model.full_power(inputs)[both])[SLOTS_PER_DAY:]
     first, second = np.hsplit(power, 2)
     return first.T.ravel()[:count], second.T.ravel()[:count]

@@ -92,7 +92,9 @@ class Series:
         after = np.concatenate([self.setpoint[1:], self.setpoint[-1:]])
         # A mean above a neighbour's hides a higher setpoint in part of the slot.
         low = (self.lead_k() < -0.5) & (self.setpoint <= np.fmin(before, after) + 0.05)
-        return np.asarray(np.where(np.isnan(self.running), low, self.running == 0))
+        return np.asarray(
+            np.where(np.isnan(self.running), low, (self.running == 0) & (self.lead_k() < -0.3))
+        )
 
 
 def filled(values: Floats, default: float) -> Floats:

@@ -30,6 +30,8 @@ class Plan:
     """From then on the compressor runs flat out toward comfort. None: not before the next plan."""
     binding: bool = True
     """Whether a recovery, once started, goes on whatever later plans say."""
+    assist: float | None = None
+    """From then on aux is not held back, because even a constant setpoint would need it today."""
     arrival_c: float | None = None
     flat_out_c: Floats | None = None
     """The room expected at each slot edge from `start`, were the unit never to stop."""

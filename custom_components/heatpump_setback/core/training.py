@@ -25,9 +25,15 @@ class Trained:
     savings: tuple[DaySaving, ...] = ()
 
 
-def train(batch: Batch, settings: Settings, seed: int, trainer: Trainer | None = None) -> Trained:
+def train(
+    batch: Batch,
+    settings: Settings,
+    seed: int,
+    trainer: Trainer | None = None,
+    previous: ResponseModel | None = None,
+) -> Trained:
     """Learn from a batch. `trainer` replaces the strategy that the settings name."""
-    model = fit_response(batch, settings)
+    model = fit_response(batch, settings, previous=previous)
     if trainer is None and settings.strategy is Strategy.MODEL_FREE:
         trainer = train_model_free
     policy: Policy

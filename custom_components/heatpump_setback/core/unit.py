@@ -1,0 +1,142 @@
+"""What kind of unit the log shows, and how hard it worked in each slot."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .observation import Floats
+from .series import Mask, Series
+
+INVERTER_PART_LOAD = (0.35, 0.15)
+"""Prior mean and deviation of how much more heat a unit of power gives at no load than at full."""
+STAGED_PART_LOAD = (0.02, 0.08)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """The heat pump, as far as it can be read off the log without a model of the house."""
+
+    reference: float
+    """The outdoor temperature, with the mode's sign, at which ratings hold."""
+    full_power_w: float | None
+    """Electric power at full output. None: no meter, so power is counted in run time."""
+    power_slope: float
+    modulating: bool
+    """It holds the room by slowing down, not by stopping."""
+    part_load: tuple[float, float]
+    gap_k: float | None
+
+    def full_power(self, outdoor: Floats) -> Floats:
+        """Return the power at full output for each outdoor temperature: in W, or 1."""
+        above = np.clip(outdoor - self.reference, -30, 20)
+        return np.asarray((self.full_power_w or 1.0) * np.exp(self.power_slope * above))
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Bounds on the compressor's share of full power in each slot, and the aux beside it."""
+
+    low: Floats
+    high: Floats
+    eased: Floats
+    """The part of the power that gains from running below full output."""
+    aux: Floats
+
+
+def recognise(series: Series, weights: Floats, reference: float, gap_k: float | None) -> Unit:
+    """Return the unit that a series shows; `weights` favour recent slots."""
+    clean = series.valid & (_aux_share(series, gap_k) == 0)
+    full_w, slope = _full_power(series, clean, weights, reference)
+    holding = clean & (np.abs(series.lead_k()) < 0.7) & ~series.idle() & (series.setback == 0)
+    unit = Unit(reference, full_w, slope, True, INVERTER_PART_LOAD, gap_k)
+    if holding.sum() < 8:
+        return unit
+    share = series.power_w / unit.full_power(series.outdoor)
+    watched = clean & (np.abs(series.lead_k()) < 0.7) & ~np.isnan(series.running)
+    mean, spread = STAGED_PART_LOAD
+    if (holding & watched).sum() >= 8:
+        # Only an inverter runs for hours on end in a room that is at its setpoint.
+        content = holding & (series.running > 0.97) & (series.lead_k() < 0.2)
+        modulating = bool((np.convolve(content, np.ones(8)) == 8).sum() > 0.08 * holding.sum())
+        watched &= ~np.isnan(share) & (series.setback == 0)
+        if full_w is not None and share[watched].sum() > 0:
+            ran = series.running[watched]
+            modulating |= bool(share[watched].sum() < 0.7 * ran.sum())
+            # A staged unit's heat is its run time, so the meter shows its efficiency directly.
+            bonus = (ran.sum() / share[watched].sum() - 1) / max(1 - _typical(share[watched]), 0.3)
+            trust = len(ran) / (len(ran) + 200)
+            mean, spread = mean + trust * (min(max(bonus, 0), 0.4) - mean), spread * (1 - trust / 2)
+    elif full_w is not None and (steps := _steps(share, holding)).size >= 8:
+        modulating = bool(np.mean(steps) < 0.08)
+    else:
+        sways = _steps(series.room[1:], holding)
+        modulating = not (sways.size >= 8 and np.mean(sways) > 0.1 + series.resolution_k / 8)
+    part_load = INVERTER_PART_LOAD if modulating else (mean, spread)
+    return Unit(reference, full_w, slope, modulating, part_load, gap_k)
+
+
+def effort(series: Series, unit: Unit) -> Effort:
+    """Work out what the unit did: from the meter, else from running, else from the setpoint."""
+    low, high = series.flat_out().astype(float), (~series.idle()).astype(float)
+    # A thermostat polled once a slot gives only 0, 0.5 and 1, and may hide whole cycles.
+    between = series.running[(series.running > 0) & (series.running < 1)]
+    if not unit.modulating and (len(between) == 0 or np.mean(between == 0.5) < 0.7):
+        known = ~np.isnan(series.running)
+        low, high = np.where(known, series.running, low), np.where(known, series.running, high)
+    aux, eased = _aux_share(series, unit.gap_k), np.zeros(len(low))
+    if unit.full_power_w is not None:
+        share = series.power_w / unit.full_power(series.outdoor)
+        metered = ~np.isnan(share)
+        helped = np.where(np.isnan(series.aux), share > 1.3, series.aux > 0)
+        compressor = np.minimum(share, np.where(helped, 1.0, 1.3))
+        aux = np.where(metered, np.where(helped, share - compressor, 0), 2 * aux)
+        low, high = np.where(metered, compressor, low), np.where(metered, compressor, high)
+        # A staged unit's efficiency follows its duty over an hour or so, not each burst.
+        duty = (
+            low
+            if unit.modulating
+            else np.convolve(np.pad(low, (3, 0), "edge"), np.ones(4) / 4, "valid")
+        )
+        eased = np.where(metered, low * (1 - duty), 0.0)
+    return Effort(np.minimum(low, high), high, eased, aux)
+
+
+def _aux_share(series: Series, gap_k: float | None) -> Floats:
+    """Return the aux signal; where there is none, aux ran if the setpoint led by the gap."""
+    crossed = series.lead_k() >= (np.inf if gap_k is None else gap_k)
+    return np.asarray(np.where(np.isnan(series.aux), crossed, series.aux), dtype=float)
+
+
+def _typical(share: Floats) -> float:
+    """Return the load at which the average unit of energy was used, over hours."""
+    hourly = np.convolve(share, np.ones(4) / 4)
+    return float(hourly @ hourly / hourly.sum())
+
+
+def _steps(values: Floats, chosen: Mask) -> Floats:
+    """Return the size of the changes between neighbouring chosen slots."""
+    steps = np.abs(np.diff(values))[chosen[1:] & chosen[:-1]]
+    return np.asarray(steps[~np.isnan(steps)])
+
+
+def _full_power(
+    series: Series, clean: Mask, weights: Floats, reference: float
+) -> tuple[float | None, float]:
+    """Return the power at full output and its slope, from the slots that ran flat out."""
+    working = clean & (series.power_w > 50) & ~series.idle()
+    chosen = working & series.flat_out()
+    if chosen.sum() < 4:
+        # A quick house is never behind for a whole slot; its hardest slots stand in.
+        return (float(series.power_w[working].max()) if working.sum() >= 8 else None), 0.0
+    level, above = np.log(series.power_w[chosen]), series.outdoor[chosen] - reference
+    design = np.column_stack([np.ones(len(level)), above])
+    fit = np.array([np.median(level), 0.0])
+    for _ in range(8):
+        # An upper quantile: an inverter eases off near the setpoint, and a run may start mid-slot.
+        off = level - design @ fit
+        weight = weights[chosen] * np.where(off > 0, 1.4, 0.6) / np.maximum(np.abs(off), 0.03)
+        normal = (design.T * weight) @ design + np.diag([0.0, 1000.0])
+        fit = np.linalg.solve(normal, (design.T * weight) @ level)
+    return float(np.exp(fit[0])), float(fit[1])
