@@ -1,0 +1,233 @@
+"""The thermostat that people use. Its target is the comfort temperature."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from homeassistant.components.climate import ClimateEntity
+from homeassistant.components.climate.const import (
+    ATTR_HVAC_MODE,
+    ATTR_TARGET_TEMP_HIGH,
+    ATTR_TARGET_TEMP_LOW,
+    ClimateEntityFeature,
+    HVACAction,
+    HVACMode,
+)
+from homeassistant.const import ATTR_TEMPERATURE, PRECISION_TENTHS, UnitOfTemperature
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .calls import CallError
+from .config import COMFORT_KEY
+from .const import DOMAIN, Preset, Standing
+from .coordinator import Coordinator, SetbackEntry
+from .core.readings import PLAUSIBLE_C
+from .core.settings import Mode
+from .entity import SetbackEntity
+from .thermostat import SIDES, described, offered_modes, offered_sides
+from .units import from_celsius, to_celsius
+
+PARALLEL_UPDATES = 1
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: SetbackEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add the climate entity."""
+    async_add_entities([SetbackClimate(entry.runtime_data)])
+
+
+class SetbackClimate(SetbackEntity, ClimateEntity):
+    """Its mode is the wrapped thermostat's. It works in the system's unit."""
+
+    _attr_name = None
+    _attr_precision = PRECISION_TENTHS
+    _unrecorded_attributes = frozenset({"thermostat"})
+
+    def __init__(self, coordinator: Coordinator) -> None:
+        """Offer what the thermostat offers."""
+        super().__init__(coordinator, None)
+        self._attr_preset_modes = [preset.value for preset in Preset]
+        self._modes = [HVACMode.OFF, HVACMode.HEAT]
+
+    @property
+    def available(self) -> bool:
+        """Return whether the wrapped thermostat is."""
+        return self.coordinator.pilot.writer.snapshot.available
+
+    @property
+    def hvac_modes(self) -> list[HVACMode]:
+        """Return the thermostat's modes that can be driven, as last seen."""
+        state = described(self.hass, self.coordinator.config.thermostat)
+        self._modes = list(offered_modes(state)) or self._modes
+        return self._modes
+
+    @property
+    def supported_features(self) -> ClimateEntityFeature:
+        """Return what goes with those modes."""
+        modes = self.hvac_modes
+        features = ClimateEntityFeature.PRESET_MODE | ClimateEntityFeature.TARGET_TEMPERATURE
+        if HVACMode.HEAT_COOL in modes:
+            features |= ClimateEntityFeature.TARGET_TEMPERATURE_RANGE
+        if HVACMode.OFF in modes:
+            features |= ClimateEntityFeature.TURN_ON | ClimateEntityFeature.TURN_OFF
+        return features
+
+    @property
+    def hvac_mode(self) -> HVACMode | None:
+        """Return the thermostat's mode; unknown if that is one that cannot be driven."""
+        mode = self.coordinator.pilot.report.hvac_mode
+        return next((offered for offered in self.hvac_modes if offered == mode), None)
+
+    @property
+    def hvac_action(self) -> HVACAction | None:
+        """Return what the unit is doing."""
+        action = self.coordinator.pilot.writer.snapshot.action
+        return next((known for known in HVACAction if known == action), None)
+
+    @property
+    def preset_mode(self) -> str:
+        """Return where set-backs come from."""
+        return self.coordinator.saved.preset.value
+
+    @property
+    def min_temp(self) -> float:
+        """Return the lowest comfort temperature."""
+        return from_celsius(max(self.coordinator.pilot.writer.dial.least_c, 5), self._unit)
+
+    @property
+    def max_temp(self) -> float:
+        """Return the highest comfort temperature."""
+        return from_celsius(min(self.coordinator.pilot.writer.dial.most_c, 35), self._unit)
+
+    @property
+    def target_temperature_step(self) -> float:
+        """Return the step of the dial."""
+        return 1.0 if self._unit == UnitOfTemperature.FAHRENHEIT else 0.5
+
+    @property
+    def native_temperature_unit(self) -> str:
+        """Return the system's unit."""
+        return self._unit
+
+    @property
+    def native_current_temperature(self) -> float | None:
+        """Return the room temperature that is acted on."""
+        decision = self.coordinator.decision
+        if decision is not None:
+            return self._shown(decision.indoor_c)
+        room_c = self.coordinator.pilot.report.indoor_c
+        plausible = room_c is not None and PLAUSIBLE_C[0] <= room_c <= PLAUSIBLE_C[1]
+        return self._shown(room_c) if plausible else None
+
+    @property
+    def native_target_temperature(self) -> float | None:
+        """Return the comfort temperature, or what a manual hold has put in its place."""
+        return None if self.hvac_mode is HVACMode.HEAT_COOL else self._target(self._side())
+
+    @property
+    def native_target_temperature_low(self) -> float | None:
+        """Return the same for heating in heat_cool."""
+        return self._target(Mode.HEAT) if self.hvac_mode is HVACMode.HEAT_COOL else None
+
+    @property
+    def native_target_temperature_high(self) -> float | None:
+        """Return the same for cooling in heat_cool."""
+        return self._target(Mode.COOL) if self.hvac_mode is HVACMode.HEAT_COOL else None
+
+    # Releases before 2026.11 read these names. Later ones warn only where they stand alone.
+    temperature_unit = native_temperature_unit
+    current_temperature = native_current_temperature
+    target_temperature = native_target_temperature
+    target_temperature_low = native_target_temperature_low
+    target_temperature_high = native_target_temperature_high
+
+    @property
+    def extra_state_attributes(self) -> dict[str, Any]:
+        """Return what is going on, and why."""
+        pilot = self.coordinator.pilot
+        return {
+            "status": pilot.report.status.value,
+            "reason": pilot.report.reason.value,
+            "thermostat": pilot.config.thermostat,
+            "setpoint": self._shown(pilot.writer.snapshot.setpoints.get(pilot.leading)),
+            "comfort_temperature": self._shown(pilot.config.comfort(self._side())),
+            "hold_until": pilot.report.hold_until,
+        }
+
+    async def async_set_temperature(self, **kwargs: Any) -> None:
+        """Change the comfort temperature, and end a manual hold."""
+        mode = kwargs.get(ATTR_HVAC_MODE, self.hvac_mode)
+        if ATTR_TARGET_TEMP_LOW in kwargs:
+            low, high = kwargs[ATTR_TARGET_TEMP_LOW], kwargs[ATTR_TARGET_TEMP_HIGH]
+            if low >= high:
+                raise _invalid("range_too_narrow")
+            targets = {Mode.HEAT: low, Mode.COOL: high}
+        elif mode == HVACMode.HEAT_COOL:
+            raise _invalid("range_needed")
+        else:
+            targets = {self._side(mode): kwargs[ATTR_TEMPERATURE]}
+        if not all(self.min_temp <= value <= self.max_temp for value in targets.values()):
+            raise _invalid("not_a_temperature")
+        if mode != self.hvac_mode:
+            if mode not in self.hvac_modes:
+                raise _invalid("unsupported_mode", mode=str(mode))
+            await self.async_set_hvac_mode(mode)
+        self.coordinator.pilot.hold.release()
+        self.coordinator.async_change_options(
+            **{COMFORT_KEY[side]: to_celsius(value, self._unit) for side, value in targets.items()}
+        )
+
+    async def async_set_hvac_mode(self, hvac_mode: HVACMode) -> None:
+        """Pass the mode on to the thermostat."""
+        if self.coordinator.config.observe_only:
+            raise _invalid("observing")
+        try:
+            await self.coordinator.pilot.writer.async_set_mode(hvac_mode)
+        except CallError as error:
+            raise HomeAssistantError(
+                translation_domain=DOMAIN,
+                translation_key="mode_failed",
+                translation_placeholders={"error": str(error)},
+            ) from error
+        self.coordinator.async_look()
+
+    async def async_turn_on(self) -> None:
+        """Return to the mode that was last driven."""
+        if self.hvac_mode is HVACMode.OFF:
+            modes = [mode for mode in self.hvac_modes if mode is not HVACMode.OFF]
+            last = self.coordinator.pilot.last_sides
+            await self.async_set_hvac_mode(next((m for m in modes if SIDES[m] == last), modes[0]))
+
+    async def async_set_preset_mode(self, preset_mode: str) -> None:
+        """Change the preset, and end a manual hold."""
+        self.coordinator.async_choose(Preset(preset_mode))
+
+    @property
+    def _unit(self) -> str:
+        return self.hass.config.units.temperature_unit
+
+    def _shown(self, value_c: float | None) -> float | None:
+        return None if value_c is None else from_celsius(value_c, self._unit)
+
+    def _side(self, mode: str | None = None) -> Mode:
+        """Return the side that a single target belongs to."""
+        pilot = self.coordinator.pilot
+        sides = SIDES.get(mode or pilot.report.hvac_mode or "") or offered_sides(
+            described(self.hass, pilot.config.thermostat)
+        )
+        return pilot.leading if pilot.leading in sides else sides[0]
+
+    def _target(self, side: Mode) -> float | None:
+        pilot = self.coordinator.pilot
+        held = (
+            pilot.writer.snapshot.setpoints if pilot.report.status is Standing.MANUAL_HOLD else {}
+        )
+        return self._shown(held.get(side, pilot.config.comfort(side)))
+
+
+def _invalid(key: str, **details: str) -> ServiceValidationError:
+    return ServiceValidationError(
+        translation_domain=DOMAIN, translation_key=key, translation_placeholders=details
+    )

@@ -1,0 +1,46 @@
+"""Names that several modules share."""
+
+from __future__ import annotations
+
+import logging
+from enum import StrEnum
+from typing import Final
+
+DOMAIN: Final = "heatpump_setback"
+LOGGER = logging.getLogger(__package__)
+
+HOUR_S: Final = 3600
+DAY_S: Final = 86400
+CALL_TIMEOUT_S: Final = 30
+"""How long another integration's action may take."""
+
+
+class Preset(StrEnum):
+    """Where set-backs come from."""
+
+    SCHEDULE = "schedule"
+    COMFORT = "comfort"
+    AWAY = "away"
+
+
+class Standing(StrEnum):
+    """Statuses, besides the controller's, in which its decisions are not carried out."""
+
+    MANUAL_HOLD = "manual_hold"
+    OBSERVING = "observing"
+    OFF = "off"
+
+
+class Cause(StrEnum):
+    """Reasons, besides the controller's, that only Home Assistant can know."""
+
+    STARTING = "starting"
+    MANUAL_CHANGE = "manual_change"
+    THERMOSTAT_ECO = "thermostat_eco"
+    THERMOSTAT_OFF = "thermostat_off"
+    THERMOSTAT_UNAVAILABLE = "thermostat_unavailable"
+    UNSUPPORTED_MODE = "unsupported_mode"
+    PRESENCE = "presence"
+    REQUESTED = "requested"
+    WRITE_BUDGET = "write_budget"
+    WRITE_FAILED = "write_failed"

@@ -1,0 +1,381 @@
+"""Runs one entry: when to look, the slow work in between, and how it stops."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Callable, Coroutine
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any, TypeAlias
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    Event,
+    EventStateChangedData,
+    HassJob,
+    HomeAssistant,
+    callback,
+)
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.event import (
+    async_track_entity_registry_updated_event,
+    async_track_state_change_event,
+    async_track_state_report_event,
+    async_track_time_interval,
+)
+from homeassistant.util import dt as dt_util
+
+from .config import Config
+from .const import DOMAIN, LOGGER, Preset
+from .core.controller import Controller
+from .core.decision import Decision, Outlook
+from .core.log import Log
+from .core.memory import Memory
+from .core.schedule import WeeklySchedule
+from .core.settings import Mode
+from .history import async_history_samples
+from .issues import Issues
+from .pilot import Pilot
+from .saved import Saved
+from .side import Side
+from .storage import Storage
+from .units import from_celsius
+from .watch import Watch
+
+SetbackEntry: TypeAlias = ConfigEntry["Coordinator"]
+
+LOOK_EVERY = timedelta(minutes=1)
+REFRESH_EVERY_S = 900
+SAVE_EVERY_S = 1800
+
+
+class Coordinator:
+    """The entry's runtime data."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: SetbackEntry,
+        issues: Issues,
+        storage: Storage,
+        saved: Saved,
+        learned: dict[Mode, tuple[Log, Memory]],
+    ) -> None:
+        """Build on what was loaded."""
+        self.hass, self.entry, self.saved = hass, entry, saved
+        self._issues, self.storage = issues, storage
+        self.pilot = Pilot(
+            hass, Config.of(entry), saved, learned, issues, self._async_save_state, self._written
+        )
+        self._watch = Watch(hass, self.config.entity_ids(), issues)
+        self._listeners: list[CALLBACK_TYPE] = []
+        self._subscriptions: list[CALLBACK_TYPE] = []
+        self._jobs: dict[str, asyncio.Task[None]] = {}
+        self._again: set[str] = set()
+        self._ready = self._stopped = self._carrying_on = self._replacing = False
+        self._refreshed = self._saved_at = dt_util.utcnow().timestamp()
+        self._notable: tuple[object, ...] = ()
+
+    @property
+    def config(self) -> Config:
+        """Return the settings in force."""
+        return self.pilot.config
+
+    @property
+    def side(self) -> Side:
+        """Return the side that is in charge now."""
+        return self.pilot.sides[self.pilot.leading]
+
+    @property
+    def controller(self) -> Controller:
+        """Return the controller of the side that is in charge now."""
+        return self.side.controller
+
+    @property
+    def decision(self) -> Decision | None:
+        """Return its latest decision."""
+        return self.side.decision
+
+    @property
+    def outlook(self) -> Outlook:
+        """Return its latest outlook."""
+        return self.side.outlook
+
+    @callback
+    def async_add_listener(self, listener: CALLBACK_TYPE) -> CALLBACK_TYPE:
+        """Call `listener` whenever there is something new to show; return how to stop that."""
+        self._listeners.append(listener)
+        return lambda: self._listeners.remove(listener)
+
+    @callback
+    def async_start(self) -> None:
+        """Begin to follow the entities. Control begins once the stored log is learned from."""
+        hass, config = self.hass, self.config
+        entity_ids = config.entity_ids()
+        self._subscriptions = [
+            async_track_state_change_event(hass, entity_ids, self._state_changed),
+            # Editing a later block rewrites the helper's state without changing it.
+            async_track_state_report_event(hass, config.schedule, self._schedule_reported),
+            async_track_entity_registry_updated_event(hass, entity_ids, self._registry_updated),
+            async_track_time_interval(hass, self._minute, LOOK_EVERY, cancel_on_shutdown=True),
+            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self.async_stop),
+        ]
+        # Shutdown jobs run before the thermostat's own integration is told to stop.
+        self.entry.async_on_unload(hass.async_add_shutdown_job(HassJob(self.async_stop)))
+        if config.meter is not None:
+            now = dt_util.utcnow().timestamp()
+            self.pilot.sources.meter.feed(now, hass.states.get(config.meter))
+        self.async_look()
+        self._run("start", self._async_get_ready)
+
+    async def async_stop(self, _event: Event | None = None) -> None:
+        """Switch the relay off, leave the thermostat at comfort, and save."""
+        if self._stopped:
+            return
+        self._stopped = True
+        for unsubscribe in self._subscriptions:
+            unsubscribe()
+        for name, task in self._jobs.items():
+            if not name.startswith("save"):
+                task.cancel()
+        self._issues.clear_all()
+        await self.pilot.writer.async_stop()
+        if self._carrying_on or self.config.observe_only:
+            await self._async_release_relay()
+        else:
+            await asyncio.gather(self._async_release_relay(), self._async_hand_over())
+        if self._jobs:
+            await asyncio.wait(self._jobs.values())
+        if self._replacing:
+            self.saved.hold_since, self.saved.writes, self.saved.spent = None, [], []
+        await self._async_save()
+
+    @callback
+    def async_look(self) -> None:
+        """Make one pass, and start whatever slow work is due."""
+        if self._stopped:
+            return
+        time, pilot, saved = dt_util.utcnow(), self.pilot, self.saved
+        now = time.timestamp()
+        pilot.run(time, ready=self._ready)
+        for mode in pilot.active:
+            side = pilot.sides[mode]
+            if pilot.report.in_control and side.decision is not None:
+                self._fire_events(mode, side.decision)
+            if side.training_due(now) and f"train {mode}" not in self._jobs:
+                self._run(f"train {mode}", self._async_train, side)
+            elif mode is pilot.leading and side.outlook_due(now, pilot.setbacks):
+                self._run("outlook", self._async_look_ahead)
+        notable = (
+            (saved.preset, saved.comfort_at, saved.hold_since, saved.relay_on, saved.week),
+            [side.controller.memory.recovery is None for side in pilot.sides.values()],
+        )
+        if self._ready and notable != self._notable:
+            only_state = notable[1:] == self._notable[1:]
+            self._notable = notable
+            if only_state:
+                self._run("save state", self._async_save_state)
+            else:
+                self._run("save", self._async_save)
+        self._notify()
+
+    @callback
+    def async_choose(self, preset: Preset, comfort_at: datetime | None = None) -> None:
+        """Take a preset or a request for comfort. Either ends a manual hold."""
+        due = None if comfort_at is None else comfort_at.timestamp()
+        self.pilot.timetable.choose(dt_util.utcnow().timestamp(), preset, due)
+        self.pilot.hold.release()
+        self.async_look()
+
+    @callback
+    def async_change_options(self, **changes: Any) -> None:
+        """Store options that take effect without a reload."""
+        options = {**self.entry.options, **changes}
+        self.hass.config_entries.async_update_entry(self.entry, options=options)
+        self.pilot.config = replace(self.config, **changes)
+        self.async_look()
+
+    async def async_set_observing(self, observe_only: bool) -> None:
+        """Switch observe-only mode. A set-back of ours is not left behind on the thermostat."""
+        was_in_control = self.pilot.report.in_control
+        self.pilot.hold.release()
+        self.async_change_options(observe_only=observe_only)
+        if observe_only and was_in_control:
+            await self._async_hand_over()
+
+    @callback
+    def async_prepare_reload(self, config: Config | None = None) -> None:
+        """Spare the thermostat a jump to comfort, if we will be driving it again in a moment."""
+        config = config or self.config
+        self._replacing = config.thermostat != self.config.thermostat
+        self._carrying_on = not (self._replacing or config.observe_only)
+        if config.schedule != self.config.schedule:
+            self.saved.week = None
+
+    async def async_retrain(self) -> str | None:
+        """Train every side now; return the error, if there was one."""
+        for side in self.pilot.sides.values():
+            await self._async_train(side)
+        return next((s.training_error for s in self.pilot.sides.values() if s.training_error), None)
+
+    async def async_reset_learning(self) -> None:
+        """Forget the house."""
+        for side in self.pilot.sides.values():
+            side.reset()
+        await self.storage.async_forget_samples()
+        await self._async_save()
+        self.async_look()
+
+    @callback
+    def _minute(self, _time: datetime) -> None:
+        now = dt_util.utcnow().timestamp()
+        self._watch.check(now)
+        self.async_look()
+        if self._ready and abs(now - self._refreshed) >= REFRESH_EVERY_S:
+            self._refreshed = now
+            self._run("week", self._async_read_week)
+            self._run("feeds", self.pilot.feeds.async_refresh)
+        if self._ready and abs(now - self._saved_at) >= SAVE_EVERY_S:
+            self._run("save", self._async_save)
+
+    @callback
+    def _state_changed(self, event: Event[EventStateChangedData]) -> None:
+        entity_id, config = event.data["entity_id"], self.config
+        if entity_id == config.meter:
+            self.pilot.sources.meter.feed(dt_util.utcnow().timestamp(), event.data["new_state"])
+        elif entity_id in (config.weather, config.price_source):
+            self._run("feeds", self.pilot.feeds.async_refresh)
+        elif entity_id == config.schedule:
+            self._run("week", self._async_read_week)
+        elif entity_id not in (config.outdoor_sensor, config.irradiance_sensor):
+            self.async_look()
+
+    @callback
+    def _schedule_reported(self, _event: Event[Any]) -> None:
+        self._run("week", self._async_read_week)
+
+    @callback
+    def _registry_updated(self, event: Event[er.EventEntityRegistryUpdatedData]) -> None:
+        entity_id = event.data["entity_id"]
+        entity = er.async_get(self.hass).async_get(entity_id)
+        if "old_entity_id" in event.data:
+            self.async_prepare_reload()
+            self.hass.config_entries.async_schedule_reload(self.entry.entry_id)
+        elif entity is None or entity.disabled:
+            self._watch.removed(entity_id)
+
+    @callback
+    def _written(self) -> None:
+        self._run("save state", self._async_save_state)
+
+    def _run(self, name: str, job: Callable[..., Coroutine[Any, Any, None]], *args: Any) -> None:
+        """Start a job. If it is running already, it runs once more when it is done."""
+
+        async def repeat() -> None:
+            try:
+                while name in self._again and not self._stopped:
+                    self._again.remove(name)
+                    await job(*args)
+            finally:
+                del self._jobs[name]
+
+        self._again.add(name)
+        if name not in self._jobs and not self._stopped:
+            self._jobs[name] = self.hass.async_create_task(
+                repeat(), f"{DOMAIN} {name}", eager_start=False
+            )
+
+    def _notify(self) -> None:
+        for listener in list(self._listeners):
+            listener()
+
+    def _fire_events(self, mode: Mode, decision: Decision) -> None:
+        unit, room_c = self.hass.config.units.temperature_unit, decision.indoor_c
+        for event in decision.events:
+            self.hass.bus.async_fire(
+                f"{DOMAIN}_{event}",
+                {
+                    "entity_id": er.async_get(self.hass).async_get_entity_id(
+                        Platform.CLIMATE, DOMAIN, self.entry.entry_id
+                    ),
+                    "mode": mode.value,
+                    "temperature": None if room_c is None else from_celsius(room_c, unit),
+                    "comfort_temperature": from_celsius(self.config.comfort(mode), unit),
+                    "comfort_at": decision.comfort_at and decision.comfort_at.isoformat(),
+                },
+            )
+
+    async def _async_get_ready(self) -> None:
+        pilot = self.pilot
+        try:
+            await pilot.timetable.async_refresh()
+            await pilot.feeds.async_refresh()
+            if self.saved.installed is None:
+                await self._async_learn_from_history()
+                self.saved.installed = dt_util.utcnow().timestamp()
+            # Policies are not stored, and the cautious timer would start a needless recovery.
+            for side in pilot.sides.values():
+                if len(side.controller.log):
+                    await side.async_train(self.saved.installed)
+        finally:
+            self._ready = True
+            self.async_look()
+        # Whatever the last stop could not do, we are in charge of it again.
+        self._issues.clear("not_handed_over")
+
+    async def _async_learn_from_history(self) -> None:
+        sides = self.pilot.sides
+        settings = {mode: side.controller.settings for mode, side in sides.items()}
+        week = self.pilot.timetable.week or WeeklySchedule(())
+        found = await async_history_samples(self.hass, self.config, settings, week)
+        for mode, samples in found.items():
+            if samples:
+                await self.hass.async_add_executor_job(sides[mode].controller.log.merge, samples)
+                self.storage.backdate(mode, samples[0].time)
+
+    async def _async_read_week(self) -> None:
+        before = self.pilot.setbacks
+        changed = await self.pilot.timetable.async_refresh()
+        if changed or before != self.pilot.timetable.upcoming(dt_util.utcnow()):
+            self.async_look()
+
+    async def _async_train(self, side: Side) -> None:
+        await side.async_train(self.saved.installed or 0.0)
+        self.async_look()
+
+    async def _async_look_ahead(self) -> None:
+        await self.side.async_look_ahead()
+        self._notify()
+
+    async def _async_save_state(self) -> None:
+        await self.storage.async_save(self.saved, {})
+
+    async def _async_save(self) -> None:
+        self._saved_at = dt_util.utcnow().timestamp()
+        controllers = {mode: side.controller for mode, side in self.pilot.sides.items()}
+        await self.storage.async_save(self.saved, controllers)
+
+    async def _async_release_relay(self) -> None:
+        relay = self.pilot.relay
+        if relay is None or await relay.async_stop(owned=not self.config.observe_only):
+            return
+        LOGGER.warning("Could not switch off %s", relay.entity_id)
+        if not self._carrying_on:
+            self._issues.report("relay_left_on", notice=True, entity_id=relay.entity_id)
+
+    async def _async_hand_over(self) -> None:
+        pilot, now = self.pilot, dt_util.utcnow().timestamp()
+        pilot.watch_thermostat(now)
+        snapshot = pilot.writer.snapshot
+        if pilot.left_alone or pilot.writer.hvac_mode(now) != snapshot.hvac_mode:
+            return
+        if snapshot.sides:
+            leading = pilot.leading if pilot.leading in snapshot.sides else snapshot.sides[0]
+            left = await pilot.writer.async_hand_over(pilot.comfort_setpoints(), leading)
+        else:
+            left = snapshot.available or not pilot.active
+        if not left:
+            LOGGER.warning("Could not leave %s at the comfort temperature", self.config.thermostat)
+            self._issues.report("not_handed_over", notice=True, entity_id=self.config.thermostat)

@@ -1,0 +1,42 @@
+"""What all entities share."""
+
+from __future__ import annotations
+
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.device_registry import DeviceEntryType, DeviceInfo
+from homeassistant.helpers.entity import Entity
+
+from .const import DOMAIN
+from .coordinator import Coordinator, SetbackEntry
+
+
+class SetbackEntity(Entity):
+    """An entity of an entry's one device."""
+
+    _attr_has_entity_name = True
+    _attr_should_poll = False
+
+    def __init__(self, coordinator: Coordinator, key: str | None) -> None:
+        """Name the entity by `key`; the climate entity, which has none, is named as the device."""
+        self.coordinator, entry = coordinator, coordinator.entry
+        self._attr_unique_id = entry.entry_id if key is None else f"{entry.entry_id}_{key}"
+        self._attr_translation_key = key or "thermostat"
+        self._attr_device_info = DeviceInfo(
+            identifiers={(DOMAIN, entry.entry_id)},
+            name=entry.title,
+            model="Heat Pump Set-back",
+            entry_type=DeviceEntryType.SERVICE,
+        )
+
+    async def async_added_to_hass(self) -> None:
+        """Follow the coordinator."""
+        self.async_on_remove(self.coordinator.async_add_listener(self.async_write_ha_state))
+
+
+def remove_entity(hass: HomeAssistant, entry: SetbackEntry, platform: Platform, key: str) -> None:
+    """Drop an entity that the present options no longer call for."""
+    registry = er.async_get(hass)
+    if entity_id := registry.async_get_entity_id(platform, DOMAIN, f"{entry.entry_id}_{key}"):
+        registry.async_remove(entity_id)
