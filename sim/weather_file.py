@@ -193,7 +193,7 @@ def _sun_error_h(hour: Floats, sun: Floats, clear: Callable[[Floats], Floats]) -
     # The fourth root weighs dawn and dusk, which no cloud moves, more than noon.
     seen = sun[known] ** 0.25
     skies = [clear(hour[known] + shift) ** 0.25 for shift in shifts]
-    best = shifts[np.argmax([seen @ sky / max(np.linalg.norm(sky), 1e-9) for sky in skies])]
+    best = shifts[np.argmax([seen @ sky / (np.linalg.norm(sky) + 1e-9) for sky in skies])]
     return float(best) if abs(best) >= 0.5 else 0.0
 
 

@@ -1,0 +1,133 @@
+"""What happened in a home, whichever kind of file told it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from setback_core.observation import Floats
+
+
+@dataclass(frozen=True)
+class Signal:
+    """Known values that each hold from `start` to `end`, in POSIX time and without overlap."""
+
+    start: Floats
+    end: Floats
+    value: Floats
+    sampled: bool = False
+    """The values are readings of something that moves smoothly between them."""
+
+    @classmethod
+    def of(cls, start: Floats, end: Floats, value: Floats, sampled: bool = False) -> Signal:
+        """Take values in any order, NaN for unknown. Of those with one start, the last wins."""
+        order = np.flatnonzero(~np.isnan(value))
+        order = order[np.argsort(start[order], kind="stable")]
+        order = order[np.diff(start[order], append=np.inf) > 0]
+        start = start[order]
+        return cls(
+            start, np.minimum(end[order], np.append(start[1:], np.inf)), value[order], sampled
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence[Signal]) -> Signal:
+        """Return one signal from those of several files."""
+        if len(parts) == 1:
+            return parts[0]
+        start, end, value = (
+            np.concatenate([np.empty(0), *(getattr(part, name) for part in parts)])
+            for name in ("start", "end", "value")
+        )
+        return cls.of(start, end, value, all(part.sampled for part in parts))
+
+    def __len__(self) -> int:
+        """Return the number of known values."""
+        return len(self.start)
+
+    @cached_property
+    def hours(self) -> float:
+        """Return the integral over time, which for a flag is the hours that it was on."""
+        return float(self.value @ (self.end - self.start) / 3600)
+
+    def at(self, time: Floats) -> Floats:
+        """Return the value at each time, or NaN."""
+        if not len(self):
+            return np.full(len(time), np.nan)
+        index = np.maximum(np.searchsorted(self.start, time, "right") - 1, 0)
+        known = (self.start[index] <= time) & (time <= self.end[index])
+        if self.sampled:
+            return np.where(known, np.interp(time, (self.start + self.end) / 2, self.value), np.nan)
+        return np.where(known, self.value[index], np.nan)
+
+    def integral(self, time: Floats) -> Floats:
+        """Return the integral in hours up to each time, counting the unknown as nothing."""
+        return self._integral(time, self.value) / 3600
+
+    def means(self, edges: Floats) -> Floats:
+        """Return the mean between each two edges; NaN where over a quarter is unknown."""
+        known_s = np.diff(self._integral(edges, np.ones(len(self))))
+        sums = np.diff(self._integral(edges, self.value))
+        enough = known_s >= 0.75 * np.diff(edges)
+        # Rounding takes out what subtracting large sums leaves, so that "off" stays exactly 0.
+        return np.round(sums / np.where(enough, known_s, np.nan), 5)
+
+    def _integral(self, time: Floats, value: Floats) -> Floats:
+        if not len(self):
+            return np.zeros(len(time))
+        spans = self.end - self.start
+        before = np.concatenate([[0], np.cumsum(value * spans)])
+        index = np.maximum(np.searchsorted(self.start, time, "right") - 1, 0)
+        into = np.clip(time - self.start[index], 0, spans[index])
+        return np.asarray(before[index] + value[index] * into)
+
+
+UNKNOWN = Signal(np.empty(0), np.empty(0), np.empty(0))
+
+
+@dataclass
+class History:
+    """Signals by name, in Celsius and watts. Flags are shares of the time.
+
+    The names are indoor, outdoor, irradiance, power, aux and utc_offset (in seconds); and, after
+    "heat_" or "cool_": setpoint, running, comfort and setback. `setpoint` and `running` alone
+    belong to whichever side is assessed.
+    """
+
+    rows: int = 0
+    formats: list[str] = field(default_factory=list)
+    sources: dict[str, str] = field(default_factory=dict)
+    """The entity or the column that was taken for each quantity."""
+    notes: list[str] = field(default_factory=list)
+    clock: str = "the export's clock"
+    fahrenheit: bool = False
+    _signals: dict[str, Signal] = field(default_factory=dict)
+
+    def add(self, name: str, signal: Signal) -> None:
+        """Add what one file knows about a quantity."""
+        if len(signal):
+            self._signals[name] = Signal.joined([s for s in (self[name], signal) if len(s)])
+
+    def __getitem__(self, name: str) -> Signal:
+        """Return a signal, which is empty if nothing is known about it."""
+        side, _, plain = name.partition("_")
+        either = self._signals.get(plain, UNKNOWN) if side in ("heat", "cool") else UNKNOWN
+        return self._signals.get(name, either)
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """Return the first and the last time about which anything is known."""
+        signals = [self._signals["indoor"]] if len(self["indoor"]) else self._signals.values()
+        if not signals:
+            return None
+        return min(float(s.start[0]) for s in signals), max(float(s.end[-1]) for s in signals)
+
+    def local(self, time: Floats) -> Floats:
+        """Return what the home's clock showed at POSIX times, counted like them."""
+        offsets = self["utc_offset"]
+        if not len(offsets):
+            return time
+        index = np.maximum(np.searchsorted(offsets.start, time, "right") - 1, 0)
+        return time + offsets.value[index]

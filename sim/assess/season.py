@@ -1,0 +1,145 @@
+"""Picks the stretch of a history to learn from, and lays it out as the controller's own log."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from setback_core.log import SLOT_H, SLOT_S, SLOTS_PER_DAY, Batch
+from setback_core.observation import Floats
+from setback_core.readings import PLAUSIBLE_C
+from setback_core.series import Mask, filled
+from setback_core.settings import Mode
+from setback_core.sun import clear_sky_w_m2
+
+from .habits import LEAST_SETBACK_K, Routine, Wishes, choose_routine, kept_comfort_c
+from .history import History
+
+SEASON_DAYS = 60
+WORKING_H = 0.5
+"""A day on which the unit ran for less says little about it."""
+GLITCH_K = 3.0
+USUAL_LATITUDE = 42.0
+WARMEST_H = 15.0
+"""Solar time of the peak of the outdoor temperature's daily cycle."""
+
+
+@dataclass(frozen=True)
+class Season:
+    """Up to SEASON_DAYS of one side."""
+
+    batch: Batch
+    mode: Mode
+    routine: Routine
+    working_days: int
+
+
+def busier_side(history: History) -> Mode:
+    """Return the side that ran for longer, or else the one that the weather asks for."""
+    for name in ("running", "setpoint"):
+        heat, cool = history[f"heat_{name}"], history[f"cool_{name}"]
+        sizes = (heat.hours, cool.hours) if name == "running" else (len(heat), len(cool))
+        if sizes[0] != sizes[1]:
+            return Mode.HEAT if sizes[0] > sizes[1] else Mode.COOL
+    indoor, outdoor = history["indoor"].value, history["outdoor"].value
+    warm = len(indoor) and len(outdoor) and np.median(outdoor) > np.median(indoor) - 3
+    return Mode.COOL if warm else Mode.HEAT
+
+
+def pick_season(
+    history: History, mode: Mode, wishes: Wishes, place: tuple[float | None, float | None]
+) -> Season | None:
+    """Return the latest stretch with the most days of work in it; None if no slot is usable."""
+    days = np.unique(history["indoor"].start // 86400)
+    days = np.union1d(days, days + 1)
+    time = (86400 * days[:, None] + SLOT_S * np.arange(SLOTS_PER_DAY)).ravel()
+    usable, working = _usable(history, mode, time + SLOT_S / 2)
+    busy = (usable.reshape(-1, SLOTS_PER_DAY).mean(axis=1) > 0.5) & (
+        (usable * working).reshape(-1, SLOTS_PER_DAY).sum(axis=1) * SLOT_H >= WORKING_H
+    )
+    if not busy.any():
+        return None
+    days = days[busy]
+    counts = np.arange(len(days)) + 1 - np.searchsorted(days, days - SEASON_DAYS, "right")
+    last = int(np.flatnonzero(counts >= 0.9 * counts.max())[-1])
+    edges = np.arange(86400 * days[last + 1 - counts[last]], 86400 * (days[last] + 1) + 1, SLOT_S)
+    batch, routine = _lay_out(history, mode, edges, wishes, place)
+    return Season(batch, mode, routine, int(counts[last])) if len(batch) else None
+
+
+def _usable(history: History, mode: Mode, time: Floats) -> tuple[Mask, Floats]:
+    """Return the moments at which this side was in charge, and how hard it seems to have worked."""
+    lead_k = mode.sign * (history[f"{mode}_setpoint"].at(time) - history["indoor"].at(time))
+    usable = ~np.isnan(lead_k + history["outdoor"].at(time))
+    running = history[f"{mode}_running"].at(time)
+    return usable, np.where(np.isnan(running), lead_k > -0.3, running)
+
+
+def _lay_out(
+    history: History,
+    mode: Mode,
+    edges: Floats,
+    wishes: Wishes,
+    place: tuple[float | None, float | None],
+) -> tuple[Batch, Routine]:
+    time, middle = edges[:-1], edges[:-1] + SLOT_S / 2
+    room = _without_glitches(history["indoor"].at(edges))
+    outdoor, sun, power, aux = (
+        history[name].means(edges) for name in ("outdoor", "irradiance", "power", "aux")
+    )
+    setpoint, running, comfort, away = (
+        history[f"{mode}_{name}"].means(edges)
+        for name in ("setpoint", "running", "comfort", "setback")
+    )
+    usable = ~np.isnan(room[:-1] + room[1:] + outdoor + setpoint)
+    other = history["cool_running" if mode is Mode.HEAT else "heat_running"]
+    if other is not history[f"{mode}_running"]:
+        usable &= ~(other.means(edges) > 0)
+
+    held = history[f"{mode}_setpoint"].at(middle)
+    comfort_c = kept_comfort_c(np.where(np.isnan(comfort), held, comfort), mode)
+    comfort_c = float(np.clip(comfort_c, 5, 35))
+    setback = np.where(np.isnan(away), mode.sign * (comfort_c - held) >= LEAST_SETBACK_K, away > 0)
+    routine = choose_routine(history.local(middle), held, setback, comfort_c, mode, wishes)
+    # No slot is marked as a set-back. Under a fixed schedule, the model's allowance for other gains
+    # in a set-back cannot be told from the house's response to it.
+    to_comfort_h = np.zeros(len(time))
+    if np.isnan(sun[usable]).sum() > 0.5 * usable.sum():
+        sun = _guessed_sun(middle, filled(outdoor, 0.0), mode, place)
+    rows = np.column_stack([
+        time, room[:-1], room[1:], outdoor, np.clip(sun, 0, 1400), setpoint, running, power,
+        aux if mode is Mode.HEAT else 0 * time, comfort_c + 0 * time, to_comfort_h, np.nan * time,
+    ])  # fmt: skip
+    return Batch(rows[usable]), routine
+
+
+def _without_glitches(room_c: Floats) -> Floats:
+    """Return the room with NaN for readings that leap away from those around them."""
+    room_c = np.where((room_c > PLAUSIBLE_C[0]) & (room_c < PLAUSIBLE_C[1]), room_c, np.nan)
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(filled(room_c, 0.0), 4, "edge"), 9)
+    return np.where(np.abs(room_c - np.median(around, axis=1)) > GLITCH_K, np.nan, room_c)
+
+
+def _guessed_sun(
+    time: Floats, outdoor_c: Floats, mode: Mode, place: tuple[float | None, float | None]
+) -> Floats:
+    """Return the clear sky, dimmed on days when the outdoors warms little (after Hargreaves)."""
+    latitude, longitude = place
+    if longitude is None:
+        cycle = np.diff(outdoor_c) @ np.exp(2j * np.pi * (time[1:] % 86400) / 86400)
+        # The outdoors warms fastest a quarter of a day before it peaks.
+        peak_h = float(np.angle(cycle)) * 12 / np.pi + 6
+        longitude = (15 * (WARMEST_H - peak_h) + 180) % 360 - 180
+    if latitude is None:
+        northern_winter = np.cos(2 * np.pi * (time / 86400 - 20) / 365.25).mean()
+        latitude = USUAL_LATITUDE * (-1 if mode.sign * northern_winter < -0.6 else 1)
+    solar_h = time / 3600 + longitude / 15
+    day = (solar_h // 24 - solar_h[0] // 24).astype(int)
+    midnights = 24 * (solar_h[0] // 24 + np.arange(day[-1] + 1))
+    dawn, afternoon, next_dawn = (
+        np.interp(midnights + h, solar_h, outdoor_c) for h in (6, 14.5, 30)
+    )
+    warming_k = np.maximum(afternoon - (2 * dawn + next_dawn) / 3, 0.5)
+    share = np.clip(np.sqrt(warming_k / max(np.quantile(warming_k, 0.9), 6)), 0.25, 1)
+    return np.asarray(clear_sky_w_m2(time, latitude, longitude) * share[day])

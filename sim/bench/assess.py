@@ -1,0 +1,123 @@
+"""`bench assess`: the range that `assess` gives, beside what `guided` then saves."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from datetime import timedelta, timezone
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+
+from .. import options
+from ..assess.assessment import assess
+from ..assess.exports import read_exports
+from ..assess.habits import Wishes
+from ..assess.roles import Reading
+from ..assess.summary import as_object
+from ..conditions import Conditions, make_conditions
+from ..contest import contest
+from ..metrics import Row, score
+from ..output import on_all_cores
+from ..runner import Trace
+from ..scenario_file import load_scenario
+from ..weather import load_weather
+from .assess_exports import write_export
+
+HOMES = {
+    "home-light-day": "home_assistant",
+    "home-heavy-night": "ecobee",
+    "home-inverter-radiators": "home_assistant",
+    "home-twice-daily": "ecobee",
+    "home-desert-cooling": "ecobee",
+    "home-three-node": "log",
+}
+"""Light and heavy, day and night, air and water, heating and cooling, with and without a meter."""
+EXPORTS = {"naive": "set-backs", "constant": "constant"}
+"""How the home was run while the export was made."""
+
+
+def assess_run(conditions: Conditions, trace: Trace, kind: str) -> Row:
+    """Export a run, and assess the file with the home's schedule and clock and nothing else."""
+    scenario = conditions.scenario
+    schedule, zone = scenario.schedule, timezone(timedelta(hours=conditions.weather.utc_offset_h))
+    with TemporaryDirectory() as folder:
+        path = write_export(Path(folder) / "export.csv", kind, conditions, trace)
+        history = read_exports([path], Reading(zone=zone))
+    temperatures = scenario.temperatures(scenario.modes[0])
+    wishes = Wishes(schedule.hours, schedule.weekend_hours, *temperatures)
+    return as_object(assess(history, wishes=wishes))
+
+
+def _home(job: tuple[str, Path | None, int | None, int]) -> list[Row]:
+    name, weather_dir, days, seed = job
+    scenario = load_scenario(name)
+    scenario = replace(scenario, days=days or scenario.days)
+    conditions = make_conditions(scenario, load_weather(scenario.weather, weather_dir, seed), seed)
+    runs = {key: result.trace for key, result in contest(conditions, ["naive", "guided"]).items()}
+    truth = score(conditions, "guided", runs["guided"], runs["constant"])
+    rows = []
+    for controller, export in EXPORTS.items():
+        found = assess_run(conditions, runs[controller], HOMES[name])
+        low, high = found["saving_low_pct"], found["saving_high_pct"]
+        rows.append(
+            truth
+            | {
+                "format": HOMES[name],
+                "export": export,
+                "assessed_pct": found["saving_pct"],
+                "low_pct": low,
+                "high_pct": high,
+                "inside": None if low is None else low <= truth["saving_pct"] <= high,
+            }
+        )
+    return rows
+
+
+def _text(rows: list[Row]) -> str:
+    lines = [f"{'home':24}  {'format':14}  {'export':9}  true %  assessed %  range"]
+    for row in rows:
+        line = "{scenario:24}  {format:14}  {export:9}  {saving_pct:6.1f}".format(**row)
+        if row["inside"] is None:
+            lines.append(f"{line}   no number")
+        else:
+            bounds = f"{row['low_pct']:.1f} to {row['high_pct']:.1f}"
+            missed = "" if row["inside"] else "  missed"
+            lines.append(f"{line}  {row['assessed_pct']:10.1f}  {bounds}{missed}")
+    lines.append("")
+    for export in EXPORTS.values():
+        given = [row for row in rows if row["export"] == export and row["inside"] is not None]
+        widest = max((row["high_pct"] - row["low_pct"] for row in given), default=0)
+        lines.append(
+            f"{export.capitalize()}: {len(given)} of {len(HOMES)} got a range, "
+            f"{sum(row['inside'] for row in given)} hold the true saving, "
+            f"widest {widest:.1f} points."
+        )
+    weathers = ", ".join(dict.fromkeys(row["weather"] for row in rows))
+    lines.append(f"Simulated. The true saving is guided's against constant. Weather: {weathers}.")
+    return "\n".join(lines)
+
+
+@click.command("assess")
+@options.weather_dir
+@options.days
+@options.seed
+@click.option(
+    "--large",
+    is_flag=True,
+    help="Instead, measure time and memory on ten years of 5-minute rows.",
+)
+@options.as_json
+def command(
+    weather_dir: Path | None, days: int | None, seed: int, large: bool, as_json: bool
+) -> None:
+    """Check assess's range against the true saving in six simulated homes."""
+    if large:
+        from .assess_large import as_text, measure
+
+        rows, show = measure(days), as_text
+    else:
+        jobs = [(name, weather_dir, days, seed) for name in HOMES]
+        rows, show = [row for home in on_all_cores(_home, jobs, "homes") for row in home], _text
+    click.echo(json.dumps(rows, indent=1) if as_json else show(rows))
