@@ -64,7 +64,10 @@ def run(*command: str | Path) -> None:
 
 def ask(*command: str | Path) -> str:
     """Return what a command prints, or nothing if it fails."""
-    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    try:
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    except OSError:
+        return ""
     return done.stdout.strip() if done.returncode == 0 else ""
 
 
@@ -127,20 +130,26 @@ def find_python(request: str) -> str:
 
 
 def build(name: str) -> Path:
-    """Return the Python of an environment, which is made again when its recipe has changed."""
+    """Return the Python of an environment, which is updated when its recipe has changed."""
     recipe, folder = RECIPES[name], HOME / name
     python, stamp = folder / "bin" / "python", folder / "stamp"
     sources = (ROOT / "pyproject.toml", Path(__file__), ROOT / "demo" / "requirements.py")
     wanted = hashlib.sha256(bytes(ROOT) + b"".join(p.read_bytes() for p in sources)).hexdigest()
     with locked(name):
-        if python.exists() and stamp.exists() and stamp.read_text() == wanted:
+        ready = python.exists() and stamp.exists()
+        made_from, _, made_for = stamp.read_text().partition("\n") if ready else ("", "", "")
+        # With a choice of Pythons, a better one may have been installed since.
+        if made_for == wanted and len(recipe.pythons) == 1:
             return python
         base = next(filter(None, map(find_python, recipe.pythons)), None)
         if base is None:
             raise NoPythonError(f"{name!r} needs Python {' or '.join(recipe.pythons)}")
+        if (made_from, made_for) == (base, wanted):
+            return python
         say(f"Setting up {folder} (first run only) ...")
-        shutil.rmtree(folder, ignore_errors=True)
-        run(uv(), "venv", "--quiet", "--no-project", "--python", base, folder)
+        if made_from != base:
+            shutil.rmtree(folder, ignore_errors=True)
+            run(uv(), "venv", "--quiet", "--no-project", "--python", base, folder)
         install = (uv(), "pip", "install", "--quiet", "--python", python)
         if name == "reference":
             # Only pip sees a CPU build that the machine offers; uv would take CUDA's gigabytes.
@@ -150,7 +159,7 @@ def build(name: str) -> Path:
             listed = folder / "requirements.txt"
             run(python, ROOT / "demo" / "requirements.py", listed)
             run(*install, "--requirement", listed)
-        stamp.write_text(wanted)
+        stamp.write_text(f"{base}\n{wanted}")
     return python
 
 

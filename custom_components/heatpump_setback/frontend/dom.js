@@ -1,0 +1,20 @@
+// Elements are built one by one and never parsed from a string, so that names stay text.
+
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
+export function html(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+export function svg(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+/** Leaves equal text alone, so that a screen reader does not announce it again. */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}

@@ -1,0 +1,84 @@
+// Numbers and times as the user's profile asks for them.
+
+import { words } from "./words.js";
+
+const NUMBER_LOCALES = {
+  comma_decimal: "en-US",
+  decimal_comma: "de",
+  space_comma: "fr",
+  quote_decimal: "de-CH",
+};
+const DAY_MS = 86400e3;
+
+function hourCycle({ time_format: choice, language }) {
+  if (choice === "12") return "h12";
+  if (choice === "24") return "h23";
+  const clock = new Intl.DateTimeFormat(choice === "system" ? undefined : language, { hour: "numeric" });
+  return clock.resolvedOptions().hour12 ? "h12" : "h23";
+}
+
+/** Times are POSIX times in seconds. */
+export class Format {
+  constructor(hass) {
+    const { locale, config } = hass;
+    const timeZone = locale.time_zone === "server" ? config.time_zone : undefined;
+    const cycle = hourCycle(locale);
+    const dates = (options, language = locale.language) =>
+      new Intl.DateTimeFormat(language, { timeZone, hourCycle: cycle, ...options });
+    const hour = cycle === "h12" ? "numeric" : "2-digit";
+
+    this.words = words(locale.language);
+    this.unit = config.unit_system.temperature;
+    this._numbers =
+      locale.number_format === "system"
+        ? undefined
+        : (NUMBER_LOCALES[locale.number_format] ?? (locale.number_format === "none" ? "en-US" : locale.language));
+    this._clock = dates({ hour, minute: "2-digit" });
+    this._tick = cycle === "h12" ? dates({ hour }) : this._clock;
+    this._weekday = dates({ weekday: "short" });
+    this._date = dates({ day: "numeric", month: "short" });
+    this._fields = dates(
+      { year: "numeric", month: "numeric", day: "numeric", hour: "numeric", minute: "numeric", hourCycle: "h23" },
+      "en-US",
+    );
+  }
+
+  number(value, options = { maximumFractionDigits: 1 }) {
+    return value.toLocaleString(this._numbers, options);
+  }
+
+  temperature(value) {
+    return `${this.number(value)}\u00a0${this.unit}`;
+  }
+
+  price(value, currency) {
+    return `${this.number(value, { maximumSignificantDigits: 3 })}\u00a0${currency}/kWh`;
+  }
+
+  clock(time) {
+    return this._clock.format(time * 1000).replace(/\s/g, "\u00a0");
+  }
+
+  tick(time) {
+    return this._tick.format(time * 1000);
+  }
+
+  weekday(time) {
+    return this._weekday.format(time * 1000);
+  }
+
+  /** The time of day, with the day too where that alone could be misread. */
+  moment(time, now) {
+    const hours = Math.abs(time - now) / 3600;
+    if (hours < 18 || this.wall(time).day === this.wall(now).day) return this.clock(time);
+    const day = hours < 6 * 24 ? this.weekday(time) : this._date.format(time * 1000);
+    return `${day} ${this.clock(time)}`;
+  }
+
+  /** The day's number and the minute of the day, on the user's clock. */
+  wall(time) {
+    const parts = this._fields.formatToParts(time * 1000);
+    const { year, month, day, hour, minute } = Object.fromEntries(parts.map((p) => [p.type, Number(p.value)]));
+    return { day: Date.UTC(year, month - 1, day) / DAY_MS, minute: hour * 60 + minute };
+  }
+}

@@ -1,0 +1,175 @@
+"""Starts Home Assistant with a simulated house that has been learned for some weeks."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import shutil
+import signal
+import socket
+import sys
+import tempfile
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from homeassistant import const
+
+from .instance import DASHBOARD, HOST, ROOT, Instance, StartError, stop
+
+USUAL_PORT = 8123
+DEVICES = "setback_demo"
+OURS = "thermostat_set_back"
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+HOURS = [{"from": "07:30:00", "to": "17:00:00"}]
+
+
+def _tile(entity_id: str, name: str, **more: Any) -> dict[str, Any]:
+    return {"type": "tile", "entity": entity_id, "name": name, **more}
+
+
+SECTIONS: list[list[dict[str, Any]]] = [
+    [
+        {"type": "heading", "heading": "Heat Pump Set-back"},
+        {"type": "custom:heatpump-setback-card", "entity": f"climate.{OURS}", "name": "Home"},
+        _tile(f"sensor.{OURS}_estimated_energy_saved", "Energy saved"),
+        _tile(f"sensor.{OURS}_on_time_rate", "On time"),
+    ],
+    [
+        {"type": "heading", "heading": "Try it"},
+        _tile(
+            f"climate.{OURS}",
+            "Comfort temperature",
+            state_content="preset_mode",
+            grid_options={"columns": "full"},
+            features=[
+                {"type": "target-temperature"},
+                {"type": "climate-preset-modes", "preset_modes": ["schedule", "comfort", "away"]},
+            ],
+        ),
+        _tile(
+            "climate.thermostat",
+            "Wall thermostat",
+            grid_options={"columns": "full"},
+            features=[{"type": "target-temperature"}],
+            features_position="inline",
+        ),
+        _tile("schedule.setback_hours", "Set-back hours"),
+        _tile(f"switch.{OURS}_observe_only", "Observe only"),
+        {"type": "heading", "heading": "Simulated house"},
+        _tile("sensor.outdoor_temperature", "Outdoors"),
+        _tile("sensor.heat_pump_power", "Heat pump"),
+        _tile("binary_sensor.auxiliary_heat", "Aux heat"),
+        _tile("sensor.electricity_price", "Price"),
+    ],
+]
+
+
+def free_port(wanted: int) -> int:
+    """Return a loopback port that can be served on; 0 takes any. Raises OSError if it is taken."""
+    with socket.create_server((HOST, wanted)) as server:
+        return int(server.getsockname()[1])
+
+
+def time_zone() -> str:
+    """Return the name of this machine's time zone, or UTC if it has none."""
+    names = (os.environ.get("TZ", "").lstrip(":"), os.path.realpath("/etc/localtime"))
+    zones = (name.rpartition("zoneinfo/")[2] for name in names)
+    return next((zone for zone in zones if zone in available_timezones()), "UTC")
+
+
+def prepare(instance: Instance, *, fahrenheit: bool) -> None:
+    """Write the configuration: the integration, the simulated devices and a dashboard."""
+    zone = time_zone()
+    now = datetime.now(UTC).astimezone(ZoneInfo(zone))
+    offset = now.utcoffset()
+    core = {
+        "name": "Demo",
+        "time_zone": zone,
+        # The house is put where it is winter now, and where noon is on this machine's clock.
+        "latitude": -50.8 if 4 <= now.month <= 9 else 50.8,
+        "longitude": ((offset.total_seconds() if offset else 0) / 240 + 180) % 360 - 180,
+        "unit_system": "us_customary" if fahrenheit else "metric",
+        "country": "US" if fahrenheit else "BE",
+        "currency": "USD" if fahrenheit else "EUR",
+    }
+    integrations = {
+        "recorder": {},
+        "history": {},
+        "logbook": {},
+        DEVICES: {"hours": [[block["from"], block["to"]] for block in HOURS]},
+    }
+    stored_http = (Path(const.__file__).parent / "components" / "http" / "config.py").exists()
+    instance.configure(core, integrations, http_in_yaml=not stored_http)
+    instance.add_dashboard(SECTIONS)
+    schedule = {"id": "setback_hours", "name": "Setback hours", **dict.fromkeys(WEEKDAYS, HOURS)}
+    instance.store("schedule", {"items": [schedule]})
+
+    devices = instance.folder / "custom_components" / DEVICES
+    shutil.copytree(ROOT / "demo" / DEVICES, devices)
+    # Written here, so that HACS and hassfest find one integration in the repository.
+    manifest = {
+        "domain": DEVICES,
+        "name": "Simulated house",
+        "version": "1",
+        "dependencies": ["binary_sensor", "climate", "sensor", "weather"],
+    }
+    (devices / "manifest.json").write_text(json.dumps(manifest))
+    # The repository's root on the path would hide the copies in custom_components.
+    (instance.folder / "lib").mkdir()
+    for package in ("sim", "setback_core"):
+        (instance.folder / "lib" / package).symlink_to(ROOT / package)
+
+
+def serve(instance: Instance) -> int:
+    """Run until Home Assistant ends; a restart from its UI starts it again."""
+    env = {**os.environ, "PYTHONPATH": str(instance.folder / "lib"), "OPENBLAS_NUM_THREADS": "1"}
+    ready, failed = instance.folder / "ready", instance.folder / "failed"
+    while True:
+        ready.unlink(missing_ok=True)
+        process = instance.start(sys.executable, env)
+        try:
+            instance.wait(process, lambda: ready.exists() or failed.exists())
+            if failed.exists():
+                raise StartError(f"The demo could not be set up:\n{failed.read_text()}")
+            print(f"Open {instance.url}/{DASHBOARD}", flush=True)
+            print(f"Ctrl+C stops it. Its log is {instance.log}", file=sys.stderr)
+            if process.wait() != const.RESTART_EXIT_CODE:
+                return process.returncode
+        finally:
+            stop(process)
+
+
+def main() -> None:
+    """Run the demo in a temporary folder."""
+    parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
+    parser.add_argument("--port", type=int, help=f"default: {USUAL_PORT}, or else any free one")
+    parser.add_argument("--fahrenheit", action="store_true", help="use US units")
+    arguments = parser.parse_args()
+    try:
+        port = free_port(USUAL_PORT if arguments.port is None else arguments.port)
+    except (OSError, OverflowError) as error:
+        if arguments.port is not None:
+            parser.error(f"port {arguments.port} cannot be used: {error}")
+        port = free_port(0)
+
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
+    print(
+        f"Starting Home Assistant {const.__version__} and living through three simulated weeks ...",
+        file=sys.stderr,
+    )
+    with suppress(KeyboardInterrupt), tempfile.TemporaryDirectory(prefix="setback-demo-") as folder:
+        instance = Instance(Path(folder), port)
+        prepare(instance, fahrenheit=arguments.fahrenheit)
+        try:
+            sys.exit(serve(instance))
+        except StartError as error:
+            sys.exit(str(error))
+
+
+if __name__ == "__main__":
+    main()

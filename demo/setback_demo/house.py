@@ -1,0 +1,101 @@
+"""The demo's house: the simulator's plant, lived in up to the present and then in real time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta, timezone
+
+import numpy as np
+
+from setback_core.observation import Floats
+from setback_core.settings import Mode
+from setback_core.sun import clear_sky_w_m2, clearness
+from sim.conditions import STEP_S, STEPS_PER_DAY, Conditions, make_conditions
+from sim.learner import Learner
+from sim.plant import Command, Plant
+from sim.runner import simulate
+from sim.scenario import HeatPump, Hours, Scenario, Schedule, Thermostat
+from sim.weather import synthetic
+
+LEARNED_DAYS = 21
+SEASON_DAYS = 60
+"""After this many days the weather repeats."""
+HOME = Scenario(
+    days=SEASON_DAYS,
+    heat_pump=HeatPump(power_w=3200, cop=3.6, capacity_per_k=0.015, cop_per_k=0.02),
+    thermostat=Thermostat(deadband_k=0.3, reading_step_k=0.1, aux_gap_k=1.5),
+)
+"""The paper's tight house, with a single-stage unit and an everyday thermostat."""
+
+
+@dataclass(frozen=True)
+class _Past(Conditions):
+    """Conditions whose run ends at any step, not only at midnight."""
+
+    until: int = 0
+
+    @property
+    def steps(self) -> int:
+        return self.until
+
+
+def _tariff(clock_h: Floats) -> Floats:
+    """Return made-up hourly prices, with a morning and an evening peak."""
+    hour = np.floor(clock_h)
+    peaks = 0.07 * np.exp(-((hour - 8) ** 2) / 4) + 0.12 * np.exp(-((hour - 18.5) ** 2) / 5)
+    return np.round(0.21 + 0.03 * np.sin(np.pi * hour / 24) + peaks, 3)
+
+
+class House:
+    """Making one runs the real controller through the past weeks, which takes some seconds."""
+
+    def __init__(self, now: datetime, latitude: float, longitude: float, hours: Hours) -> None:
+        """Live through winter weather from some weeks ago until `now`."""
+        home = replace(HOME, schedule=Schedule(hours=hours))
+        clock = now.astimezone(timezone(now.utcoffset() or timedelta()))
+        start = clock.replace(hour=0, minute=0, second=0, microsecond=0)
+        start -= timedelta(days=LEARNED_DAYS)
+        winter = make_conditions(home, synthetic())
+        seconds = STEP_S * (np.arange(len(winter.outdoor_c)) + 0.5)
+        sky_w_m2 = clear_sky_w_m2(start.timestamp() + seconds, latitude, longitude)
+        self.conditions = replace(
+            winter,
+            start=start,
+            weather=replace(winter.weather, latitude=latitude, longitude=longitude),
+            irradiance_w_m2=sky_w_m2 * clearness(winter.cloud_pct),
+            price=_tariff(seconds / 3600 % 24),
+        )
+        self.step = self._step_at(now)
+        past = _Past(**vars(self.conditions), until=self.step)
+        self.plant = Plant(home, float(winter.outdoor_c[:STEPS_PER_DAY].mean()), STEP_S)
+        learner = Learner(past)
+        trace = simulate(past, learner, plant=self.plant)
+
+        self.controller = learner.controllers[Mode.HEAT]
+        self.used_kwh = float(trace.power_w.sum()) * STEP_S / 3.6e6
+        self.setpoint_c = float(trace.setpoint_c[-1])
+        self.switched_on = True
+        self.listeners: list[Callable[[], None]] = []
+
+    def at(self, column: Floats, steps_ahead: int = 0) -> float:
+        """Return the value of one of the conditions' columns, now or some steps from now."""
+        return float(column[(self.step + steps_ahead) % (SEASON_DAYS * STEPS_PER_DAY)])
+
+    def advance(self, now: datetime) -> None:
+        """Step the plant up to `now`, under the thermostat's present setting."""
+        conditions = self.conditions
+        columns = (conditions.outdoor_c, conditions.irradiance_w_m2, conditions.gains_w)
+        command = Command(self.setpoint_c if self.switched_on else None)
+        while self.step < self._step_at(now):
+            self.plant.step(command, *map(self.at, columns))
+            self.step += 1
+        self.notify()
+
+    def notify(self) -> None:
+        """Have the devices report."""
+        for listener in self.listeners:
+            listener()
+
+    def _step_at(self, time: datetime) -> int:
+        return int((time - self.conditions.start).total_seconds() // STEP_S)
