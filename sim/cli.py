@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,10 @@ from . import options
 from .errors import InputError
 
 CONTROLLERS = ("constant", "naive", "best_timer", "prescient", "model_free", "guided", "reference")
-BENCHES = ("paper", "speed", "homes", "ochre", "prices", "assess")
+BENCHES = {
+    name: f".bench.{name}"
+    for name in ("paper", "speed", "homes", "ochre", "prices", "assess", "measured")
+} | {"departures": ".bench.paper_departures"}
 
 
 class LazyGroup(click.Group):
@@ -70,17 +72,19 @@ def run(
 ) -> None:
     """Run controllers side by side in one home."""
     from .conditions import make_conditions
-    from .contest import contest, rows
+    from .contest import contest, require_reference, rows
     from .output import show
     from .scenario_file import load_scenario
     from .weather import load_weather
+    from .weather_file import fit_to_weather
 
     home = load_scenario(scenario)
-    home = replace(home, days=days or home.days)
-    conditions = make_conditions(
-        home, load_weather(weather or home.weather, weather_dir, seed), seed
-    )
+    sky = load_weather(weather or home.weather, weather_dir, seed)
+    home = fit_to_weather(home, sky, days)
+    conditions = make_conditions(home, sky, seed)
     names = list(dict.fromkeys(["constant", "naive", *(controllers or ["guided"])]))
+    if "reference" in names:
+        require_reference()
     with tqdm(total=home.days * len(names), unit="day", desc=home.name, leave=False) as bar:
         results = contest(conditions, names, bar.update)
     scores = rows(conditions, results)
@@ -93,7 +97,7 @@ def run(
         write(report, run_report(f"Set-back in {home.name}", scores, [(conditions, traces)]))
 
 
-@cli.group(cls=LazyGroup, modules={name: f".bench.{name}" for name in BENCHES})
+@cli.group(cls=LazyGroup, modules=BENCHES)
 def bench() -> None:
     """Measure the published figures."""
 

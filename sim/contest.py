@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 
 from setback_core.settings import Strategy
 
@@ -21,6 +22,16 @@ class Result:
 
     trace: Trace
     extra: Row = field(default_factory=dict)
+
+
+def require_reference() -> None:
+    """Raise InputError unless the libraries of the reference agent are installed."""
+    needed = {"sklearn": "scikit-learn", "torch": "torch"}
+    if missing := [package for module, package in needed.items() if find_spec(module) is None]:
+        raise InputError(
+            f"reference needs {' and '.join(missing)}; in the project's folder, run "
+            'pip install ".[reference]"'
+        )
 
 
 def play(
@@ -46,6 +57,11 @@ def play(
         return Result(
             *run_prescient(conditions, constant or play(conditions, "constant").trace, each_day)
         )
+    if name == "reference":
+        require_reference()
+        from .reference import Reference
+
+        return Result(run(conditions, Reference(conditions), each_day))
     learner = Learner(conditions, Strategy(name))
     return Result(run(conditions, learner, each_day), _estimate(learner))
 

@@ -169,7 +169,7 @@ def _run_cbc(problem: pulp.LpProblem) -> str:
 
 
 def _gap(log: str) -> float:
-    """Return the objective less its lower bound. CBC prints no bound once the search is complete."""
+    """Return the objective less its lower bound. CBC prints none after a complete search."""
     if stop := re.search(r"best objective (\S+) \(best possible (\S+)\)", log):
         return max(float(stop[1]) - float(stop[2]), 0.0)
     stop = re.search(r"Exiting as integer gap of (\S+)", log)
