@@ -40,6 +40,7 @@ class Observer:
         self._conditions = conditions
         self._rng = np.random.default_rng([conditions.seed, 4])
         self._issued = -FORECAST_EVERY
+        self._ran = dict.fromkeys(Mode, -STEPS_PER_DAY)
 
     def observe(self, reading: Reading) -> dict[Mode, Observation]:
         """Return an observation for each side that the unit works on."""
@@ -49,6 +50,7 @@ class Observer:
         if step - self._issued >= FORECAST_EVERY:
             self._issued, forecast = step, self._forecast(step)
         runs = {Mode.HEAT: reading.heating, Mode.COOL: reading.cooling}
+        self._ran |= {mode: step for mode in Mode if runs[mode]}
         return {
             mode: Observation(
                 time=c.time(step),
@@ -62,7 +64,7 @@ class Observer:
                 defrosting=reading.defrosting and has.running,
                 price=None if c.price is None else float(c.price[step]),
                 forecast=forecast,
-                learn=runs[mode] or not any(runs.values()),
+                learn=all(step - self._ran[side] > HOUR for side in Mode if side is not mode),
             )
             for mode in c.scenario.modes
         }

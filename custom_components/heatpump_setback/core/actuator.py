@@ -58,9 +58,13 @@ class Actuator:
         """Return when aux is believed to start; there is none in cooling."""
         return self.watch.limits(settings) if settings.mode is Mode.HEAT else AuxLimits(None, None)
 
+    def sag_k(self) -> float:
+        """Return how far the room has lately fallen while the unit was told to run."""
+        return max(self.watch.sag_k - self.resolution.step_k / 2, 0.0)
+
     def guard_k(self) -> float:
         """Return how far the room may be below its last reading by the next look."""
-        return max(self.resolution.step_k / 2, self.watch.sag_k - self.resolution.step_k / 2)
+        return max(self.resolution.step_k / 2, self.sag_k())
 
     def setpoint(self, now: float, goal_c: float, least_c: float, settings: Settings) -> float:
         """Return the setpoint toward `goal_c`. Up to `least_c` it is sent whole, aux or not."""

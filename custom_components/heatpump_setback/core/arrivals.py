@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +21,12 @@ MEMORY = 0.9
 """What is left of an error's weight after one more recovery."""
 SIGMAS = 2.0
 LEAST_MARGIN_K = 0.2
-LATE_K = 0.15
-"""Added for each late arrival, whatever its cause."""
+LATE_K = 0.08
+LATE_S = 600
+"""Both are added for each late arrival, whatever its cause."""
 LATE_MEMORY = 0.96
+FROST_C = 6.0
+SETTLE_S_PER_K = 2400
 
 
 class Arrival(NamedTuple):
@@ -38,7 +41,7 @@ class Arrival(NamedTuple):
 
 def effort(rise_k: Floats, hours: Floats) -> Floats:
     """Return how large a recovery's error tends to be, relative to one of 3 K in 2.5 hours."""
-    return np.asarray(0.3 + 0.15 * np.maximum(rise_k, 0) + 0.1 * np.minimum(hours, 12))
+    return np.asarray(0.3 + 0.15 * np.maximum(rise_k, 0) + 0.1 * np.minimum(hours, 6))
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +51,8 @@ class Margin:
     spread_k: float = SIGMAS * PRIOR_SPREAD_K
     bias_k: float = 0.0
     """How far the room usually lags the model."""
+    early_s: float = 0.0
+    """How long before comfort is due the room should have arrived, to settle."""
 
     @classmethod
     def learn(cls, arrivals: Sequence[Arrival]) -> Margin:
@@ -64,8 +69,20 @@ class Margin:
         total = weights.sum() + prior
         mean = weights @ errors / total
         variance = (weights @ (errors - mean) ** 2 + prior * PRIOR_SPREAD_K**2) / total
-        missed = LATE_MEMORY**age @ [a.short_k > ON_TIME_K for a in planned]
-        return cls(SIGMAS * math.sqrt(variance) + LATE_K * float(missed), float(mean))
+        missed = float(LATE_MEMORY**age @ [a.short_k > ON_TIME_K + 0.06 for a in planned])
+        return cls(
+            SIGMAS * math.sqrt(variance) + LATE_K * missed, float(mean), min(LATE_S * missed, 3600)
+        )
+
+    def allowing_for(self, sag_k: float, outdoor_c: float | None) -> Margin:
+        """Return this margin with time to warm the masses, where defrosting makes the room sag.
+
+        Air that is warmer than the masses falls fast when the unit stops heating it.
+        """
+        if outdoor_c is not None and outdoor_c > FROST_C:
+            return self
+        settle_s = SETTLE_S_PER_K * min(max(sag_k - 0.3, 0), 0.8)
+        return replace(self, early_s=min(self.early_s + settle_s, 5400))
 
     def kelvin(self, rise_k: Floats, hours: Floats) -> Floats:
         """Return the margin for recoveries of the given rise and length."""

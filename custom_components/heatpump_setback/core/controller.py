@@ -26,7 +26,7 @@ from .override import override_latched
 from .ramp import has_safe_ramp, safe_lead_k, working_share
 from .readings import ReadingFilter, Resolution
 from .sampler import LONGEST_GAP_S, Sampler
-from .savings import Savings, total
+from .savings import Savings, revised, total
 from .schedule import Setback
 from .settings import Mode, Settings
 from .strategy import CautiousTimer, Plan, Situation, Trainer
@@ -112,7 +112,7 @@ class Controller:
     def adopt(self, trained: Trained) -> None:
         """Swap in the result of a training job."""
         self.trained, self.failure, self._planned_for = trained, None, ()
-        self.memory.savings.update({day.day: day for day in trained.savings})
+        self.memory.savings = revised(self.memory.savings, trained.savings)
 
     def fall_back(self, cause: Exception) -> None:
         """Put the cautious timer in charge until the next `adopt`."""
@@ -151,6 +151,11 @@ class Controller:
     def held_setpoint_c(self) -> float:
         """Return the last setpoint decided, or comfort before the first."""
         return self._actuator.held_c(self.settings.comfort_c) + self._actuator.offset_k
+
+    @property
+    def offset_k(self) -> float:
+        """Return what the thermostat reads above the room sensor."""
+        return self._actuator.offset_k
 
     @property
     def aux_gap_k(self) -> float | None:
@@ -296,7 +301,9 @@ class Controller:
             setback=setback,
             floor_c=settings.comfort_c if setback is None else setback.floor_c(settings),
             recovering=self.memory.recovery is not None,
-            margin=Margin.learn(self.memory.arrivals),
+            margin=Margin.learn(self.memory.arrivals).allowing_for(
+                actuator.sag_k(), observation.outdoor_c
+            ),
             rise_k=rise_k,
             working_share=working_share(limits, actuator.interval_s),
             interval_s=actuator.interval_s,

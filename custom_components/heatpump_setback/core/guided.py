@@ -154,7 +154,8 @@ class Guided:
             hold_c=sign * float(choice.shape.targets(task, np.array(now + SLOT_S / 2))),
             reason=reason,
             start=choice.start,
-            arrival_c=sign * float(planner.at_end(run.room)[0]),
+            arrival_c=sign
+            * float(np.interp((task.end - now) / SLOT_S, range(len(run.room)), run.room[:, 0])),
             flat_out_c=sign * planner.flat_out(choice) if choice.start < now + 2 * SLOT_S else None,
             made=now,
             end=task.end,

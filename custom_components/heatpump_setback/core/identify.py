@@ -12,12 +12,14 @@ import numpy as np
 
 from .log import SLOT_H, Batch
 from .observation import Floats
-from .response import Parameters, ResponseModel, Weather, capacity, drive, transition
+from .response import Parameters, ResponseModel, Weather, capacity, drive, transition, wetness
 from .series import ASSUMED_OUTDOOR_C, Mask, Series
 from .settings import Mode, Settings
 from .unit import Effort, Unit, effort, recognise
 
 WINDOW_DAYS = 28
+MEMORY_DAYS = 120
+"""How far back recoveries are looked for when there are few in the window."""
 HALF_LIVES = 4
 """How many times a sample's weight halves across the window."""
 HORIZON = 16
@@ -163,8 +165,8 @@ def _solve(
     return mean + spread * z, np.linalg.inv(precision) * np.outer(spread, spread), error_k
 
 
-def _experience(series: Series) -> tuple[int, float]:
-    """Return how many times the room was raised on demand, and by how much at the most."""
+def _rises(series: Series) -> Floats:
+    """Return, for slots in which the room was raised on demand, its rise over the last 12 hours."""
     span = 48
     padded = np.concatenate(
         [np.full(span, np.inf), np.where(series.valid, series.room[1:], np.inf)]
@@ -172,11 +174,21 @@ def _experience(series: Series) -> tuple[int, float]:
     lowest = np.lib.stride_tricks.sliding_window_view(padded, span + 1).min(axis=1)
     asked = np.fmin(series.room[1:], series.setpoint) - lowest
     raised = np.concatenate([[False], series.setpoint[1:] > series.setpoint[:-1] + 0.1])
-    recent = np.convolve(raised | series.flat_out(), np.ones(8))[: len(raised)] > 0
-    rise = np.where(recent & series.valid, asked, 0.0)
-    moments = series.time[rise >= 0.4]
-    count = int((np.diff(moments, prepend=-np.inf) > 3 * 3600).sum())
-    return count, float(rise.max())
+    recent = np.convolve(raised, np.ones(12))[: len(raised)] > 0
+    worked = (series.lead_k() > -0.3) & (series.running != 0) & ~(series.power_w < 50)
+    return np.asarray(np.where(recent & worked & series.valid & (asked >= 0.3), asked, 0.0))
+
+
+def _weights(series: Series, recoveries: Floats, window_days: float) -> Floats:
+    """Return each slot's weight. Recoveries age only as newer ones come.
+
+    Where set-backs are skipped because they do not pay, the evidence for that must not fade.
+    """
+    age = (series.time[-1] - series.time) / 86400
+    for newer, time in enumerate(recoveries[::-1][: int(window_days)]):
+        around = slice(*np.searchsorted(series.time, [time - 12 * 3600, time + 8 * 3600]))
+        age[around] = np.minimum(age[around], newer + 1)
+    return np.asarray(np.where(age <= window_days, 0.5 ** (HALF_LIVES * age / window_days), 0.0))
 
 
 def fit_response(
@@ -191,16 +203,23 @@ def fit_response(
     Starting from the `previous` fit only saves time.
     """
     if len(batch):
-        batch = batch.since(batch.time[-1] - window_days * 86400)
+        batch = batch.since(batch.time[-1] - max(window_days, MEMORY_DAYS) * 86400)
     if len(batch) < 40:
         return None
     series = Series.of(batch, settings)
-    recoveries, deepest_k = _experience(series)
-    if need_recovery and recoveries == 0:
+    rises = _rises(series)
+    moments = series.time[rises > 0]
+    recoveries = moments[np.diff(moments, prepend=-np.inf) > 3 * 3600]
+    if need_recovery and len(recoveries) == 0:
         return None
     reference = settings.mode.sign * ASSUMED_OUTDOOR_C[settings.mode]
     gap_k = settings.aux_gap_k if settings.mode is Mode.HEAT else None
-    weights = 0.5 ** (HALF_LIVES * (series.time[-1] - series.time) / (window_days * 86400))
+    weights = _weights(series, recoveries, window_days)
+    # What has no weight is left out, but for a day and a half in which the masses settle.
+    first_time = series.time[np.argmax(weights > 0)] - 1.5 * 86400
+    series = Series.of(batch.since(first_time), settings)
+    weights = weights[-len(series.time) :]
+    series = replace(series, valid=series.valid & (weights > 0))
     unit = recognise(series, weights, reference, gap_k)
     mean, spread = _prior(settings.mode, unit)
     first = mean
@@ -212,9 +231,7 @@ def fit_response(
         return None
     best, covariance, error_k = _solve(predictions, weights, mean, spread, first)
     if unit.full_power_w is None:
-        p = _unpack(best)
-        lag_h = ((1 - p.direct) * SLOT_H / -np.log(p.emitter_keep)).item()
-        best[_PART_LOAD] = mean[_PART_LOAD] + WET_PART_LOAD * min(lag_h / 0.3, 1) ** 2
+        best[_PART_LOAD] = mean[_PART_LOAD] + WET_PART_LOAD * wetness(_unpack(best))
     draws = np.random.default_rng(0).standard_normal((SAMPLES // 2, len(best)))
     others = np.vstack([draws, -draws]) @ np.linalg.cholesky(covariance).T
     return ResponseModel(
@@ -224,8 +241,8 @@ def fit_response(
         unit=unit,
         part_load_spread=float(np.sqrt(covariance[_PART_LOAD, _PART_LOAD])),
         error_k=error_k,
-        recoveries=recoveries,
-        deepest_k=deepest_k,
+        recoveries=len(recoveries),
+        deepest_k=float(rises.max()),
         samples=_unpack(best + others),
     )
 

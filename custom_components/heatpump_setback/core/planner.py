@@ -12,11 +12,11 @@ from .decision import Reason
 from .horizon import Horizon
 from .log import SLOT_H, SLOT_S
 from .observation import Floats
-from .response import ResponseModel, Run
+from .response import ResponseModel, Run, wetness
 
 DEPTHS_K = (0.5, 1.0, 1.5, 2.0, 3.0)
 SLOPES_K_PER_H = (math.inf, 1.0, 0.5, 0.25)
-HOLD_SLOTS = 6
+HOLD_SLOTS = 8
 """Comfort must also last this long after the set-back ends."""
 TAIL_SLOTS = 40
 """Costs count this long after the set-back ends, while the masses warm up again."""
@@ -24,6 +24,9 @@ CAUTION = 0.5
 """Standard deviations added to what hard running is believed to cost."""
 COLD_COST = 0.5
 """Slots at full power that one kelvin short of comfort for one slot is worth."""
+STAGED_DOUBT = 0.25
+HUNTING_COST = 0.05
+"""An inverter on lagging emitters overshoots when its load is moved; this share of it is lost."""
 NEVER = -100.0
 """A target that the room cannot fall to, in either mode."""
 
@@ -41,6 +44,11 @@ class Task:
     working_share: float
     step_k: float = 0.0
 
+    @property
+    def ready(self) -> float:
+        """Return when the room should have arrived."""
+        return self.end - self.margin.early_s
+
 
 @dataclass(frozen=True, slots=True)
 class Shape:
@@ -51,7 +59,7 @@ class Shape:
 
     def targets(self, task: Task, time: Floats) -> Floats:
         """Return the temperature to hold at each time."""
-        left_h = (task.end - time) / 3600
+        left_h = (task.ready - time) / 3600
         below = np.minimum(self.depth_k, self.slope_k_per_h * np.maximum(left_h, 1e-9))
         if task.step_k:
             below = np.minimum(task.step_k * np.round(below / task.step_k), task.depth_k)
@@ -85,7 +93,7 @@ class Planner:
     def __init__(self, model: ResponseModel, horizon: Horizon, task: Task) -> None:
         """Prepare for a horizon that reaches TAIL_SLOTS past the end of the set-back."""
         self._model, self._horizon, self._task = model, horizon, task
-        self._due = (task.end - horizon.now) / SLOT_S
+        self._due = max((task.ready - horizon.now) / SLOT_S, 0.01)
         self._slots = math.ceil(self._due - 1e-9)
         self._middles = horizon.now + SLOT_S * (np.arange(self._slots + TAIL_SLOTS) + 0.5)
 
@@ -97,11 +105,16 @@ class Planner:
         shapes.append(Shape(0.0))
         starts = self.latest_starts(shapes)
         run = self.simulate(shapes, starts)
-        short = np.maximum(task.comfort - 0.1 - run.room[self._slots + 2 :], 0).sum(axis=0)
+        short = np.maximum(task.comfort - 0.35 - run.room[self._slots + 2 :], 0).sum(axis=0)
         unit = float(np.abs(horizon.tariff).mean())
         costs = cost(self._model, horizon, run) + COLD_COST * unit * short
+        if self._model.modulating:
+            stirred = np.abs(run.load - run.load[:, -1:]).sum(axis=0)
+            costs += HUNTING_COST * wetness(self._model.parameters) * unit * stirred
         # Among equals take the first: it is the plainest, and needs the fewest writes.
-        best = int(np.argmax(costs <= costs.min() + 0.004 * unit))
+        # A staged unit loses nothing by running hard, so there the doubt favours depth.
+        doubt = 0.004 if self._model.modulating else STAGED_DOUBT
+        best = int(np.argmax(costs <= costs.min() + doubt * unit))
         lowest = run.room[: self._slots + 1].min(axis=0)
         reason = Reason.PLANNED
         if lowest[best] > lowest[0] + 0.4:
@@ -119,7 +132,7 @@ class Planner:
             width /= options
             tried = early[:, None] + width * np.arange(1, options + 1)
             fine = self._arrives(held, np.minimum(tried, self._due).ravel()).reshape(tried.shape)
-            early += width * np.logical_and.accumulate(fine, axis=1).sum(axis=1)
+            early += width * (fine * np.arange(1, options + 1)).max(axis=1)
         return np.asarray(self._horizon.now + SLOT_S * np.minimum(early, self._due))
 
     def simulate(self, shapes: list[Shape], starts: Floats) -> Run:
@@ -130,13 +143,14 @@ class Planner:
     def flat_out(self, choice: Choice) -> Floats:
         """Return the room at each slot from the start to the end, were the unit never to stop."""
         start = (choice.start - self._horizon.now) / SLOT_S
-        held = self._held([choice.shape])[: self._slots + 2]
+        end = (self._task.end - self._horizon.now) / SLOT_S
+        held = self._held([choice.shape])[: math.ceil(end) + 2]
         room = self._run(held, np.array([start]), np.array(-NEVER)).room[:, 0]
-        edges = start + np.arange(math.ceil(self._due - start) + 1)
+        edges = start + np.arange(math.ceil(end - start) + 1)
         return np.asarray(np.interp(edges, np.arange(len(room)), room))
 
-    def at_end(self, room: Floats) -> Floats:
-        """Return the room of each plan when comfort is due."""
+    def _when_ready(self, room: Floats) -> Floats:
+        """Return the room of each plan when it should have arrived."""
         past = self._slots - self._due
         return np.asarray(room[self._slots] * (1 - past) + room[self._slots - 1] * past)
 
@@ -157,7 +171,7 @@ class Planner:
         # The unit stops at comfort, so a plan cannot bank more than its margin for a cold dawn.
         most = np.maximum(least + task.margin.kelvin(np.array(task.depth_k), hours), task.comfort)
         room = self._run(held, starts, most + 0.1).room
-        end = self.at_end(room)
+        end = self._when_ready(room)
         begun = room[starts.astype(int), np.arange(len(starts))]
         aim = least + task.margin.kelvin(task.comfort - begun, hours)
         return np.asarray(np.minimum(end, room[self._slots + 1 :].min(axis=0)) >= aim)

@@ -44,7 +44,7 @@ def snap_down(value_c: float, settings: Settings) -> float:
 
 
 def safe_lead_k(gap_k: float, guard_k: float) -> float:
-    """Return the largest lead that stays inside the gap if the room is `guard_k` below its reading."""
+    """Return the largest lead that is inside the gap with the room `guard_k` below its reading."""
     return gap_k - max(min(GUARD_K, gap_k / 5), min(guard_k, gap_k - LEAST_LEAD_K), 0.0)
 
 

@@ -88,6 +88,12 @@ def capacity(p: Parameters, above_reference_k: Floats) -> Floats:
     return np.asarray(np.exp(p.capacity_slope * np.clip(above_reference_k, -30, 20)))
 
 
+def wetness(p: Parameters) -> float:
+    """Return how much one house's emitters lag: 0 like ducted air, 1 like radiators or a floor."""
+    lag_h = ((1 - p.direct) * SLOT_H / -np.log(p.emitter_keep)).item()
+    return float(np.clip((lag_h - 0.12) / 0.2, 0, 1))
+
+
 def transition(p: Parameters) -> tuple[Floats, Floats, Floats]:
     """Return, by candidate, (A, b, c) of one implicit step: s' = A s + b heat + c drive."""
     links = p.masses * MASS_KEEP

@@ -46,11 +46,34 @@ class Savings:
     """Half the width of the range that `saved` should lie in, about nine times in ten."""
     money: float | None
     days: int
+    """From the first day counted to the last."""
 
     @property
     def saving_pct(self) -> float:
         """Return the saving as a share of what a constant setpoint would have used."""
         return 100 * self.saved / max(self.used + self.saved, 1e-9)
+
+
+def revised(ledger: dict[int, DaySaving], days: Iterable[DaySaving]) -> dict[int, DaySaving]:
+    """Return the ledger with new estimates, and with days past revision folded into one entry."""
+    ledger = ledger | {day.day: day for day in days}
+    settled = max(ledger, default=0) - 2 * WINDOW_DAYS
+    kept = {number: day for number, day in ledger.items() if number >= settled}
+    for metered in (False, True):
+        old = [day for day in ledger.values() if day.day < settled and day.metered == metered]
+        if old:
+            kept[min(old).day] = _added(old)
+    return kept
+
+
+def _added(days: list[DaySaving]) -> DaySaving:
+    priced = [day.money for day in days if day.money is not None]
+    return min(days)._replace(
+        used=sum(day.used for day in days),
+        saved=sum(day.saved for day in days),
+        spread=sum(day.spread for day in days),
+        money=sum(priced) if priced else None,
+    )
 
 
 def total(days: Iterable[DaySaving]) -> Savings | None:
@@ -59,12 +82,11 @@ def total(days: Iterable[DaySaving]) -> Savings | None:
     kept = [day for day in ordered if day.metered == ordered[-1].metered]
     if not kept:
         return None
-    saved = sum(day.saved for day in kept)
+    whole = _added(kept)
     # One model's errors point the same way every day, so they add up and do not average out.
-    spread = math.hypot(1.65 * sum(day.spread for day in kept), MODEL_SHARE * saved)
-    priced = [day.money for day in kept if day.money is not None]
-    used = sum(day.used for day in kept)
-    return Savings(kept[0].metered, used, saved, spread, sum(priced) if priced else None, len(kept))
+    spread = math.hypot(1.65 * whole.spread, MODEL_SHARE * whole.saved)
+    days_known = kept[-1].day - kept[0].day + 1
+    return Savings(whole.metered, whole.used, whole.saved, spread, whole.money, days_known)
 
 
 def houses(model: ResponseModel) -> list[ResponseModel]:
@@ -92,7 +114,7 @@ def estimate_savings(model: ResponseModel, batch: Batch, settings: Settings) -> 
     def by_day(values: Floats) -> Floats:
         return np.bincount(day - day[0], values * scale).astype(float)
 
-    runs = [_powers(house, series) for house in houses(model)[:7]]
+    runs = [_powers(house, series) for house in houses(model)[:6]]
     saved = np.array([by_day(constant - actual - blamed) for actual, constant in runs])
     actual, constant = runs[0]
     used = by_day(

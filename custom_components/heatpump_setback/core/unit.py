@@ -11,7 +11,7 @@ from .series import Mask, Series
 
 INVERTER_PART_LOAD = (0.35, 0.15)
 """Prior mean and deviation of how much more heat a unit of power gives at no load than at full."""
-STAGED_PART_LOAD = (0.02, 0.08)
+STAGED_PART_LOAD = (0.0, 0.05)
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,8 @@ def recognise(series: Series, weights: Floats, reference: float, gap_k: float | 
             modulating |= bool(share[watched].sum() < 0.7 * ran.sum())
             # A staged unit's heat is its run time, so the meter shows its efficiency directly.
             bonus = (ran.sum() / share[watched].sum() - 1) / max(1 - _typical(share[watched]), 0.3)
-            trust = len(ran) / (len(ran) + 200)
-            mean, spread = mean + trust * (min(max(bonus, 0), 0.4) - mean), spread * (1 - trust / 2)
+            noise = 1.5 / np.sqrt(len(ran))
+            mean, spread = min(max(bonus - noise, 0), 0.4), 0.02
     elif full_w is not None and (steps := _steps(share, holding)).size >= 8:
         modulating = bool(np.mean(steps) < 0.08)
     else:
