@@ -7,7 +7,6 @@ import json
 import os
 import shutil
 import signal
-import socket
 import sys
 import tempfile
 from contextlib import suppress
@@ -18,7 +17,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from homeassistant import const
 
-from .instance import DASHBOARD, HOST, ROOT, Instance, StartError, stop
+from .instance import DASHBOARD, ROOT, Instance, StartError, free_port, stop
 
 USUAL_PORT = 8123
 DEVICES = "setback_demo"
@@ -66,12 +65,6 @@ SECTIONS: list[list[dict[str, Any]]] = [
         _tile("sensor.electricity_price", "Price"),
     ],
 ]
-
-
-def free_port(wanted: int) -> int:
-    """Return a loopback port that can be served on; 0 takes any. Raises OSError if it is taken."""
-    with socket.create_server((HOST, wanted)) as server:
-        return int(server.getsockname()[1])
 
 
 def time_zone() -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
+import socket
 import subprocess
 import time
 import urllib.request
@@ -155,6 +156,12 @@ class Instance:
             "disabled_by": "user",
         }
         self.store("core.config_entries", {"entries": [entry]})
+
+
+def free_port(wanted: int) -> int:
+    """Return a loopback port that can be served on; 0 takes any. Raises OSError if it is taken."""
+    with socket.create_server((HOST, wanted)) as server:
+        return int(server.getsockname()[1])
 
 
 def stop(process: subprocess.Popen[bytes]) -> None:

@@ -180,7 +180,7 @@ export class SetbackCard extends HTMLElement {
     const { chart } = this._parts;
     this._width = chart.clientWidth;
     if (!this._width || !this._slots.length) return;
-    this._chart = drawChart(this._slots, this._data.now, this._width, this._format);
+    this._chart = drawChart(this._slots, this._data, this._width, this._format);
     chart.replaceChildren(this._chart.picture);
     chart.setAttribute("aria-label", this._format.words.chart);
     chart.setAttribute("aria-valuemax", this._slots.length - 1);

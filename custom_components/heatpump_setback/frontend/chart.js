@@ -54,7 +54,7 @@ function temperatureTicks(values) {
 }
 
 function timeTicks(now, width, format) {
-  const everyMin = 60 * (width >= 900 ? 3 : width >= 440 ? 6 : 12);
+  const everyMin = 60 * (width >= 900 ? 3 : width >= 400 ? 6 : 12);
   const ticks = [];
   for (let time = Math.ceil((now - DAY_S) / SLOT_S) * SLOT_S; time < now + DAY_S; time += SLOT_S) {
     const { minute } = format.wall(time);
@@ -64,12 +64,12 @@ function timeTicks(now, width, format) {
 }
 
 /** Returns the picture, and functions that find a slot by its pixel and mark it. */
-export function drawChart(slots, now, width, format) {
+export function drawChart(slots, { now, room }, width, format) {
   const { words } = format;
   const known = (key) => (slot) => slot[key] != null;
   const prices = slots.filter(known("price")).map((slot) => slot.price);
   const { low, high, ticks } = temperatureTicks(
-    slots.flatMap((slot) => [slot.room, slot.setpoint]).filter((value) => value != null),
+    [room, ...slots.flatMap((slot) => [slot.room, slot.setpoint])].filter((value) => value != null),
   );
   const floor = TOP + PLOT;
   const bottom = floor + (prices.length ? PRICES + 6 : 0);
@@ -121,6 +121,9 @@ export function drawChart(slots, now, width, format) {
     line("now", x(now), TOP - 3, x(now), bottom),
     text("label day", x(now), TOP - 7, "middle", words.now),
   ];
+
+  if (room != null) parts.push(svg("circle", { class: "dot", cx: x(now), cy: y(room), r: 4 }));
+  if (slots[0].planned) parts.push(text("label", x(now - DAY_S / 2), TOP + 0.4 * PLOT, "middle", words.noPast));
 
   if (prices.length) {
     const [cheapest, dearest] = [Math.min(0, ...prices), Math.max(0, ...prices)];

@@ -37,11 +37,12 @@ function planSentence(data, held, format) {
     end: at(data.comfort_at),
   };
   const ahead = data.plan.filter((slot) => slot.setback && slot.time < (data.comfort_at ?? Infinity));
-  const dips = ahead.some((slot) => sign * (data.comfort - slot.setpoint) > 0.1);
+  const lowered = (slot) => sign * (data.comfort - slot.setpoint) > data.tolerance / 2;
+  const dips = ahead.some(lowered);
   const short = data.room != null && sign * (data.comfort - data.room) > data.tolerance;
   const timed = values.start && values.end;
 
-  let template = sentence.holding;
+  let template = data.plan.length && !data.plan.some(lowered) ? sentence.holding_on : sentence.holding;
   if (data.phase === "override") template = side.override;
   else if (data.phase === "boosting") template = side.boosting;
   else if (data.phase === "comfort" && dips && values.from) template = timed ? side.next : sentence.holding_until;
@@ -73,7 +74,9 @@ export function explain(hass, entity, data, error, format) {
   const story = {
     icon: status === "recovering" && data?.mode === "cool" ? "mdi:trending-down" : icon,
     tone,
-    status: status ? hass.formatEntityAttributeValue(state, "status") : "",
+    status: [status && hass.formatEntityAttributeValue(state, "status"), state.state === "heat_cool" && held]
+      .filter(Boolean)
+      .join(" · "),
     sentence: "",
     note: OBVIOUS_REASONS.includes(reason) ? "" : why,
     planning: false,

@@ -12,6 +12,10 @@ window.customCards.push({
     return words(document.documentElement.lang).description;
   },
   preview: true,
+  getEntitySuggestion: (hass, entity) =>
+    entity.startsWith("climate.") && hass.entities[entity]?.platform === "heatpump_setback"
+      ? { config: { type: `custom:${TAG}`, entity } }
+      : null,
 });
 
 // While it starts, the frontend may replace the element registry, and with it whatever was defined.

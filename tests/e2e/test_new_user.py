@@ -1,0 +1,309 @@
+"""A new user's first minutes, in a Home Assistant that has only our folder and numpy.
+
+Each fixture takes one step of the way in the browser, and builds on the one before.
+"""
+
+import re
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import pytest
+from playwright.sync_api import expect
+
+from demo.instance import DASHBOARD
+
+from .visitor import HASS, HOSTILE, complaints_about_us
+
+WALL = "climate.img_src_x_onerror_alert_1"
+OURS = f"{WALL}_set_back"
+CARD = "custom:heatpump-setback-card"
+ONWARD = re.compile("^(Next|Submit)$")
+CLOCK = r"\d\d:\d\d"
+
+
+def says(pattern):
+    """Match a whole text, in which any space may be one that does not break."""
+    return re.compile(f"^{pattern}$".replace(" ", r"\s"))
+
+
+@pytest.fixture(scope="module")
+def user(bare_hass, visit):
+    user = visit(bare_hass.url)
+    user.open("config/integrations/dashboard")
+    return user
+
+
+@pytest.fixture(autouse=True)
+def nothing_goes_wrong(user, bare_hass, request):
+    yield
+    user.shoot(f"after-{request.node.name}")
+    problems, user.problems = user.problems, []
+    assert problems == []
+    assert complaints_about_us(bare_hass.log) == []
+
+
+def submit_forms(user, name):
+    """Accept every form of the open flow as it is proposed."""
+    dialog = user.page.locator("dialog-data-entry-flow")
+    done = dialog.get_by_role("button", name=re.compile("finish", re.IGNORECASE))
+    onward = dialog.get_by_role("button", name=ONWARD)
+    for index in range(8):
+        expect(done.or_(onward)).to_be_visible()
+        user.shoot(f"{name}-{index}")
+        if done.count():
+            done.click()
+            return
+        # The dialog is named after the step.
+        before = dialog.aria_snapshot().splitlines()[0]
+        onward.click()
+        user.eventually(lambda before=before: not dialog.aria_snapshot().startswith(before))
+    pytest.fail("the flow does not end")
+
+
+@pytest.fixture(scope="module")
+def added(user):
+    page = user.page
+    page.get_by_role("button", name="Add integration").click()
+    dialog = page.locator("dialog-add-integration")
+    dialog.get_by_role("textbox").fill("Heat Pump Set")
+    dialog.get_by_text("Heat Pump Set-back").click()
+    for field, choice in (("Thermostat", HOSTILE), ("Schedule", "Out of the house")):
+        flow = page.locator("dialog-data-entry-flow")
+        flow.get_by_role("button", name=re.compile(f"^{field}")).click()
+        page.locator("ha-picker-combo-box").get_by_text(choice).first.click()
+        expect(page.locator("ha-picker-combo-box")).to_have_count(0)
+    submit_forms(user, "set-up")
+    user.until(f"hass.states['{WALL}'].attributes.temperature === 20.5")
+
+
+@pytest.fixture(scope="module")
+def on_dashboard(user, added):
+    page = user.page
+    # The frontend learns of new cards only when it loads.
+    user.open(DASHBOARD)
+    page.get_by_role("button", name="Edit dashboard").click()
+    page.get_by_role("button", name="Add card").first.click()
+    page.get_by_role("tab", name="By card").click()
+    page.get_by_placeholder("Search cards").last.fill("Heat Pump")
+    page.locator("hui-card-picker").get_by_role("button", name="Heat Pump Set-back").click()
+    editor = page.locator("hui-dialog-edit-card")
+    editor.get_by_role("textbox", name="Name").fill("Downstairs")
+    expect(editor.locator("heatpump-setback-card .name")).to_have_text("Downstairs")
+    user.shoot("editor")
+    editor.get_by_role("textbox", name="Name").clear()
+    editor.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="Done").click()
+    expect(user.card.get_by_role("status")).to_have_text(
+        says("Holding 20.5 °C; no set-back is planned for the next 24 hours")
+    )
+
+
+@pytest.fixture(scope="module")
+def set_back(user, on_dashboard, morning_zone):
+    """Drags out a block from 07:00 to 14:00 today."""
+    page = user.page
+    user.go("config/helpers")
+    page.get_by_text("Out of the house").click()
+    dialog = page.locator("ha-more-info-dialog")
+    dialog.get_by_role("button", name="Settings").click()
+    week, today = page.locator("ha-schedule-form"), datetime.now(ZoneInfo(morning_zone)).date()
+    rows = [week.locator(f'[data-time="{clock}:00"]').last for clock in ("07:00", "13:30")]
+    week.locator(f'[data-date="{today}"]').first.hover()
+    column = week.locator(f'[data-date="{today}"]').last.bounding_box()
+    top, bottom = (row.bounding_box()["y"] + 5 for row in rows)
+    page.mouse.move(column["x"] + column["width"] / 2, top)
+    page.mouse.down()
+    page.mouse.move(column["x"] + column["width"] / 2, bottom, steps=8)
+    page.mouse.up()
+    user.shoot("schedule")
+    dialog.get_by_role("button", name="Update").click()
+    user.until(f"hass.states['{OURS}'].attributes.status === 'setback'")
+    user.open(DASHBOARD)
+
+
+@pytest.fixture
+def card(user, set_back):
+    """The card in a set-back at 20.5, which is how each test must leave the house."""
+    expect(user.card.get_by_role("status")).to_have_text(
+        says(f"Warming from {CLOCK} to reach 20.5 °C by 14:00")
+    )
+    return user.card
+
+
+def test_it_runs_on_the_newest_release(user, added):
+    assert user.ask(type="get_config")["version"] == "2026.12.2"
+    (entry,) = user.ask(type="config_entries/get", domain="heatpump_setback")
+    assert entry["state"] == "loaded"
+    expect(user.page.locator("ha-config-device-page").get_by_text("Next recovery")).to_be_visible()
+
+
+def test_a_drawn_block_lowers_the_thermostat_and_shows_on_the_card(user, card):
+    user.until(f"hass.states['{WALL}'].attributes.temperature < 20")
+    expect(card.locator(".status")).to_have_text("Set back")
+    expect(card.locator(".note")).to_contain_text("learns")
+    expect(card.locator(".value")).to_have_text("20.2")
+    for band in ("setback", "recovery"):
+        expect(card.locator(f".chart rect.{band}")).to_have_count(1)
+
+
+def test_a_name_with_markup_stays_text(card):
+    expect(card.locator(".name")).to_have_text(f"{HOSTILE} set-back")
+    expect(card.locator("img")).to_have_count(0)
+
+
+def test_changing_the_target_changes_the_plan(user, card):
+    card.get_by_role("button").click()
+    dialog = user.page.locator("ha-more-info-dialog")
+    dialog.get_by_role("button", name="Increase temperature").click()
+    user.until(f"hass.states['{OURS}'].attributes.temperature === 21")
+    dialog.get_by_role("button", name="Close").click()
+    expect(card.get_by_role("status")).to_have_text(
+        says(f"Warming from {CLOCK} to reach 21 °C by 14:00")
+    )
+    user.call("climate.set_temperature", entity_id=OURS, temperature=20.5)
+
+
+def test_the_keyboard_reads_the_chart(user, card):
+    chart = card.get_by_role("slider")
+    chart.press("End")
+    expect(chart).to_have_attribute("aria-valuetext", says(rf"\w+ {CLOCK} · Setpoint 20.5 °C"))
+    expect(card.locator(".readout")).to_contain_text("Setpoint")
+    chart.press("Escape")
+    expect(card.locator(".readout")).to_be_empty()
+
+
+@pytest.mark.parametrize(
+    ("profile", "sentence", "legend"),
+    [
+        ({"language": "de"}, f"Heizt ab {CLOCK}, um bis 14:00 20,5 °C zu erreichen", "Sollwert"),
+        ({"language": "fr"}, f"Chauffe dès {CLOCK} pour atteindre 20,5 °C à 14:00", "Consigne"),
+        ({"language": "nl"}, f"Verwarmt vanaf {CLOCK} om uiterlijk 14:00 op 20,5 .*", "Instelpunt"),
+        ({"language": "es"}, f"Warming from {CLOCK} to reach 20,5 °C by 14:00", "Setpoint"),
+        (
+            {"language": "en"},
+            r"Warming from \d+:\d\d [AP]M to reach 20.5 °C by 2:00 PM",
+            "Setpoint",
+        ),
+        ({"language": "en", "time_format": "24"}, ".* by 14:00", "Setpoint"),
+    ],
+    ids=["de", "fr", "nl", "es", "en-12h", "en-24h"],
+)
+def test_it_follows_the_profile(user, card, profile, sentence, legend):
+    user.prefer(**profile)
+    try:
+        expect(card.get_by_role("status")).to_have_text(says(sentence))
+        expect(card.locator(".legend")).to_contain_text(legend)
+        user.shoot(f"card-{'-'.join(profile.values())}", card)
+    finally:
+        user.prefer()
+
+
+def test_every_language_has_every_phrase(user, card):
+    shapes = user.page.evaluate(
+        """async () => {
+          const loaded = performance.getEntriesByType("resource").map((entry) => entry.name);
+          const { words } = await import(loaded.find((name) => name.endsWith("/words.js")));
+          const shape = (_, value) =>
+            typeof value === "string" ? (value.match(/{\\w+}/g) ?? []).sort().join() || 0 : value;
+          return ["en", "de", "fr", "nl"].map((name) => JSON.stringify(words(name), shape));
+        }"""
+    )
+    assert "{comfort},{end},{start}" in shapes[0]
+    assert shapes == [shapes[0]] * 4
+
+
+def test_a_manual_hold_is_explained(user, card):
+    user.call("climate.set_temperature", entity_id=WALL, temperature=23)
+    expect(card.get_by_role("status")).to_have_text(
+        says("Left at 23 °C until 14:00, as set by hand")
+    )
+    user.shoot("card-manual-hold", card)
+    user.call("heatpump_setback.resume_schedule", entity_id=OURS)
+
+
+def test_observing_says_what_it_would_do(user, card):
+    switch = f"switch.{OURS.split('.')[1]}_observe_only"
+    user.call("switch.turn_on", entity_id=switch)
+    expect(card.get_by_role("status")).to_contain_text("If it were in control: Warming from")
+    user.shoot("card-observing", card)
+    user.call("switch.turn_off", entity_id=switch)
+
+
+def test_away_has_no_end(user, card):
+    user.call("climate.set_preset_mode", entity_id=OURS, preset_mode="away")
+    expect(card.get_by_role("status")).to_have_text("Set back until further notice")
+    user.shoot("card-away", card)
+    user.call("climate.set_preset_mode", entity_id=OURS, preset_mode="schedule")
+
+
+def test_off_shows_no_plan(user, card):
+    user.call("climate.turn_off", entity_id=OURS)
+    expect(card.get_by_role("status")).to_have_text("The thermostat is off")
+    expect(card.locator("rect.recovery:visible")).to_have_count(0)
+    user.shoot("card-off", card)
+    user.call("climate.turn_on", entity_id=OURS)
+
+
+def test_the_card_comes_back_after_the_entry_was_disabled(user, card):
+    (entry,) = user.ask(type="config_entries/get", domain="heatpump_setback")
+    user.ask(type="config_entries/disable", entry_id=entry["entry_id"], disabled_by="user")
+    expect(card.get_by_role("slider")).to_be_hidden()
+    expect(card.get_by_role("status")).to_contain_text(re.compile("not running|does not exist"))
+    user.shoot("card-unavailable", card)
+    user.ask(type="config_entries/disable", entry_id=entry["entry_id"], disabled_by=None)
+    expect(card.get_by_role("slider")).to_be_visible()
+
+
+def test_options_can_be_changed(user, card):
+    user.go("config/integrations/integration/heatpump_setback")
+    user.page.get_by_role("button", name="Configure").click()
+    user.page.get_by_role("spinbutton", name="Set-back temperature").fill("16")
+    submit_forms(user, "options")
+    user.until(f"hass.states['number.{OURS.split('.')[1]}_set_back_temperature'].state == 16")
+    user.go(DASHBOARD)
+
+
+def show(user, *cards):
+    view = {"type": "sections", "sections": [{"type": "grid", "cards": cards}]}
+    user.ask(type="lovelace/config/save", url_path=DASHBOARD, config={"views": [view]})
+
+
+def test_a_wrong_entity_is_named_as_text(user, card):
+    show(user, *({"type": CARD, "entity": e} for e in (WALL, f"climate.{HOSTILE}", "")))
+    expect(card.get_by_role("status")).to_contain_text(
+        [f"{WALL} is not a Heat Pump", f"climate.{HOSTILE} does not exist", "choose its thermostat"]
+    )
+    user.shoot("card-wrong-entities")
+    show(user, {"type": CARD, "entity": OURS})
+    expect(card).to_have_count(1)
+
+
+def test_heat_cool_shows_the_range_and_the_side_that_works(user, card):
+    def post(path, body):
+        return user.page.evaluate(f"([p, b]) => {HASS}.callApi('POST', p, b)", [path, body])
+
+    # Home Assistant has no helper with a range, so this one is a state alone, and only observed.
+    attributes = {
+        "hvac_modes": ["off", "heat", "cool", "heat_cool"],
+        "supported_features": 3,
+        "hvac_action": "cooling",
+        "current_temperature": 24.4,
+        "target_temp_low": 20,
+        "target_temp_high": 24,
+    }
+    post("states/climate.attic", {"state": "heat_cool", "attributes": attributes})
+    answers = {
+        "user": {"thermostat": "climate.attic", "schedule": "schedule.out_of_the_house"},
+        "comfort": {"observe_only": True, "cool_comfort_temperature": 24},
+    }
+    step = post("config/config_entries/flow", {"handler": "heatpump_setback"})
+    while step["type"] == "form" and not step["errors"]:
+        given = answers.get(step["step_id"], {})
+        step = post(f"config/config_entries/flow/{step['flow_id']}", given)
+    show(user, {"type": CARD, "entity": "climate.attic_set_back"})
+    expect(card.locator(".status")).to_have_text(says("Observing · 20.5.24 °C"))
+    expect(card.get_by_role("status")).to_have_text(
+        says(f".*: Cooling from {CLOCK} to reach 24 °C by 14:00")
+    )
+    user.shoot("card-heat-cool", card)
+    show(user, {"type": CARD, "entity": OURS})
