@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from array import array
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
@@ -129,8 +130,11 @@ class TimeReader:
         day_first, month_first, offset = parse_time(text)
         if day_first != month_first:
             if math.isnan(day_first) and math.isnan(month_first):
+                shown = quote(text.strip()) if text.strip() else "a blank cell"
                 raise self._table.error(
-                    line, f"{quote(text.strip())} is not a date and time such as 2025-01-14 06:30"
+                    line,
+                    f"{shown} is not a date and time such as 2025-01-14 06:30; "
+                    "correct it or delete the row",
                 )
             only = "mdy" if math.isnan(day_first) else "dmy" if math.isnan(month_first) else "both"
             self._examples.setdefault(only, (line, text.strip()))
@@ -181,7 +185,7 @@ def parse_time(text: str) -> tuple[float, float, float]:
     if re.fullmatch(r"[12]\d{9}(\d{3}|\.\d+)?", text):
         clock = float(text) / (1000 if text.isdecimal() and len(text) == 13 else 1)
         return clock, clock, 0.0
-    text = text.casefold()
+    text = unicodedata.normalize("NFKC", text).casefold()
     if compact := re.fullmatch(r"(\d{8})[t: ]?(\d\d)(\d\d)(\d\d)?(z?)", text):
         text = "{} {}:{}:{}{}".format(*compact.groups("00"))
     match = _CLOCK.search(text)

@@ -42,6 +42,8 @@ def load_scenario(name_or_file: str) -> Scenario:
             + _suggest(name_or_file, names)
         )
     text = read_text(path, LIMIT_MB)
+    if not text.strip():
+        raise InputError(f"{path} is empty")
     try:
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -99,7 +101,7 @@ def _syntax_error(path: Path, text: str, message: str) -> InputError:
     number = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
     line = lines[number - 1].strip()
     fix = 'write name = 1.5 or name = "text", and begin comments with #'
-    if re.search("[\u2018-\u201e]", line):
+    if re.search(r"[=\[,]\s*[\u2018-\u201e]", line):
         fix = 'use straight quotes (")'
     elif re.search(r"=\s*-?\d+,\d", line):
         fix = "use a decimal point, and no thousands separator"

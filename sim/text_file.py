@@ -8,6 +8,7 @@ import io
 import math
 import re
 import stat
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -16,6 +17,7 @@ from pathlib import Path
 from .errors import InputError
 
 LONGEST_LINE = 100_000
+LONGEST_CELL_LINES = 5
 HEAD_LINES = 300
 """How far down a header is looked for."""
 MISSING = frozenset(
@@ -38,7 +40,8 @@ _SEPARATORS = ",;\t|"
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _DECIMAL = re.compile(r"[-+]?\d+([.,])\d+")
-_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
+_OPEN_QUOTE = re.compile(r'[,;\t|] *"[^"]*$|^"[^"]*$')
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
@@ -59,7 +62,12 @@ def quote(value: object) -> str:
 
 def key(cell: str) -> str:
     """Return a column's name in the form in which names are compared."""
-    return " ".join(cell.casefold().replace("_", " ").split())
+    return " ".join(unicodedata.normalize("NFKC", cell).casefold().replace("_", " ").split())
+
+
+def _tidy(cell: str) -> str:
+    """Return a number's cell without typographic signs or a spreadsheet's mark for text."""
+    return unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY).strip().removeprefix("'")
 
 
 def open_text(path: Path, limit_mb: float) -> io.TextIOWrapper:
@@ -147,14 +155,27 @@ class Table:
         blank = self.separator + ' \t"'
         first, width = self.header[0], len(self.header)
         titles = {tuple(cells) for _, cells in self.above}
-        for number, line in islice(_lines(self.path, self.limit_mb), self.header_line, None):
+        lines = islice(_lines(self.path, self.limit_mb), self.header_line, None)
+        for number, line in lines:
             if line.lstrip(blank)[:1] in ("", "#"):
                 continue
+            if line.count('"') % 2 and _OPEN_QUOTE.search(line):
+                line = self._closed(number, line, lines)
+            if number == self.header_line + 1 and not re.search(r"\d\d|\d[.,]\d", line):
+                continue  # a row of units
             cells = _split(line, self.separator)
             if cells[0].strip() == first and [c.strip() for c in cells[:width]] == self.header:
                 continue
             if not titles or tuple(cells) not in titles:
                 yield number, cells
+
+    def _closed(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> str:
+        """Return a row joined with the lines over which one of its quoted cells runs."""
+        for _, more in islice(lines, LONGEST_CELL_LINES):
+            line += " " + more
+            if len(line) < LONGEST_LINE and not line.count('"') % 2:
+                return line
+        raise self.error(number, 'a quote (") is never closed; close or delete it')
 
     def error(self, line: int, problem: str) -> InputError:
         """Return an error that points at a line."""
@@ -171,7 +192,7 @@ class Table:
 
     def number(self, line: int, name: str, cell: str) -> float:
         """Return the number in a cell, or NaN for a blank or a word such as "unavailable"."""
-        text = cell.translate(_TYPOGRAPHY).strip().removeprefix("'")
+        text = _tidy(cell)
         if text.casefold() in MISSING:
             return math.nan
         if grouped := _GROUPED.fullmatch(text):
@@ -217,7 +238,7 @@ def first_line(path: Path, limit_mb: float) -> str:
 def _decimal_mark(rows: Sequence[Sequence[str]]) -> str | None:
     """Return the one decimal mark of the cells that can be read in only one way."""
     marks = set()
-    for cell in {cell.translate(_TYPOGRAPHY).strip() for row in rows for cell in row}:
+    for cell in {_tidy(cell) for row in rows for cell in row}:
         if grouped := _GROUPED.fullmatch(cell):
             marks.add(grouped[2])
         elif plain := _DECIMAL.fullmatch(cell):

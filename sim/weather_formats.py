@@ -6,7 +6,7 @@ import io
 import json
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,7 @@ _EPW_COLUMNS = {6: "the temperature", 13: "the irradiance", 22: "the sky cover"}
 _EPW_WIDTH = 35
 _TMY3_TIME = ("Date (MM/DD/YYYY)", "Time (HH:MM)")
 _TMY3_COLUMNS = ("Dry-bulb (C)", "GHI (W/m^2)", "TotCld (tenths)")
+_PVGIS_LEGEND = re.compile(r"\s*(PVGIS|[A-Za-z][\w()]*:\s)")
 _PVGIS_TIME = "time(UTC)"
 _PVGIS_COLUMNS = ("T2m", "G(h)")
 
@@ -70,7 +71,7 @@ def _epw(table: Table) -> Records:
             table.header_line, "LOCATION must end in latitude, longitude, time zone and height"
         )
     latitude, longitude, zone = (
-        table.number(table.header_line, "LOCATION", c) for c in place[-4:-1]
+        _site_number(table, table.header_line, "LOCATION", c) for c in place[-4:-1]
     )
     _check_place(table.path, latitude, longitude, zone)
     text = [f"LOCATION,,,,,,{latitude},{longitude},{zone},0", *["unused"] * 7]
@@ -129,7 +130,9 @@ def _tmy3(table: Table) -> Records:
             "the line with the station's time zone, latitude and longitude is missing above it",
         )
     line, cells = sites[-1]
-    zone, latitude, longitude = (table.number(line, "the station's place", c) for c in cells[-4:-1])
+    zone, latitude, longitude = (
+        _site_number(table, line, "the station's place", c) for c in cells[-4:-1]
+    )
     _check_place(table.path, latitude, longitude, zone)
     places, moments, rows = _rows(table, _TMY3_TIME, _TMY3_COLUMNS)
     text = [f"0,,,{zone},{latitude},{longitude},0", ",".join(_TMY3_TIME + _TMY3_COLUMNS)]
@@ -154,7 +157,7 @@ def _pvgis_csv(table: Table) -> Records:
         name, _, value = ",".join(cells).strip(", ").partition(":")
         for word in ("latitude", "longitude", "irradiance time offset"):
             if key(name).startswith(word):
-                site[word] = table.number(line, word, value.strip(", ").replace(",", "."))
+                site[word] = _site_number(table, line, word, value.strip(", "))
     if "latitude" not in site or "longitude" not in site:
         raise table.error(
             table.header_line, "the Latitude and Longitude lines are missing above it"
@@ -218,7 +221,7 @@ def _rows(
     when, what = ([table.keys.index(key(n)) for n in group] for group in (time_names, names))
     reader, places, rows = TimeReader(table), [], []
     for line, cells in table.rows():
-        if re.match(r"\s*(PVGIS|[A-Za-z][\w()]*:)", cells[0]):
+        if any(map(_PVGIS_LEGEND.match, cells)):
             continue  # PVGIS explains its columns under the last row
         table.check_width(line, cells)
         cells += [""] * (len(table.header) - len(cells))
@@ -228,6 +231,11 @@ def _rows(
         rows.append([table.number(line, table.header[i], cells[i]) for i in what])
     clock_s = reader.finish().clock_s
     return places, [datetime.fromtimestamp(time, UTC) for time in clock_s.tolist()], rows
+
+
+def _site_number(table: Table, line: int, name: str, cell: str) -> float:
+    """Return a number from a header, where 45.000 and 45,000 are both 45."""
+    return replace(table, decimal=".").number(line, name, cell.replace(",", "."))
 
 
 def _clock_s(data: Any) -> Floats:

@@ -20,6 +20,7 @@ AFTER_RISE_S = 3 * 3600
 CAUGHT_UP_K = 0.2
 LEAST_GAP_K = 0.5
 """Aux at a smaller lead has another cause: a defrost, a timer or the outdoor temperature."""
+SAG_K = 0.25
 LEAST_RUNS = 3
 
 
@@ -43,7 +44,7 @@ class AuxUse:
 
 def aux_use(history: History) -> AuxUse:
     """Measure aux over the whole history."""
-    aux = history["aux"]
+    aux, indoor = history["aux"], history["indoor"]
     if not len(aux):
         return AuxUse()
     # Only the hours that the signal covers are laid out, so one stray date costs nothing.
@@ -54,7 +55,7 @@ def aux_use(history: History) -> AuxUse:
     hours = np.add.reduceat(share, starts) * BIN_S / 3600 if len(starts) else np.empty(0)
     setpoint = history["heat_setpoint"].at(edges[:-1] + BIN_S - 1)
     # The room moves within a bin, so each bound on the gap takes the reading that is safe for it.
-    rooms = [history["indoor"].at(edges[:-1] + shift) for shift in (-BIN_S / 2, 1, BIN_S)]
+    rooms = [indoor.at(edges[:-1] + shift) for shift in BIN_S * np.array([-0.5, 0, 0.5, 1.5])]
     lead, most, least = (
         setpoint - r for r in (rooms[1], np.fmin.reduce(rooms), np.fmax.reduce(rooms))
     )
@@ -72,7 +73,16 @@ def aux_use(history: History) -> AuxUse:
     after_min, timed = _run_time_limit(history, edges, on, starts)
     quiet = ~np.isnan(aux.means(edges)) & (np.convolve(on, np.ones(5))[2:-2] == 0)
     called = np.fmax(most, np.where(np.r_[rose[1:], False], np.r_[most[1:], np.nan], np.nan))
-    called = called[starts[~timed]]
+    # A sudden dip, as in a defrost, goes deeper than any reading shows. A slow sag does not.
+    sagged = lead - np.r_[np.nan, np.nan, lead[:-2]] < SAG_K
+    jumped = np.convolve(rose, np.ones(3))[1:-1] > 0
+    slow = called[starts[~timed & (sagged & ~jumped)[starts]]]
+    slow = slow[slow >= LEAST_GAP_K]
+    if indoor.sampled and np.median(indoor.end - indoor.start) > 2 * BIN_S:
+        slow = slow[:0]  # readings this far apart show no dip at all
+    # Slow sags all meet the gap itself, so what parts them is noise.
+    slow = np.maximum(slow, np.median(slow)) if len(slow) >= LEAST_RUNS else slow[:0]
+    called = np.concatenate([called[starts[jumped[starts]]], slow])
     called, tolerated = called[called >= LEAST_GAP_K], _peaks(least, quiet)
     gap_k, above_k = _threshold(tolerated, called)
     runs = np.column_stack([edges[starts], hours, followed])
@@ -112,16 +122,19 @@ def _run_time_limit(
 ) -> tuple[float | None, Mask]:
     """Return the run time at which aux keeps starting, if there is one, and those starts."""
     running = np.nan_to_num(history["heat_running"].means(edges))
+    # A two-stage unit that never stops may still show less than 1.
+    steady = 0.97 * (np.median(running[running > 0.6]) if (running > 0.6).any() else 1)
+    running = np.minimum(running / steady, 1)
     total_min = np.cumsum(running) * BIN_S / 60
-    broke = np.maximum.accumulate(np.where(running < 0.6, np.arange(len(running)), 0))
+    broke = np.maximum.accumulate(np.where(running < 1, np.arange(len(running)), 0))
     run_min = total_min - total_min[broke] + running[broke] * BIN_S / 60
-    at_start = run_min[np.maximum(starts - 1, 0)] * (running[np.maximum(starts - 1, 0)] >= 0.6)
-    aux_so_far = np.cumsum(on)
-    late = at_start[(at_start >= 15) & (aux_so_far[starts] <= aux_so_far[broke[starts]] + 1)]
+    at_start = run_min[np.maximum(starts - 1, 0)]
+    late = at_start[at_start >= 15]
     if len(late) >= LEAST_RUNS:
-        usual = float(np.median(late))
-        alike = (np.abs(late - usual) <= 10).sum()
-        outlasted = (np.abs(run_min - usual - 20) <= 2.5) & (aux_so_far == aux_so_far[broke])
-        if alike >= max(LEAST_RUNS, 0.7 * len(late), 4 * outlasted.sum()):
+        usual = float(np.median(late[late <= np.median(late) + 5]))
+        alike = (np.abs(late - usual) <= 5).sum()
+        aux_so_far = np.cumsum(on)
+        outlasted = (np.abs(run_min - usual - 25) < 2.5) & (aux_so_far == aux_so_far[broke])
+        if alike >= max(LEAST_RUNS, len(late) / 2, 2 * outlasted.sum()):
             return 5 * round((usual + 2.5) / 5), at_start >= usual - 10
     return None, np.zeros(len(starts), bool)

@@ -86,6 +86,9 @@ def _table(path: Path, reading: Reading) -> tuple[str, Table]:
     for kind, is_header in tests.items():
         if table := find_table(path, LIMIT_MB, is_header):
             return kind, table
+    if table := find_table(path, LIMIT_MB, lambda keys: len(HEADER & set(keys)) == 2):
+        lacks = (HEADER - set(table.keys)).pop().replace(" ", "_")
+        raise table.error(table.header_line, f"a Home Assistant history needs the column {lacks}")
     begins = quote(first_line(path, LIMIT_MB))
     if reading.time:
         names = " and ".join(map(quote, reading.time))

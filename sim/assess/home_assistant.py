@@ -34,6 +34,8 @@ STALE_S = 24 * 3600
 """A temperature that has not changed for this long comes from a sensor that has stopped."""
 _TEMPERATURES = ("current_temperature", "temperature", "target_temp_low", "target_temp_high")
 _MODES = {"off": 0.0, "heat": 1.0, "cool": 2.0, "heat_cool": 3.0, "auto": 3.0}
+_MODES |= {"dry": 0.0, "fan_only": 0.0}
+_NO_MODE = -1.0
 
 
 class Download:
@@ -72,7 +74,7 @@ class Download:
 
         def mode(line: int, cell: str) -> float:
             word = cell.strip().casefold()
-            return math.nan if word in MISSING else _MODES.get(word, 0.0)
+            return math.nan if word in MISSING else _MODES.get(word, _NO_MODE)
 
         def number(name: str) -> Parse:
             return lambda line, cell: table.number(line, name, cell)
@@ -194,7 +196,12 @@ def _thermostat(
 ) -> None:
     """Add a climate entity's attributes, but for those that another entity gives."""
     mode = columns["mode"]
-    blank = np.where(np.isnan(mode), np.nan, 0)
+    if strange := int((mode == _NO_MODE).sum()):
+        history.notes.append(
+            f"{strange} of the thermostat's rows were left out: their state is none of "
+            f"{', '.join(_MODES)}."
+        )
+    blank = np.where(mode >= 0, 0, np.nan)
     room, target, low, high = (
         celsius(columns.get(name, blank * np.nan) + blank, fahrenheit) for name in _TEMPERATURES
     )

@@ -87,11 +87,19 @@ def read_ecobee(table: Table, reading: Reading, history: History, room: int) -> 
 
         return index, parse
 
+    def setting(line: int, cell: str) -> float:
+        if key(cell) not in (*_ECOBEE_SETTINGS, *MISSING):
+            problem = (
+                f"the System Setting {quote(cell)} is not heat, cool, auto, auxHeatOnly or off"
+            )
+            raise table.error(line, problem)
+        return _ECOBEE_SETTINGS.get(key(cell), math.nan)
+
     for index, name in enumerate(keys):
         if stage := re.match(r"(heat stage|cool stage|aux heat) (\d)", name):
             wanted[stage[1].split()[0] + stage[2]] = seconds(index)
         elif name == "system setting":
-            wanted["setting"] = (index, lambda _, cell: _ECOBEE_SETTINGS.get(key(cell), math.nan))
+            wanted["setting"] = (index, setting)
         wanted |= {
             r: _numbers(table, index) for r, text in _ECOBEE.items() if name.startswith(text)
         }
