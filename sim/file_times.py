@@ -7,7 +7,7 @@ import re
 import unicodedata
 from array import array
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from datetime import date, datetime, timedelta, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -144,7 +144,7 @@ class TimeReader:
 
     def finish(self, order: str | None = None) -> Times:
         """Return the times. `order` is "dmy" or "mdy" where the user or the format says."""
-        readings = {"dmy": np.array(self._day_first), "mdy": np.array(self._month_first)}
+        readings = {"dmy": np.frombuffer(self._day_first), "mdy": np.frombuffer(self._month_first)}
         order = order or next((o for o in self._examples if o in readings), None)
         if order is None and self._examples:
             # A log runs on from day to day. Read the wrong way round, it jumps by months.
@@ -163,7 +163,7 @@ class TimeReader:
             raise self._table.error(
                 line, f"{quote(text)} has the {first} first, unlike the rest; {self._fix}"
             )
-        return Times(readings[order or "dmy"], np.array(self._offset))
+        return Times(readings[order or "dmy"], np.frombuffer(self._offset))
 
 
 def parse_time(text: str) -> tuple[float, float, float]:
@@ -177,7 +177,9 @@ def parse_time(text: str) -> tuple[float, float, float]:
         else:
             if not FIRST_YEAR <= moment.year <= LAST_YEAR:
                 return _NOT_A_TIME
-            clock, offset = moment.replace(tzinfo=UTC).timestamp(), moment.utcoffset()
+            clock = 86400.0 * (moment.toordinal() - _EPOCH) + 3600 * moment.hour
+            clock += 60 * moment.minute + moment.second + moment.microsecond / 1e6
+            offset = moment.utcoffset()
             return clock, clock, math.nan if offset is None else offset.total_seconds()
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         days = float(text.replace(",", ".")) + _SPREADSHEET_EPOCH - _EPOCH

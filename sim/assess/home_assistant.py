@@ -121,6 +121,8 @@ class Download:
             entities[role] = (name, time[own], self._ends(time[own]), columns)
             history.sources[role] = name
 
+        del rows, order, owners
+        self._parts.clear()
         rooms = [entities[r][3]["state"] for r in ("indoor", "setpoint") if r in entities]
         if "thermostat" in entities:
             rooms += [entities["thermostat"][3].get(name, np.empty(0)) for name in _TEMPERATURES]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from itertools import islice
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +18,9 @@ from ..errors import InputError
 from ..file_times import TimeReader, Times
 from ..text_file import Table
 
-LIMIT_ROWS = 4_000_000
-CHUNK_ROWS = 20_000
+LIMIT_ROWS = 3_500_000
+CHUNK_ROWS = 500
+REMEMBERED_CELLS = 20_000
 
 Parse = Callable[[int, str], float]
 """Turns a line's number and a cell into a number."""
@@ -38,6 +40,8 @@ class Rows:
     @classmethod
     def joined(cls, parts: Sequence[Rows]) -> Rows:
         """Return the rows of several files. The parts give up their columns, to spare memory."""
+        if len(parts) == 1:
+            return parts[0]
         times = Times(
             np.concatenate([part.times.clock_s for part in parts]),
             np.concatenate([part.times.offset_s for part in parts]),
@@ -58,11 +62,13 @@ class Rows:
             digest ^= digest >> np.uint64(29)
         copy = np.ones(len(self), bool)
         copy[np.unique(digest, return_index=True)[1]] = False
+        del digest, bits
         # A copy inside the hour that autumn repeats is that hour's second pass, if no other row is.
         order = np.argsort(copy, kind="stable")
         time = Times(clock[order], offset[order]).posix(zone)
         keep = ~copy[order]
-        keep[np.unique(time, return_index=True)[1]] = True
+        if copy.any():
+            keep[np.unique(time, return_index=True)[1]] = True
         order, time = order[keep], time[keep]
         by_time = np.argsort(time, kind="stable")
         return order[by_time], time[by_time]
@@ -78,6 +84,7 @@ def read_rows(
     """Read the time from the columns `when`, and each wanted column through its parser."""
     times = TimeReader(table, "give --date-order dmy or mdy")
     columns = {name: array("d") for name in wanted}
+    parsed: dict[str, dict[str, float]] = {name: {} for name in wanted}
     width, source = len(table.header), table.rows()
     while chunk := list(islice(source, CHUNK_ROWS)):
         room -= len(chunk)
@@ -89,11 +96,15 @@ def read_rows(
             else:
                 cells += [""] * (width - len(cells))
             times.add(line, cells[when[0]] if len(when) == 1 else " ".join(cells[i] for i in when))
+        lines, rows = zip(*chunk, strict=True)
         for name, (index, parse) in wanted.items():
             # Most cells repeat, so each spelling is parsed once, for the first line that has it.
-            lines = {cells[index]: line for line, cells in reversed(chunk)}
-            parsed = {
-                cell: parse(lines[cell], cell) for cell in sorted(lines, key=lines.__getitem__)
-            }
-            columns[name].extend([parsed[cells[index]] for _, cells in chunk])
+            texts, known = list(map(itemgetter(index), rows)), parsed[name]
+            if len(known) > REMEMBERED_CELLS:
+                known.clear()
+            if not known.keys() >= set(texts):
+                for line, text in zip(lines, texts, strict=True):
+                    if text not in known:
+                        known[text] = parse(line, text)
+            columns[name].fromlist(list(map(known.__getitem__, texts)))
     return Rows(times.finish(date_order), {n: np.frombuffer(c) for n, c in columns.items()})

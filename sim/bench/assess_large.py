@@ -43,11 +43,12 @@ def measure(days: int | None) -> list[Row]:
         for line in repeated():
             cell = line.split(",")
             moment, action = f"{cell[0]}T{cell[1]}.000Z", "idle" if cell[13] == "0" else "heating"
-            yield f"climate.hall,heat,{moment},{cell[8]},{action},{cell[7]}"
+            yield f"climate.hall,heat,{moment},{cell[8]},{action},,,{cell[7]}"
             yield f"sensor.outdoor_temperature,{cell[10]},{moment}"
             yield f"binary_sensor.aux_heat,{'off' if cell[14] == '0' else 'on'},{moment}"
 
-    header = "entity_id,state,last_changed,current_temperature,hvac_action,temperature"
+    header = "entity_id,state,last_changed,current_temperature,hvac_action,"
+    header += "target_temp_high,target_temp_low,temperature"
     return [_assess("ecobee", head, repeated()), _assess("home_assistant", [header], entities())]
 
 
