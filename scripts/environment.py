@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import fcntl
+import glob
 import hashlib
 import os
 import shutil
@@ -15,6 +16,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -90,8 +92,8 @@ def uv() -> Path:
     # pip users behind a company proxy have its certificate in the system's store.
     os.environ.setdefault("UV_SYSTEM_CERTS", "true")
     os.environ["PIP_REQUIRE_VIRTUALENV"] = os.environ["PIP_USER"] = "false"
-    pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
-    folders = sorted(map(str, pyenv.glob("versions/3.1[1-9]*/bin")), reverse=True)
+    pyenv = os.environ.get("PYENV_ROOT") or os.path.expanduser("~/.pyenv")
+    folders = sorted(glob.glob(f"{glob.escape(pyenv)}/versions/3.1[1-9]*/bin"), reverse=True)
     os.environ["PATH"] = os.pathsep.join([os.environ.get("PATH", os.defpath), *folders])
 
     folder = HOME / UV.replace("==", "-")
@@ -167,11 +169,13 @@ def main() -> None:
     """Print the Python of the first environment named that this machine can have."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="+", choices=RECIPES)
-    for name in parser.parse_args().names:
+    names = parser.parse_args().names
+    for name, following in zip_longest(names, names[1:]):
         try:
             print(build(name))
         except NoPythonError as error:
-            say(f"The environment {error}, which is not installed and could not be downloaded.")
+            instead = f"; trying {following!r} instead" if following else ""
+            say(f"The environment {error}, which is not to be had here{instead}.")
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Error: could not set up the environment {name!r}: {error}")
         else:
