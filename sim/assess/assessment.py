@@ -27,7 +27,7 @@ USUAL_GAP_K = 1.5
 _NEEDS = {
     "indoor": "the room temperature (a climate entity, or --indoor)",
     "outdoor": "the outdoor temperature (add its sensor to the export, or name it with --outdoor)",
-    "setpoint": "the setpoint (a climate entity, or --setpoint)",
+    "setpoint": "the {mode}ing setpoint (a climate entity, or --setpoint)",
 }
 
 
@@ -57,7 +57,9 @@ def assess(
     mode = mode or busier_side(history)
     result = Assessment(history, mode, aux_use(history))
     signals = {role: history[f"{mode}_{role}" if role == "setpoint" else role] for role in _NEEDS}
-    result.missing = [need for role, need in _NEEDS.items() if not len(signals[role])]
+    result.missing = [
+        need.format(mode=mode) for role, need in _NEEDS.items() if not len(signals[role])
+    ]
     season = None if result.missing else pick_season(history, mode, wishes or Wishes(), place)
     days = 0 if season is None else season.working_days
     if season is None or days < LEAST_DAYS:
@@ -88,6 +90,9 @@ def _settings(season: Season, aux: AuxUse) -> Settings:
 
 def _fit(result: Assessment, season: Season, settings: Settings) -> None:
     batch = season.batch
+    if batch.outdoor_c.std() < 0.5:
+        result.missing.append("an outdoor temperature that changes; this one is stuck")
+        return
     # The controller forgets old days to follow a changing house; here all count about equally.
     model = fit_response(batch, settings, window_days=20 * SEASON_DAYS, need_recovery=False)
     if model is None:
@@ -105,13 +110,16 @@ def _fit(result: Assessment, season: Season, settings: Settings) -> None:
         return
     result.model = model if result.has_setbacks else built(model, "usual")
     result.held_out = held = walk_forward(batch, settings, min(season.working_days // 3, 7))
-    if held is not None and held.error_k > max(WORST_ERROR_K, held.persistence_k):
+    if held is not None and held.error_k > max(WORST_ERROR_K, 0.7 * held.persistence_k):
         result.missing.append(
             "data that one house explains: check that the room, the outdoors and the unit are the "
             "right entities or columns, and leave out days with a stove or open windows"
         )
         return
     setback = season.routine.covers(result.history.local(series.time + SLOT_S / 2))
+    if not setback.any() or settings.setback_c == settings.comfort_c:
+        result.missing.append("a schedule with a set-back in it (--setback and --setback-to)")
+        return
     saving = (expected_saving if result.has_setbacks else saving_unseen)(
         model, series, setback, settings
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +51,11 @@ class Signal:
     def hours(self) -> float:
         """Return the integral over time, which for a flag is the hours that it was on."""
         return float(self.value @ (self.end - self.start) / 3600)
+
+    def bridged(self, longest_s: float) -> Signal:
+        """Return the signal with each value held across a short gap that follows it."""
+        following = np.append(self.start[1:], np.inf)[: len(self)]
+        return replace(self, end=np.where(following - self.end <= longest_s, following, self.end))
 
     def at(self, time: Floats) -> Floats:
         """Return the value at each time, or NaN."""

@@ -14,11 +14,13 @@ from setback_core.settings import Mode
 from setback_core.sun import clear_sky_w_m2
 
 from .habits import LEAST_SETBACK_K, Routine, Wishes, choose_routine, kept_comfort_c
-from .history import History
+from .history import History, Signal
 
 SEASON_DAYS = 60
 WORKING_H = 0.5
 """A day on which the unit ran for less says little about it."""
+BRIDGED_S = 700
+"""One or two missing rows do not break the hours-long stretches that the fit needs."""
 GLITCH_K = 3.0
 USUAL_LATITUDE = 42.0
 WARMEST_H = 15.0
@@ -83,13 +85,16 @@ def _lay_out(
     wishes: Wishes,
     place: tuple[float | None, float | None],
 ) -> tuple[Batch, Routine]:
+    def signal(name: str) -> Signal:
+        return history[name].bridged(BRIDGED_S)
+
     time, middle = edges[:-1], edges[:-1] + SLOT_S / 2
-    room = _without_glitches(history["indoor"].at(edges))
+    room = _without_glitches(signal("indoor").at(edges))
     outdoor, sun, power, aux = (
-        history[name].means(edges) for name in ("outdoor", "irradiance", "power", "aux")
+        signal(name).means(edges) for name in ("outdoor", "irradiance", "power", "aux")
     )
     setpoint, running, comfort, away = (
-        history[f"{mode}_{name}"].means(edges)
+        signal(f"{mode}_{name}").means(edges)
         for name in ("setpoint", "running", "comfort", "setback")
     )
     usable = ~np.isnan(room[:-1] + room[1:] + outdoor + setpoint)
@@ -97,7 +102,7 @@ def _lay_out(
     if other is not history[f"{mode}_running"]:
         usable &= ~(other.means(edges) > 0)
 
-    held = history[f"{mode}_setpoint"].at(middle)
+    held = signal(f"{mode}_setpoint").at(middle)
     comfort_c = kept_comfort_c(np.where(np.isnan(comfort), held, comfort), mode)
     comfort_c = float(np.clip(comfort_c, 5, 35))
     setback = np.where(np.isnan(away), mode.sign * (comfort_c - held) >= LEAST_SETBACK_K, away > 0)

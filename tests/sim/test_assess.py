@@ -15,7 +15,7 @@ from sim.metrics import score
 from sim.scenario_file import load_scenario
 from sim.weather import synthetic
 
-from .saved_as import DATA, SAMPLES, needs_data, refusal, sample, write
+from .saved_as import DATA, SAMPLES, needs_data, refusal, reordered, sample, shuffled, write
 
 UTC_PLUS_ONE = ("--timezone", "Africa/Lagos")
 
@@ -100,6 +100,14 @@ def test_a_download_without_the_outdoors_says_so(tmp_path):
     assert found["aux_hours"] > 0
     assert found["saving_pct"] is None
     assert [need[:23] for need in found["missing"]] == ["the outdoor temperature"]
+
+
+def test_a_tenth_of_the_rows_missing_changes_little(tmp_path):
+    path = export(tmp_path, home(days=10), kind="ecobee")
+    holed = reordered(path.read_text(), 4, lambda rows: shuffled(rows)[len(rows) // 10 :])
+    whole, found = assessed(path), assessed(write(tmp_path, holed))
+    assert found["schedule"] == whole["schedule"]
+    assert found["saving_pct"] == pytest.approx(whole["saving_pct"], abs=1)
 
 
 def test_aux_by_run_time_is_told_from_a_small_gap(tmp_path):
