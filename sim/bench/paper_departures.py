@@ -36,6 +36,7 @@ DESIGNS = {
     "free-switching": Design(stays_on=False),
     "no-fee": Design(fee=0.0),
     "any-depth": Design(deeper_k=100.0),
+    "trust-waiting": Design(doubts_waiting=False),
     "no-early-start": Design(recalled=0),
     "paper-trees": Design(trees=60, least_split=3),
     "regrow-always": Design(regrow=None),

@@ -76,6 +76,9 @@ class Design:
     deeper_k: float = 0.75
     """How much deeper the room may go than any recovery has started from. Trees do not
     extrapolate, so they take a recovery from further down to be no longer."""
+    doubts_waiting: bool = True
+    """Start whenever starting a slot later from the very same state is known to cost more. At the
+    edge of the data the nearest examples all lie in a milder room, so waiting seems to help."""
     recalled: int = 7
     """Each late arrival among this many last ones brings the start forward by a slot."""
 
@@ -141,7 +144,7 @@ class ModelFree:
     day: float
     early_slots: int
     deepest_k: float
-    stays_on: bool
+    design: Design
 
     def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
         """Choose between off and on for the next quarter of an hour."""
@@ -153,14 +156,27 @@ class ModelFree:
             # Whole slots only, but a reading that comes a little after the quarter loses none.
             left = math.floor((setback.due - now) / SLOT_S + 0.1) - self.early_slots
             state = self.features.states(_lately(situation), self.encode, settings.comfort_c)[-1]
-            on = choose(self.by_slots_left[max(left, 1) - 1](state), self.day, rng) == ON
+            on = choose(self._costs(state, max(left, 1)), self.day, rng) == ON
         sign = settings.mode.sign
         limited = sign * (settings.comfort_c - situation.floor_c) > self.deepest_k
         return Plan(
             settings.comfort_c - sign * self.deepest_k if limited else situation.floor_c,
             start=now if on else None,
-            binding=self.stays_on,
+            binding=self.design.stays_on,
         )
+
+    def _costs(self, state: Floats, left: int) -> Floats:
+        """Return the Q-values of off and on with `left` slots to go."""
+        q = self.by_slots_left[left - 1](state)
+        if not self.design.doubts_waiting:
+            return q
+        if left > 1:
+            later = self.by_slots_left[left - 2](state)[ON]
+        else:
+            later = np.inf if state[0] < -ALLOWED_K else 0.0
+        if later > q[ON]:
+            q[OFF] = max(q[OFF], later)
+        return q
 
 
 def train_model_free(
@@ -202,7 +218,7 @@ def train_model_free(
         day=len(batch) / SLOTS_PER_DAY,
         early_slots=int((arrivals_k[::-1][: design.recalled] < -ON_TIME_K).sum()),
         deepest_k=max(recovered_k + design.deeper_k, CAUTIOUS_DEPTH_K),
-        stays_on=design.stays_on,
+        design=design,
     )
 
 
@@ -212,12 +228,12 @@ def _follows(batch: Batch) -> Mask:
 
 
 def _actions(batch: Batch, settings: Settings) -> tuple[Mask, Mask]:
-    """Return where the setpoint in force amounted to off, and where to on. Some are neither."""
+    """Return where the setpoint in force amounted to off, and where to on. Unknown is neither."""
     sign = settings.mode.sign
-    setpoint, unknown = sign * batch.setpoint_c, np.isnan(batch.setpoint_c)
+    setpoint = sign * batch.setpoint_c
     ramping = setpoint > np.maximum(sign * batch.start_c, sign * settings.setback_c) + NEAR_K
-    on = (setpoint >= sign * batch.comfort_c - NEAR_K) | ramping | (unknown & (batch.running > 0.9))
-    return ~on & (~unknown | (batch.running == 0)), on
+    on = ramping | (setpoint >= sign * batch.comfort_c - NEAR_K)
+    return ~on & ~np.isnan(setpoint), on
 
 
 def _penalties(transitions: Transitions, design: Design) -> Floats:
