@@ -16,7 +16,7 @@ from .errors import InputError
 from .metrics import Row, bill
 from .plant import BAND_K, Command, Plant
 from .prescient_milp import solve
-from .prescient_window import Slot, make_window
+from .prescient_window import Slot, make_window, most_level
 from .rivals import scheduled
 from .runner import DayHook, Trace, simulate
 from .scenario import Scenario
@@ -71,7 +71,7 @@ class Prescient:
         self._rough = approximations(conditions.scenario)
         self._plain = [scheduled(conditions, setback) for setback in (False, True)]
         self._commands: deque[Command] = deque()
-        self._gap = self._planned = 0.0
+        self._gap = self._planned = self._ceiling = 0.0
         self._stopped: set[int] = set()
         self._infeasible: set[int] = set()
         self._unsolved: set[int] = set()
@@ -80,7 +80,12 @@ class Prescient:
         """Return the plan's command for this minute."""
         if not self._commands:
             self._plan(reading.step)
-        return self._commands.popleft()
+        command = self._commands.popleft()
+        if command.level and self._conditions.price is not None:
+            # The plan keeps to the boost limit at the ends of slots, and this keeps to it between.
+            most = most_level(self._conditions, reading.step, self._plant.state, self._ceiling)
+            command = command._replace(level=min(command.level, most))
+        return command
 
     def remarks(self, replayed: float) -> Row:
         """Return what the row has to say about the solves, given the replay's bill."""
@@ -123,7 +128,7 @@ class Prescient:
             self._constant.indoor_c,
             ROUGH_MARGIN_K if self._rough else MARGIN_K,
         )
-        solution = solve(window)
+        solution, self._ceiling = solve(window), window.ceiling
         if solution is None:
             self._unsolved.add(day)
             self._commands.extend([self._plain[False]] * (until - now))

@@ -85,8 +85,6 @@ def make_window(
     scenario, setback = conditions.scenario, conditions.setback
     (mode,) = scenario.modes
     sign, comfort_c = mode.sign, scenario.temperatures(mode)[0]
-    house = scenario.house
-    used = np.flatnonzero([True, True, house.wall_mj_k > 0, house.emitter_lag_min > 0])
     setpoints = []
     for away in (False, True):
         command = scheduled(conditions, away)
@@ -97,14 +95,14 @@ def make_window(
     cuts = inner[(inner % SLOT == 0) | edges | near_arrival]
     slots = []
     for start, stop in pairwise([steps.start, *cuts.tolist(), steps.stop]):
-        slot = _slot(conditions, range(start, stop), used, setpoints[int(setback[start])])
+        slot = _slot(conditions, range(start, stop), setpoints[int(setback[start])])
         if setback[start] and not setback[stop]:
             due = min(sign * comfort_c - ON_TIME_K + margin_k, sign * float(constant_c[stop]))
             slot = replace(slot, due=due)
         slots.append(slot)
     has_aux = mode is Mode.HEAT and scenario.heat_pump.aux_w > 0
     return Window(
-        state=(sign * SCALE * state)[used],
+        state=(sign * SCALE * state)[_used(scenario.house)],
         aux_latched=aux_latched,
         slots=slots,
         ceiling=max(sign * comfort_c + boost_k(conditions), setpoints[0]),
@@ -112,9 +110,21 @@ def make_window(
     )
 
 
-def _slot(
-    conditions: Conditions, steps: range, used: np.typing.NDArray[np.intp], setpoint: float
-) -> Slot:
+def most_level(
+    conditions: Conditions, step: int, state: tuple[float, ...], ceiling: float
+) -> float:
+    """Return the highest level that leaves the room within the ceiling after one step."""
+    scenario, slot = conditions.scenario, _slot(conditions, range(step, step + 1), ceiling)
+    start = (scenario.modes[0].sign * SCALE * state)[_used(scenario.house)]
+    return max(float((ceiling - slot.keep[0] @ start - slot.free[0]) / slot.by_level[0]), 0.0)
+
+
+def _used(house: House) -> list[int]:
+    """Return which of the plant's states this house has."""
+    return [0, 1] + [2] * (house.wall_mj_k > 0) + [3] * (house.emitter_lag_min > 0)
+
+
+def _slot(conditions: Conditions, steps: range, setpoint: float) -> Slot:
     scenario, span = conditions.scenario, slice(steps.start, steps.stop)
     house, unit, change = scenario.house, scenario.heat_pump, scenario.change
     if change.day is not None and steps.start >= change.day * STEPS_PER_DAY:
@@ -129,6 +139,7 @@ def _slot(
     gains_w = conditions.gains_w[span] + house.solar_m2 * conditions.irradiance_w_m2[span]
     price = np.ones(len(steps)) if conditions.price is None else conditions.price[span]
     keep, (by_outdoor, by_gains, by_heat) = _responses(house, len(steps))
+    used = _used(house)
     return Slot(
         steps=steps,
         keep=keep[used][:, used],

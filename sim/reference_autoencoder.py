@@ -35,7 +35,7 @@ class TorchAutoEncoder:
         masks = torch.ones(codes.shape[1], codes.shape[1]).tril()[0 if hierarchical else -1 :]
         return torch.stack([((self.decoder(codes * m) - x) ** 2).mean() for m in masks]).sum()
 
-    def train(self, rows: Floats, hierarchical: bool = True) -> None:
+    def train(self, rows: Floats, hierarchical: bool = True, iterations: int = ITERATIONS) -> None:
         """Fit the weights."""
         x = self._scaled(rows)
 
@@ -47,7 +47,7 @@ class TorchAutoEncoder:
 
         start = parameters_to_vector(self._parameters).detach().numpy()
         self._set(
-            minimize(objective, start, jac=True, method="CG", options={"maxiter": ITERATIONS}).x
+            minimize(objective, start, jac=True, method="CG", options={"maxiter": iterations}).x
         )
 
     def encode(self, rows: Floats) -> Floats:
