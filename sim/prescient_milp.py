@@ -12,6 +12,7 @@ two bounds are the big-M values, which is what keeps a solve to a fraction of a 
 
 from __future__ import annotations
 
+import math
 import re
 import tempfile
 import warnings
@@ -61,7 +62,7 @@ def solve(window: Window) -> Solution | None:
     late_cost = LATE_SLOTS_PER_K * (max(abs(slot.level_cost) for slot in slots) or 1.0)
     state: list[Any] = window.state.tolist()
     latched: Any = int(window.aux_latched)
-    lowest, columns = state[0], []
+    lowest, highest, columns = state[0], state[0], []
     for k, slot in enumerate(slots):
         level = problem.add_variable(f"level{k}", 0, 1)
         after = [problem.add_variable(f"x{k}_{i}") for i in range(len(state))]
@@ -71,18 +72,20 @@ def solve(window: Window) -> Solution | None:
             short = problem.add_variable(f"short{k}", cat=pulp.LpBinary)
             problem += room >= slot.setpoint - (slot.setpoint - room.lowBound) * short
             problem += level >= short
-        if gap_k is not None:
-            trigger = slot.setpoint - gap_k
-            if needs_aux[k] or lowest < trigger or not _never(latched):
-                on = problem.add_variable(f"aux{k}", cat=pulp.LpBinary)
-                aux = problem.add_variable(f"aux_share{k}", 0, 1)
-                if lowest < trigger:
-                    problem += state[0] + (trigger - lowest) * on >= trigger
-                problem += on >= latched
-                problem += level >= aux
-                problem += aux <= on
-                problem += aux >= on + short - 1
-                latched = 0 if _never(short) else on + short - 1
+        trigger = -math.inf if gap_k is None else slot.setpoint - gap_k
+        if gap_k is not None and (needs_aux[k] or lowest < trigger or not _never(latched)):
+            on = problem.add_variable(f"aux{k}", cat=pulp.LpBinary)
+            aux = problem.add_variable(f"aux_share{k}", 0, 1)
+            if lowest < trigger:
+                problem += state[0] + (trigger - lowest) * on >= trigger
+            if not needs_aux[k]:
+                # Only the thermostat may call aux, or it would be burned for a negative price.
+                problem += state[0] + max(highest - trigger, 1) * (on - latched - 1) <= trigger
+            problem += on >= latched
+            problem += level >= aux
+            problem += aux <= on
+            latched = 0 if _never(short) else _both(problem, f"latched{k}", on, short)
+            problem += aux >= latched
         if warmest[k] > window.ceiling + TINY_K:
             runs = problem.add_variable(f"runs{k}", cat=pulp.LpBinary)
             problem += level <= runs
@@ -96,7 +99,7 @@ def solve(window: Window) -> Solution | None:
             factors = [*slot.keep[i].tolist(), float(slot.by_level[i]), float(slot.by_aux[i]), -1.0]
             problem += _sum([*state, level, aux, x], factors) == -float(slot.free[i])
         columns.append((level, aux, room, late))
-        state, lowest = after, room.lowBound
+        state, lowest, highest = after, room.lowBound, max(warmest[k], window.ceiling)
     problem += pulp.lpSum(
         _sum([level, aux, late], [slot.level_cost, slot.aux_cost, late_cost])
         for slot, (level, aux, _, late) in zip(slots, columns, strict=True)
@@ -107,6 +110,14 @@ def solve(window: Window) -> Solution | None:
     levels, shares, rooms, late_k = np.array([[pulp.value(x) for x in c] for c in columns], float).T
     cost = levels * [s.level_cost for s in slots] + shares * [s.aux_cost for s in slots]
     return Solution(levels, shares, rooms, late_k, cost, _gap(log), "Result - Stopped" in log)
+
+
+def _both(problem: pulp.LpProblem, name: str, a: Any, b: Any) -> Any:
+    """Return a variable that is 1 where two binaries both are, and else 0."""
+    both = problem.add_variable(name, 0, 1)
+    for constraint in (both <= a, both <= b, both >= a + b - 1):
+        problem += constraint
+    return both
 
 
 def _never(flag: Any) -> bool:

@@ -110,7 +110,7 @@ def test_boosts_on_cheap_and_negative_prices_but_no_further_than_allowed():
         assert trace.indoor_c[1:][trace.power_w > 0].max() == pytest.approx(
             20.5 + boost_k, abs=0.001
         )
-        assert table["prescient"]["on_time_pct"] == 100
+        assert (table["prescient"]["on_time_pct"], table["prescient"]["aux_kwh"]) == (100, 0)
         costs.append(table["prescient"]["cost"])
     assert conditions.price.min() < 0
     assert costs[1] < costs[0] < table["constant"]["cost"]
