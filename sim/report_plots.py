@@ -82,7 +82,7 @@ def _section(conditions: Conditions, traces: Traces) -> list[str]:
         else "Add --controller prescient to see the daily performance M as well."
     )
     first_day = min(MATURE_DAY, max(scenario.days - 7, 0))
-    weeks = [*shown, *(["prescient"] if "prescient" in traces.keys() - shown else [])]
+    weeks = dict.fromkeys([*shown, *(name for name in ("prescient", "naive") if name in traces)])
     return [
         heading(scenario.name),
         paragraph(f"{scenario.description}. {facts}" if scenario.description else facts),
@@ -140,9 +140,9 @@ def _daily(conditions: Conditions, traces: Traces, shown: Sequence[str]) -> Figu
         style = {"color": COLOURS[name], "marker": ".", "linewidth": 0.6, "label": name}
         panels[-1].plot(arrival_days, deviation_k(conditions, traces[name]), **style)  # type: ignore[arg-type]
         if best is not None:
-            m = np.clip(daily_m(traces[name], traces["constant"], best), -1, 2)
+            m = np.clip(daily_m(traces[name], traces["constant"], best), -0.5, 1.5)
             panels[0].plot(np.arange(len(m)) + 1, m, **style)  # type: ignore[arg-type]
-            panels[0].set_ylabel("M")
+            panels[0].set(ylabel="M", ylim=(-0.55, 1.55))
     panels[-1].set_ylabel("D, K")
     panels[-1].set_ylim(-0.03, max(panels[-1].get_ylim()[1], 0.5))
     _legend(figure, panels[-1])
@@ -158,10 +158,10 @@ def _week(conditions: Conditions, name: str, trace: Trace, first_day: int) -> Fi
     for mode in scenario.modes:
         room.axhline(scenario.temperatures(mode)[0], color="#555555", linestyle=":", linewidth=1)
     kw = trace.power_w[week].reshape(-1, QUARTER).mean(axis=1) / 1000
-    power.stairs(kw, day, color=COLOURS[name], fill=True, zorder=2)
+    power.stairs(kw, day, color=COLOURS[name], baseline=None, zorder=2)
     for axes in (room, power):
         _shade(axes, conditions.setback[week], day[0], "#00000014")
-        _shade(axes, trace.aux_w[week] > 0, day[0], "#e0000066")
+        _shade(axes, trace.aux_w[week] > 0, day[0], "#e0000044")
     room.set(ylabel="room, °C", title=name, xlim=day[[0, -1]])
     power.set_ylabel("power, kW")
     return figure

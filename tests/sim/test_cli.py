@@ -42,7 +42,7 @@ def test_run_prints_json_alone_and_writes_a_self_contained_report(sim, tmp_path)
     assert all(row.keys() > KEYS | {"m"} for row in rows)
     page = Page(path.read_text(encoding="utf-8"))
     links = [a[key] for _, a in page.tags for key in ("src", "href") if key in a]
-    assert len(links) == 4
+    assert len(links) == 5
     assert all(link.startswith("data:image/") for link in links)
     assert any(text.startswith("<i>ours</i>") for text in page.texts)
 
