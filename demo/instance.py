@@ -59,6 +59,8 @@ class Instance:
             self._disable_marketplace()
         # JSON is YAML.
         (self.folder / "configuration.yaml").write_text(json.dumps(config, indent=2))
+        # Otherwise it joins the local network's multicast groups.
+        self.store("core.network", {"configured_adapters": ["lo", "lo0"]})
         self.store("onboarding", {"done": ["user", "core_config", "analytics", "integration"]}, 4)
         owner = {
             "id": "0" * 32,
