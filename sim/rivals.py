@@ -71,7 +71,7 @@ class Timer:
         scenario = replace(scenario, thermostat=replace(scenario.thermostat, told_gap_k=None))
         steps = np.arange(count)
         due = np.minimum.accumulate(np.where(conditions.setback, 2 * count, steps)[::-1])[::-1]
-        self._recovering = ((due - steps) * STEP_S <= 60 * lead_min).tolist()
+        self._left_s, self._lead_s = ((due - steps) * STEP_S).tolist(), 60 * lead_min
         self._setback = conditions.setback.tolist()
         self._conditions = conditions
         self._sides = [
@@ -83,13 +83,20 @@ class Timer:
         """Return the set-back temperature, the ramp, or the comfort temperature."""
         step, setpoints_c = reading.step, {}
         running = reading.heating if self._conditions.scenario.sensors.running else None
-        seen = Observation(self._conditions.time(step), reading.indoor_c, running=running)
+        seen = Observation(
+            self._conditions.time(step),
+            reading.indoor_c,
+            running=running,
+            defrosting=reading.defrosting and running is not None,
+        )
+        now = seen.time.timestamp()
         for settings, actuator in self._sides:
             actuator.observe(seen, reading.indoor_c, False, settings)
-            goal_c = settings.comfort_c if self._recovering[step] else settings.setback_c
+            recovering = self._left_s[step] <= self._lead_s
+            goal_c = settings.comfort_c if recovering else settings.setback_c
             least_c = settings.setback_c if self._setback[step] else settings.comfort_c
             setpoints_c[settings.mode] = actuator.setpoint(
-                seen.time.timestamp(), goal_c, least_c, settings
+                now, goal_c, least_c, settings, now + self._left_s[step]
             )
         return Command.of(setpoints_c)
 

@@ -6,7 +6,7 @@ import math
 
 from .aux_watch import AuxWatch, Lessons
 from .observation import Observation
-from .ramp import STARTING_LEAD_K, AuxLimits, ramp_setpoint, rest_setpoint, snap
+from .ramp import AuxLimits, ramp_setpoint, rest_setpoint, snap
 from .readings import ReadingFilter, Resolution
 from .settings import Mode, Settings
 
@@ -27,6 +27,7 @@ class Actuator:
         self._smooth_k: float | None = None
         self._filter = ReadingFilter()
         self._time: float | None = None
+        self._defrosting = False
         self._reading_c: float | None = None
         self._setpoint_c: float | None = None
 
@@ -36,7 +37,7 @@ class Actuator:
         """Take an observation, with the filtered room temperature and whether aux runs."""
         now = observation.time.timestamp()
         span_s = 0.0 if self._time is None else now - self._time
-        self._time = now
+        self._time, self._defrosting = now, observation.defrosting
         if 0 < span_s <= 1200:
             # Lean toward the long spans: they are what a run or a ramp has to survive.
             weight = 0.5 if span_s > self.interval_s else 0.1
@@ -66,22 +67,27 @@ class Actuator:
         """Return how far the room may be below its last reading by the next look."""
         return max(self.resolution.step_k / 2, self.sag_k())
 
-    def setpoint(self, now: float, goal_c: float, least_c: float, settings: Settings) -> float:
-        """Return the setpoint toward `goal_c`. Up to `least_c` it is sent whole, aux or not."""
+    def setpoint(
+        self, now: float, goal_c: float, least_c: float, settings: Settings, due: float = math.inf
+    ) -> float:
+        """Return the setpoint toward `goal_c`. Up to `least_c` it is sent whole, aux or not.
+
+        No rest is taken so shortly before comfort is `due` that it would make the room late.
+        """
         goal_c = snap(goal_c + self.offset_k, settings)
         least_c = snap(least_c + self.offset_k, settings)
-        reading_c, step_k = self._reading_c, self.resolution.step_k
-        setpoint_c = goal_c
+        reading_c, setpoint_c = self._reading_c, goal_c
         ramping = settings.mode is Mode.HEAT and goal_c > least_c
         if ramping and reading_c is not None:
             limits = self.limits(settings)
-            if goal_c - reading_c > -STARTING_LEAD_K and self.watch.resting(
-                now, limits, self.interval_s
-            ):
-                setpoint_c = min(goal_c, rest_setpoint(reading_c, settings, step_k))
+            may_rest = goal_c > reading_c and due - now > REST_S + self.interval_s
+            if may_rest and self.watch.resting(now, limits, self.interval_s):
+                setpoint_c = min(goal_c, rest_setpoint(reading_c, settings, self.resolution.step_k))
             elif limits.gap_k is not None:
+                # The room has further to fall while the unit defrosts.
+                gap_k = limits.gap_k - self._defrosting * min(self.sag_k(), limits.gap_k / 2)
                 setpoint_c = ramp_setpoint(
-                    goal_c, reading_c, self._setpoint_c, settings, limits.gap_k, self.guard_k()
+                    goal_c, reading_c, self._setpoint_c, settings, gap_k, self.guard_k()
                 )
             setpoint_c = max(setpoint_c, least_c)
         self._setpoint_c = setpoint_c

@@ -53,6 +53,7 @@ class Margin:
     """How far the room usually lags the model."""
     early_s: float = 0.0
     """How long before comfort is due the room should have arrived, to settle."""
+    least_k: float = LEAST_MARGIN_K
 
     @classmethod
     def learn(cls, arrivals: Sequence[Arrival]) -> Margin:
@@ -74,22 +75,26 @@ class Margin:
             SIGMAS * math.sqrt(variance) + LATE_K * missed, float(mean), min(LATE_S * missed, 3600)
         )
 
-    def allowing_for(self, sag_k: float, outdoor_c: float | None) -> Margin:
-        """Return this margin with time to warm the masses, where defrosting makes the room sag.
+    def allowing_for(self, resolution_k: float, sag_k: float, outdoor_c: float | None) -> Margin:
+        """Return this margin widened for a rounded reading, and for defrosting.
 
-        Air that is warmer than the masses falls fast when the unit stops heating it.
+        Air that is warmer than the masses sags fast while the unit defrosts, so in frosty weather
+        they get time to warm up.
         """
-        if outdoor_c is not None and outdoor_c > FROST_C:
-            return self
-        settle_s = SETTLE_S_PER_K * min(max(sag_k - 0.3, 0), 0.8)
-        return replace(self, early_s=min(self.early_s + settle_s, 5400))
+        frosty = outdoor_c is None or outdoor_c <= FROST_C
+        settle_s = frosty * SETTLE_S_PER_K * min(max(sag_k - 0.3, 0), 0.8)
+        return replace(
+            self,
+            early_s=min(self.early_s + settle_s, 5400),
+            least_k=LEAST_MARGIN_K + 0.3 * resolution_k,
+        )
 
     def kelvin(self, rise_k: Floats, hours: Floats) -> Floats:
         """Return the margin for recoveries of the given rise and length."""
         size = effort(rise_k, hours)
         # A room that beats the model does so by recovering, so there must be a rise to count on it.
         bias_k = self.bias_k * (np.clip(rise_k / 2 - 0.25, 0, 1) if self.bias_k < 0 else 1.0)
-        return np.asarray(np.maximum(self.spread_k * size, LEAST_MARGIN_K) + bias_k * size)
+        return np.asarray(np.maximum(self.spread_k * size, self.least_k) + bias_k * size)
 
 
 @dataclass(slots=True)

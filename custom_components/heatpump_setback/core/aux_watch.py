@@ -38,6 +38,7 @@ class AuxWatch:
         self._lead_k: float | None = None
         self._setpoint_c = 0.0
         self._tolerated_k = 0.0
+        self._suspect_run_s: float | None = None
         self._defrost_time = 0.0
 
     def limits(self, settings: Settings) -> AuxLimits:
@@ -51,8 +52,8 @@ class AuxWatch:
         self, observation: Observation, aux: bool, reading_c: float, settings: Settings
     ) -> None:
         """Follow the run, and draw a lesson if aux has just started during the ramp."""
-        now, before = observation.time.timestamp(), self._time
-        self._time = now
+        now = observation.time.timestamp()
+        before, self._time = now if self._time is None else self._time, now
         if now - self.lessons.time > FORGET_S:
             self.lessons.gap_k = self.lessons.after_s = None
         if observation.defrosting:
@@ -63,19 +64,27 @@ class AuxWatch:
         if not (running or aux or observation.defrosting) or now <= self._rest_until:
             self._run_start, self._tolerated_k = None, 0.0
         elif self._run_start is None:
-            self._run_start = now if before is None else before
+            self._run_start = before
 
         started, self._aux = aux and not self._aux, aux
-        self._follow_sag(now - (before or now), reading_c)
-        # Many units temper the air with aux while they defrost, whatever the setpoint.
-        if self._lead_k is None or now - self._defrost_time < 2 * REST_S:
+        self.sag_k *= 0.5 ** (abs(now - before) / SAG_HALF_LIFE_S)
+        if self._lead_k is None:
             return
-        lead_k = max(self._lead_k, self._setpoint_c - reading_c)
-        if started and lead_k > STARTING_LEAD_K:
-            self._learn(now, lead_k, settings)
-            self._rest(now)
-        elif not aux:
+        fell_k = self._setpoint_c - reading_c - self._lead_k
+        if self._lead_k >= STARTING_LEAD_K:
+            self.sag_k = max(self.sag_k, min(fell_k, 2.0))
+        run_s = 0.0 if self._run_start is None else now - self._run_start
+        if not aux:
             self._tolerated_k = max(self._tolerated_k, self._lead_k)
+            if self._suspect_run_s is not None and run_s > self._suspect_run_s + now - before:
+                self._suspect_run_s = None
+        elif started and self._lead_k + max(fell_k, 0) > STARTING_LEAD_K:
+            # Many units temper the air with aux while they defrost, whatever the setpoint.
+            if now - self._defrost_time >= 2 * REST_S:
+                self._learn(self._lead_k + max(fell_k, 0), run_s, now - before, settings)
+                self.lessons.time = now
+            if not observation.defrosting:
+                self._rest(now)
 
     def resting(self, now: float, limits: AuxLimits, interval_s: float) -> bool:
         """Return whether the ramp must pause, because aux would start before the next look."""
@@ -92,23 +101,21 @@ class AuxWatch:
         self._setpoint_c = setpoint_c
         self._lead_k = setpoint_c - reading_c if ramping and reading_c is not None else None
 
-    def _follow_sag(self, span_s: float, reading_c: float) -> None:
-        self.sag_k *= 0.5 ** (abs(span_s) / SAG_HALF_LIFE_S)
-        if self._lead_k is not None and self._lead_k >= STARTING_LEAD_K:
-            self.sag_k = max(self.sag_k, min(self._setpoint_c - reading_c - self._lead_k, 2.0))
-
     def _rest(self, now: float) -> None:
         self._rest_until, self._run_start = now + REST_S, None
 
-    def _learn(self, now: float, lead_k: float, settings: Settings) -> None:
-        run_s = 0.0 if self._run_start is None else now - self._run_start
-        limits = self.limits(settings)
-        if lead_k < self._tolerated_k + 0.05 and run_s >= SHORTEST_RUN_S:
-            # The same lead was fine earlier in this run, so the run's length is the cause.
-            self.lessons.after_s = max(run_s - REST_S, SHORTEST_RUN_S)
-        elif limits.gap_k is None or lead_k < limits.gap_k:
-            self.lessons.gap_k = max(lead_k - 0.1, 2 * STARTING_LEAD_K)
-        self.lessons.time = now
+    def _learn(self, lead_k: float, run_s: float, span_s: float, settings: Settings) -> None:
+        gap_k = self.limits(settings).gap_k
+        if lead_k >= self._tolerated_k + 0.05 or run_s < SHORTEST_RUN_S:
+            if gap_k is None or lead_k < gap_k:
+                least_k = max(2 * STARTING_LEAD_K, settings.setpoint_step_k + 0.05)
+                self.lessons.gap_k = max(lead_k - 0.1, least_k)
+        elif gap_k is None or lead_k + self.sag_k < gap_k:
+            # The same lead was fine earlier in this run, so suspect the run's length. Rests slow
+            # every recovery, so it takes two runs of the same length to be believed.
+            earlier_s, self._suspect_run_s = self._suspect_run_s, run_s
+            if earlier_s is not None and abs(run_s - earlier_s) <= max(span_s, REST_S):
+                self.lessons.after_s = max(min(run_s, earlier_s) - REST_S, SHORTEST_RUN_S)
 
 
 def _least(first: float | None, second: float | None) -> float | None:

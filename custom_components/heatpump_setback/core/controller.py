@@ -216,8 +216,9 @@ class Controller:
         now, settings, memory = observation.time.timestamp(), self.settings, self.memory
         sign, comfort_c = settings.mode.sign, settings.comfort_c
         plan = self._current_plan(now, setback)
-        # The next look may be an interval away, so half of one early is the nearest to on time.
-        soon = now + self._actuator.interval_s / 2
+        due_at = math.inf if setback is None else setback.due
+        # Act now on whatever would otherwise wait for most of an interval.
+        soon = now + 0.7 * self._actuator.interval_s
         due = plan.start is not None and soon >= plan.start
         if observation.window_open:
             floor_c = settings.setback_c if setback is None else floor_c
@@ -248,7 +249,7 @@ class Controller:
             floor_c, status, reason = comfort_c, Status.OVERRIDE, Reason.CAPACITY
         start = plan.start if memory.recovery is None else memory.recovery.start
         return Decision(
-            self._actuator.setpoint(now, goal_c, floor_c, settings),
+            self._actuator.setpoint(now, goal_c, floor_c, settings, due_at),
             status,
             reason,
             aux=latched and heating,
@@ -302,7 +303,7 @@ class Controller:
             floor_c=settings.comfort_c if setback is None else setback.floor_c(settings),
             recovering=self.memory.recovery is not None,
             margin=Margin.learn(self.memory.arrivals).allowing_for(
-                actuator.sag_k(), observation.outdoor_c
+                self._resolution.step_k, actuator.sag_k(), observation.outdoor_c
             ),
             rise_k=rise_k,
             working_share=working_share(limits, actuator.interval_s),

@@ -32,6 +32,8 @@ class GuidedPlan(Plan):
     end: float | None = None
     choice: Choice | None = None
     chosen: float = 0.0
+    depth_k: float = math.inf
+    """No later plan of this set-back goes deeper: what has been regained is not given up."""
     raised: Floats | None = None
     """Targets that prices put above the schedule's, by slot from `made`."""
 
@@ -118,6 +120,7 @@ class Guided:
             rise_k=situation.rise_k,
             working_share=situation.working_share,
             step_k=settings.setpoint_step_k,
+            interval_s=situation.interval_s,
         )
 
     def _plan_setback(self, situation: Situation, previous: GuidedPlan | None) -> GuidedPlan:
@@ -133,6 +136,9 @@ class Guided:
             previous = None
         elif situation.recovering:
             return replace(previous, assist=self._assist(situation, task), made=now, raised=None)
+        known_k = task.depth_k
+        if previous is not None:
+            task = replace(task, depth_k=min(task.depth_k, previous.depth_k))
         fresh = previous is not None and now - previous.chosen < RECHOOSE_S
         if previous and previous.choice and fresh and previous.choice.start - now > 2.5 * 3600:
             hold = previous.choice.shape.targets(task, np.array(now + SLOT_S / 2))
@@ -147,11 +153,19 @@ class Guided:
             choice, chosen = planner.choose(), now
         run = planner.simulate([choice.shape], np.array([choice.start]))
         reason = choice.reason
-        held_back = task.depth_k < sign * (comfort_c - situation.floor_c) - 1e-6
-        if held_back and run.room.min() < task.comfort - task.depth_k + 0.05:
+        if previous is not None and task.depth_k < known_k:
+            reason = previous.reason
+        held_back = known_k < sign * (comfort_c - situation.floor_c) - 1e-6
+        if held_back and run.room.min() < task.comfort - known_k + 0.05:
             reason = Reason.LEARNING
+        hold = float(choice.shape.targets(task, np.array(now + SLOT_S / 2)))
+        depth_k = math.inf if previous is None else previous.depth_k
+        risen = previous is not None and hold > max(sign * previous.hold_c, run.room[0, 0] - 0.3)
+        if risen or hold == task.comfort or task.end - now < 3 * 3600:
+            depth_k = task.comfort - hold
         return GuidedPlan(
-            hold_c=sign * float(choice.shape.targets(task, np.array(now + SLOT_S / 2))),
+            hold_c=sign * hold,
+            depth_k=depth_k,
             reason=reason,
             start=choice.start,
             arrival_c=sign

@@ -173,10 +173,10 @@ def _rises(series: Series) -> Floats:
     )
     lowest = np.lib.stride_tricks.sliding_window_view(padded, span + 1).min(axis=1)
     asked = np.fmin(series.room[1:], series.setpoint) - lowest
-    raised = np.concatenate([[False], series.setpoint[1:] > series.setpoint[:-1] + 0.1])
-    recent = np.convolve(raised, np.ones(12))[: len(raised)] > 0
     worked = (series.lead_k() > -0.3) & (series.running != 0) & ~(series.power_w < 50)
-    return np.asarray(np.where(recent & worked & series.valid & (asked >= 0.3), asked, 0.0))
+    return np.asarray(
+        np.where(series.raised() & worked & series.valid & (asked >= 0.3), asked, 0.0)
+    )
 
 
 def _weights(series: Series, recoveries: Floats, window_days: float) -> Floats:

@@ -25,7 +25,7 @@ CAUTION = 0.5
 COLD_COST = 0.5
 """Slots at full power that one kelvin short of comfort for one slot is worth."""
 STAGED_DOUBT = 0.25
-HUNTING_COST = 0.05
+HUNTING_COST = 0.07
 """An inverter on lagging emitters overshoots when its load is moved; this share of it is lost."""
 NEVER = -100.0
 """A target that the room cannot fall to, in either mode."""
@@ -43,6 +43,8 @@ class Task:
     rise_k: float
     working_share: float
     step_k: float = 0.0
+    interval_s: float = 0.0
+    """The time between two looks at the room, and so between two rises of the setpoint."""
 
     @property
     def ready(self) -> float:
@@ -62,7 +64,7 @@ class Shape:
         left_h = (task.ready - time) / 3600
         below = np.minimum(self.depth_k, self.slope_k_per_h * np.maximum(left_h, 1e-9))
         if task.step_k:
-            below = np.minimum(task.step_k * np.round(below / task.step_k), task.depth_k)
+            below = np.minimum(task.step_k * np.floor(below / task.step_k + 0.05), task.depth_k)
         return np.asarray(task.comfort - np.where(left_h > 0, below, 0.0))
 
 
@@ -110,7 +112,8 @@ class Planner:
         costs = cost(self._model, horizon, run) + COLD_COST * unit * short
         if self._model.modulating:
             stirred = np.abs(run.load - run.load[:, -1:]).sum(axis=0)
-            costs += HUNTING_COST * wetness(self._model.parameters) * unit * stirred
+            lost = HUNTING_COST * stirred + 0.1 * (stirred > 0.05)
+            costs += wetness(self._model.parameters) * unit * lost
         # Among equals take the first: it is the plainest, and needs the fewest writes.
         # A staged unit loses nothing by running hard, so there the doubt favours depth.
         doubt = 0.004 if self._model.modulating else STAGED_DOUBT
@@ -174,4 +177,10 @@ class Planner:
         end = self._when_ready(room)
         begun = room[starts.astype(int), np.arange(len(starts))]
         aim = least + task.margin.kelvin(task.comfort - begun, hours)
-        return np.asarray(np.minimum(end, room[self._slots + 1 :].min(axis=0)) >= aim)
+        fine = np.minimum(end, room[self._slots + 1 :].min(axis=0)) >= aim
+        if task.interval_s:
+            # However quick the house, the ramp climbs one lead at each look.
+            each_k = task.rise_k * task.interval_s / SLOT_S
+            looks = np.maximum(np.ceil((task.comfort - 0.2 - begun) / each_k), 1)
+            fine &= hours * 3600 + task.margin.early_s >= (looks - 0.5) * task.interval_s
+        return np.asarray(fine)

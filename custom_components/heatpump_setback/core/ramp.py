@@ -13,7 +13,7 @@ SMALLEST_RISE_K = 0.45
 """Smaller rises are not worth a write, unless the unit would stop without them."""
 STARTING_LEAD_K = 0.25
 """The least lead with which a thermostat can be expected to run."""
-LEAST_LEAD_K = 0.85
+LEAST_LEAD_K = 0.75
 """The guard never grows so far that the unit would be led by less than this at each rise."""
 REST_S = 300
 _TINY = 1e-6

@@ -83,8 +83,16 @@ class Series:
 
     def flat_out(self) -> Mask:
         """Return the slots in which the unit must have run at full output throughout."""
-        behind = (self.lead_k() >= 0.45) & (self.setpoint - self.room[1:] >= 0.15)
+        lead_k = self.lead_k()
+        behind = (lead_k >= 0.45) & (self.setpoint - self.room[1:] >= 0.15)
+        # A reading can trail a setpoint by its rounding alone, but not after a rise.
+        behind &= (lead_k >= 0.45 + self.resolution_k / 2) | self.raised()
         return np.asarray(behind & ~(self.running < 0.95))
+
+    def raised(self) -> Mask:
+        """Return the slots within three hours of a rise of the setpoint."""
+        rose = np.diff(self.setpoint, prepend=self.setpoint[0]) > 0.1
+        return np.asarray(np.convolve(rose, np.ones(12))[: len(rose)] > 0)
 
     def idle(self) -> Mask:
         """Return the slots in which the unit must have been off throughout."""

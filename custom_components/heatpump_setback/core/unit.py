@@ -58,7 +58,12 @@ def recognise(series: Series, weights: Floats, reference: float, gap_k: float | 
     mean, spread = STAGED_PART_LOAD
     if (holding & watched).sum() >= 8:
         # Only an inverter runs for hours on end in a room that is at its setpoint.
-        content = holding & (series.running > 0.97) & (series.lead_k() < 0.2)
+        content = (
+            holding
+            & (series.running > 0.97)
+            & (series.lead_k() < 0.2 + series.resolution_k / 2)
+            & ~(share > 0.8)
+        )
         modulating = bool((np.convolve(content, np.ones(8)) == 8).sum() > 0.08 * holding.sum())
         watched &= ~np.isnan(share) & (series.setback == 0)
         if full_w is not None and share[watched].sum() > 0:
@@ -127,6 +132,8 @@ def _full_power(
     """Return the power at full output and its slope, from the slots that ran flat out."""
     working = clean & (series.power_w > 50) & ~series.idle()
     chosen = working & series.flat_out()
+    if chosen.any():
+        chosen &= series.power_w >= 0.6 * np.quantile(series.power_w[chosen], 0.9)
     if chosen.sum() < 4:
         # A quick house is never behind for a whole slot; its hardest slots stand in.
         return (float(series.power_w[working].max()) if working.sum() >= 8 else None), 0.0
