@@ -6,7 +6,7 @@ import math
 
 from .aux_watch import AuxWatch, Lessons
 from .observation import Observation
-from .ramp import AuxLimits, ramp_setpoint, rest_setpoint, snap
+from .ramp import REST_S, AuxLimits, ramp_setpoint, rest_setpoint, snap
 from .readings import ReadingFilter, Resolution
 from .settings import Mode, Settings
 
