@@ -118,7 +118,7 @@ def set_back(user, on_dashboard, morning_zone):
     user.shoot("schedule")
     dialog.get_by_role("button", name="Update").click()
     user.until(f"hass.states['{OURS}'].attributes.status === 'setback'")
-    user.open(DASHBOARD)
+    user.go(DASHBOARD)
 
 
 @pytest.fixture

@@ -3,6 +3,8 @@
 import re
 import time
 
+from playwright.sync_api import expect
+
 from demo.instance import ROOT
 
 HOSTILE = "<img src=x onerror=alert(1)>"
@@ -44,12 +46,19 @@ class Visitor:
         if (outside and not NOT_OUR_PICTURES.search(request.url)) or request.url.endswith("/x"):
             self.problems.append(f"request: {request.url}")
 
+    def _await_dialogs(self):
+        """A closing dialog steps back in the history, which would undo a navigation."""
+        expect(self.page.get_by_role("dialog")).to_have_count(0)
+        self.page.wait_for_function("() => !history.state?.dialog")
+
     def open(self, path):
+        self._await_dialogs()
         self.page.goto(f"{self.url}/{path}")
         self.until("hass?.config?.state === 'RUNNING' && hass.states")
 
     def go(self, path):
         """Navigate as a link does, without loading the page again."""
+        self._await_dialogs()
         self.page.evaluate(
             "path => { history.pushState(null, '', path);"
             " dispatchEvent(new CustomEvent('location-changed', {detail: {}})) }",
