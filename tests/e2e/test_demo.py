@@ -79,6 +79,17 @@ def test_the_card_shows_both_days_with_prices_in_fahrenheit(visitor):
     visitor.shoot("demo")
 
 
+def test_prices_can_be_hidden(visitor):
+    config = visitor.ask(type="lovelace/config", url_path=DASHBOARD)
+    cards = config["views"][0]["sections"][0]["cards"]
+    (ours,) = (card for card in cards if card["type"].startswith("custom:"))
+    for hidden in (True, False):
+        ours["hide_prices"] = hidden
+        visitor.ask(type="lovelace/config/save", url_path=DASHBOARD, config=config)
+        expect(visitor.card.locator(".chart path.price")).to_have_count(0 if hidden else 1)
+        expect(visitor.card.locator(".chart path.planned")).to_have_count(1)
+
+
 def test_the_card_fits_a_phone_in_the_dark(visitor):
     page, card = visitor.page, visitor.card
     stroke = "line => getComputedStyle(line).stroke"

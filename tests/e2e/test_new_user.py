@@ -170,12 +170,13 @@ def test_the_keyboard_reads_the_chart(user, card):
     expect(card.locator(".readout")).to_contain_text("Setpoint")
     chart.press("Escape")
     expect(card.locator(".readout")).to_be_empty()
+    chart.blur()
 
 
 @pytest.mark.parametrize(
     ("profile", "sentence", "legend"),
     [
-        ({"language": "de"}, f"Heizt ab {CLOCK}, um bis 14:00 20,5 °C zu erreichen", "Sollwert"),
+        ({"language": "de"}, f"Heizt ab {CLOCK}, um 20,5 °C bis 14:00 zu erreichen", "Sollwert"),
         ({"language": "fr"}, f"Chauffe dès {CLOCK} pour atteindre 20,5 °C à 14:00", "Consigne"),
         ({"language": "nl"}, f"Verwarmt vanaf {CLOCK} om uiterlijk 14:00 op 20,5 .*", "Instelpunt"),
         ({"language": "es"}, f"Warming from {CLOCK} to reach 20,5 °C by 14:00", "Setpoint"),
@@ -193,6 +194,7 @@ def test_it_follows_the_profile(user, card, profile, sentence, legend):
     try:
         expect(card.get_by_role("status")).to_have_text(says(sentence))
         expect(card.locator(".legend")).to_contain_text(legend)
+        expect(card.locator(".status")).not_to_have_text("setback")
         user.shoot(f"card-{'-'.join(profile.values())}", card)
     finally:
         user.prefer()
@@ -305,5 +307,6 @@ def test_heat_cool_shows_the_range_and_the_side_that_works(user, card):
     expect(card.get_by_role("status")).to_have_text(
         says(f".*: Cooling from {CLOCK} to reach 24 °C by 14:00")
     )
+    expect(card.locator(".chart rect.recovery")).to_have_count(1)
     user.shoot("card-heat-cool", card)
     show(user, {"type": CARD, "entity": OURS})

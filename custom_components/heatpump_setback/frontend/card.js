@@ -126,7 +126,7 @@ export class SetbackCard extends HTMLElement {
     // With data on show, the new state waits for its own, or the sentence would mix the two.
     if (!this._data || !this._state) this._render();
     if (!this.isConnected || !this._state) return;
-    this._timer = setTimeout(() => this._refresh(REFRESH_MS), againMs);
+    this._timer = setTimeout(() => this._refresh(Math.min(4 * againMs, REFRESH_MS)), againMs);
     const answer = await this._hass.callWS({ type: `${DOMAIN}/card`, entity_id: this._config.entity }).then(
       (data) => ({ data }),
       (error) => ({ error: error?.code ?? "failed" }),
