@@ -71,7 +71,7 @@ class AuxWatch:
         if self._lead_k is None:
             return
         fell_k = self._setpoint_c - reading_c - self._lead_k
-        if self._lead_k >= STARTING_LEAD_K:
+        if self._lead_k >= STARTING_LEAD_K and (running or observation.defrosting):
             self.sag_k = max(self.sag_k, min(fell_k, 2.0))
         run_s = 0.0 if self._run_start is None else now - self._run_start
         if not aux:

@@ -17,6 +17,7 @@ import numpy as np
 
 from .actuator import Actuator
 from .arrivals import KEPT, ON_TIME_K, Arrival, Margin, Recovery
+from .deadband import nudge_k, swings_wide
 from .decision import Decision, Event, Outlook, Reason, Status
 from .log import SLOT_S, Log
 from .memory import Memory
@@ -65,7 +66,8 @@ class Controller:
         self._setback: Setback | None = None
         self._seen: tuple[Observation, float, tuple[Setback, ...]] | None = None
         self._trained_at: float | None = None
-        self._untried = False
+        self._untried = self._wide = False
+        self._before_c = settings.comfort_c
 
     def step(self, observation: Observation, setbacks: tuple[Setback, ...]) -> Decision:
         """Take an observation and the set-backs in force and to come, in order; decide."""
@@ -237,6 +239,13 @@ class Controller:
             if reason is Reason.CHEAP_POWER:
                 status = Status.BOOSTING
         goal_c = sign * min(max(sign * goal_c, sign * floor_c), sign * comfort_c + settings.boost_k)
+        if status is Status.RECOVERING and self._wide:
+            short_k, fall_k = sign * (comfort_c - indoor_c), sign * (self._before_c - indoor_c)
+            past_k = nudge_k(
+                short_k, fall_k, observation.running, due_at - now, self._actuator.interval_s
+            )
+            goal_c = sign * max(sign * goal_c, sign * comfort_c + past_k)
+        self._before_c = indoor_c
 
         latched = override_latched(memory.latched, settings.mode, indoor_c, floor_c)
         heating = settings.mode is Mode.HEAT
@@ -268,6 +277,8 @@ class Controller:
         if premises[1:] != self._planned_for[1:] and self.memory.recovery is None:
             self._plan = self._plan if setback is None else None
         situation = self._situation(*self._seen)
+        if setback is not None and setback.due - now < 3600:
+            self._wide = swings_wide(situation.recent, self.settings)
         if not has_safe_ramp(self.settings, self._actuator.limits(self.settings)):
             reason = Reason.SCHEDULE if setback is None else Reason.NO_SAFE_RAMP
             plan = Plan(self.settings.comfort_c, reason)

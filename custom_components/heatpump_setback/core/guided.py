@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrivals import ON_TIME_K
+from .boost import SLOTS, improve
 from .decision import Reason
-from .horizon import Horizon, look_ahead
+from .horizon import Horizon, expected_prices, look_ahead
 from .log import SLOT_S
 from .observation import Floats
 from .planner import NEVER, TAIL_SLOTS, Choice, Planner, Task
 from .response import ResponseModel
 from .schedule import Setback
+from .series import Mask
 from .strategy import Plan, Situation
 
 LONGEST_PLAN_S = 72 * 3600
@@ -28,22 +32,23 @@ FIRST_DEPTH_K = 1.5
 class GuidedPlan(Plan):
     """A plan with what the next one builds on."""
 
-    made: float = 0.0
     end: float | None = None
     choice: Choice | None = None
     chosen: float = 0.0
     depth_k: float = math.inf
     """No later plan of this set-back goes deeper: what has been regained is not given up."""
-    raised: Floats | None = None
-    """Targets that prices put above the schedule's, by slot from `made`."""
 
-    def raised_from(self, now: float, slots: int) -> Floats:
-        """Return `raised` for the slots from `now`."""
-        raised = np.full(slots, NEVER)
-        if self.raised is not None:
-            left = self.raised[max(round((now - self.made) / SLOT_S), 0) :][:slots]
-            raised[: len(left)] = left
-        return raised
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PricedPlan(Plan):
+    """The plan for the schedule, with the slots in which cheap power raises its targets."""
+
+    base: GuidedPlan
+    made: float
+    least: Floats
+    """The schedule's targets by slot from `made`; they are laid out again every hour."""
+    laid_out: float
+    raised: Mask
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,18 +69,20 @@ class Guided:
 
     def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
         """Plan the set-back in force, then let prices raise the temperature where that pays."""
-        previous = situation.previous if isinstance(situation.previous, GuidedPlan) else None
-        plan = self._plan_setback(situation, previous)
-        priced = situation.observation.price is not None or len(
-            situation.forecast.series("price")[0]
-        )
-        if not priced or not (situation.settings.boost_k or situation.setback):
+        before = situation.previous
+        priced = before if isinstance(before, PricedPlan) else None
+        before = before if priced is None else priced.base
+        plan = self._plan_setback(situation, before if isinstance(before, GuidedPlan) else None)
+        if not (situation.settings.boost_k or situation.setback):
             return plan
-        return self._follow_prices(situation, plan, previous, rng)
+        if expected_prices(situation, np.array([situation.now + SLOT_S / 2])) is None:
+            return plan
+        return self._follow_prices(situation, plan, priced)
 
     def day(self, situation: Situation, plan: Plan | None) -> Day:
         """Plan every set-back that begins in the next 24 hours; `plan` is the one in force."""
         now, sign = situation.now, self.model.sign
+        base = plan.base if isinstance(plan, PricedPlan) else plan
         coming = [s for s in situation.setbacks if s.start.timestamp() < now + 86400]
         reach = max([86400.0, *(min(s.due - now, LONGEST_PLAN_S) for s in coming)])
         horizon = look_ahead(self.model, situation, math.ceil(reach / SLOT_S) + TAIL_SLOTS + 1)
@@ -90,8 +97,8 @@ class Guided:
                 continue
             if task.end <= now + first * SLOT_S:
                 continue
-            if setback is situation.setback and isinstance(plan, GuidedPlan) and plan.choice:
-                choice = replace(plan.choice, start=plan.start or plan.choice.start)
+            if plan and isinstance(base, GuidedPlan) and base.choice and base.end == task.end:
+                choice = replace(base.choice, start=plan.start or base.choice.start)
             else:
                 before = self.model.run(
                     horizon.state, horizon.inflow, horizon.full, targets[:first, None]
@@ -104,6 +111,9 @@ class Guided:
             )
             targets[first:] = held[first:]
             recoveries.append((choice.start, task.end))
+        if isinstance(plan, PricedPlan):
+            raised = _moved_on(plan.raised, now - plan.made, False)
+            targets[:SLOTS][raised] = self._ceiling(situation)
         return Day(horizon, targets, recoveries)
 
     def _task(self, situation: Situation, setback: Setback) -> Task:
@@ -127,22 +137,22 @@ class Guided:
         now, setback, sign = situation.now, situation.setback, self.model.sign
         comfort_c = situation.settings.comfort_c
         if setback is None:
-            return GuidedPlan(comfort_c, Reason.SCHEDULE, made=now)
+            return GuidedPlan(comfort_c, Reason.SCHEDULE)
         task = self._task(situation, setback)
         if task.end - now > LONGEST_PLAN_S:
-            return GuidedPlan(sign * (task.comfort - task.depth_k), made=now)
+            return GuidedPlan(sign * (task.comfort - task.depth_k))
 
         if previous is None or previous.end != task.end or previous.choice is None:
             previous = None
         elif situation.recovering:
-            return replace(previous, assist=self._assist(situation, task), made=now, raised=None)
+            return replace(previous, assist=self._assist(situation, task))
         known_k = task.depth_k
         if previous is not None:
             task = replace(task, depth_k=min(task.depth_k, previous.depth_k))
         fresh = previous is not None and now - previous.chosen < RECHOOSE_S
         if previous and previous.choice and fresh and previous.choice.start - now > 2.5 * 3600:
             hold = previous.choice.shape.targets(task, np.array(now + SLOT_S / 2))
-            return replace(previous, hold_c=sign * float(hold), made=now, raised=None)
+            return replace(previous, hold_c=sign * float(hold))
 
         slots = math.ceil((task.end - now) / SLOT_S) + TAIL_SLOTS
         planner = Planner(self.model, look_ahead(self.model, situation, slots), task)
@@ -171,7 +181,6 @@ class Guided:
             arrival_c=sign
             * float(np.interp((task.end - now) / SLOT_S, range(len(run.room)), run.room[:, 0])),
             flat_out_c=sign * planner.flat_out(choice) if choice.start < now + 2 * SLOT_S else None,
-            made=now,
             end=task.end,
             choice=choice,
             chosen=chosen,
@@ -190,11 +199,41 @@ class Guided:
         slots = np.interp(task.comfort, np.maximum.accumulate(room), np.arange(len(room)))
         return task.end - SLOT_S * float(slots)
 
+    def _ceiling(self, situation: Situation) -> float:
+        return self.model.sign * situation.settings.comfort_c + situation.settings.boost_k
+
     def _follow_prices(
-        self,
-        situation: Situation,
-        plan: GuidedPlan,
-        previous: GuidedPlan | None,
-        rng: np.random.Generator,
-    ) -> GuidedPlan:
-        return plan
+        self, situation: Situation, plan: GuidedPlan, previous: PricedPlan | None
+    ) -> PricedPlan:
+        now, sign, ceiling = situation.now, self.model.sign, self._ceiling(situation)
+        raised = np.zeros(SLOTS, bool)
+        if previous is not None:
+            raised = _moved_on(previous.raised, now - previous.made, False)
+        if previous and previous.base.end == plan.end and 0 <= now - previous.laid_out < RECHOOSE_S:
+            horizon = look_ahead(self.model, situation, SLOTS)
+            least = _moved_on(previous.least, now - previous.made, previous.least[-1])
+            laid_out = previous.laid_out
+        else:
+            day = self.day(situation, plan)
+            horizon, least, laid_out = day.horizon, day.targets, now
+        raised = improve(self.model, horizon, least, ceiling, raised, situation.rise_k)
+        boosting = raised[0] and ceiling > sign * plan.hold_c
+        return PricedPlan(
+            hold_c=sign * ceiling if boosting else plan.hold_c,
+            reason=Reason.CHEAP_POWER if boosting else plan.reason,
+            start=plan.start,
+            assist=plan.assist,
+            arrival_c=plan.arrival_c,
+            flat_out_c=plan.flat_out_c,
+            base=plan,
+            made=now,
+            least=least,
+            laid_out=laid_out,
+            raised=raised,
+        )
+
+
+def _moved_on(by_slot: NDArray[Any], elapsed_s: float, fill: float) -> NDArray[Any]:
+    """Return values by slot as they stand some time later."""
+    gone = min(max(round(elapsed_s / SLOT_S), 0), len(by_slot))
+    return np.concatenate([by_slot[gone:], np.full(gone, fill, by_slot.dtype)])

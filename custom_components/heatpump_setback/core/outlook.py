@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from .decision import Outlook, OutlookPoint
-from .guided import Guided, GuidedPlan
+from .guided import Guided
 from .horizon import expected_prices, look_ahead
 from .log import SLOT_S, SLOTS_PER_DAY
 from .observation import Floats
@@ -29,8 +29,6 @@ def outlook(
     if isinstance(policy, Guided):
         day = policy.day(situation, plan)
         horizon, targets, recoveries = day.horizon, day.targets, day.recoveries
-        if isinstance(plan, GuidedPlan):
-            targets = np.maximum(targets, plan.raised_from(now, len(targets)))
     else:
         targets, recoveries = _timed(policy, situation, plan, middles)
         horizon = None if model is None else look_ahead(model, situation, SLOTS_PER_DAY)
