@@ -132,7 +132,7 @@ class Instance:
 
     def _store_http(self, http: Mapping[str, Any]) -> None:
         """Write confirmed settings. Ones from YAML are a trial that ends on every interface."""
-        stable = {
+        stable: dict[str, Any] = {
             **http,
             "cors_allowed_origins": [],
             "login_attempts_threshold": -1,

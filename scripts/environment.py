@@ -16,7 +16,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -93,7 +93,9 @@ def uv() -> Path:
     os.environ.setdefault("UV_SYSTEM_CERTS", "true")
     os.environ["PIP_REQUIRE_VIRTUALENV"] = os.environ["PIP_USER"] = "false"
     pyenv = os.environ.get("PYENV_ROOT") or os.path.expanduser("~/.pyenv")
-    folders = sorted(glob.glob(f"{glob.escape(pyenv)}/versions/3.1[1-9]*/bin"), reverse=True)
+    homes = {f"{pyenv}/versions", os.path.dirname(sys.base_prefix)}
+    found = (glob.glob(f"{glob.escape(home)}/3.1[1-9]*/bin") for home in homes)
+    folders = sorted(chain(*found), reverse=True)
     os.environ["PATH"] = os.pathsep.join([os.environ.get("PATH", os.defpath), *folders])
 
     folder = HOME / UV.replace("==", "-")

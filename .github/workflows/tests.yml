@@ -18,11 +18,6 @@ jobs:
       options: --cap-add=SYS_ADMIN --cap-add=NET_ADMIN --shm-size=1g
     steps:
       - uses: actions/checkout@v5
-      - uses: astral-sh/setup-uv@v6
-      - name: Install the Pythons of both Home Assistant versions
-        run: |
-          uv python install 3.13 3.14
-          uv python dir --bin >> "$GITHUB_PATH"
       - run: bash .ci/run
       - uses: actions/upload-artifact@v4
         if: always()

@@ -44,7 +44,7 @@ def _tariff(clock_h: Floats) -> Floats:
     """Return made-up hourly prices, with a morning and an evening peak."""
     hour = np.floor(clock_h)
     peaks = 0.07 * np.exp(-((hour - 8) ** 2) / 4) + 0.12 * np.exp(-((hour - 18.5) ** 2) / 5)
-    return np.round(0.21 + 0.03 * np.sin(np.pi * hour / 24) + peaks, 3)
+    return np.asarray(np.round(0.21 + 0.03 * np.sin(np.pi * hour / 24) + peaks, 3))
 
 
 class House:
