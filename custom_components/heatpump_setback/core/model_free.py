@@ -241,7 +241,7 @@ def _penalties(transitions: Transitions, design: Design) -> Floats:
     before, after = transitions.states[:, 0], transitions.next_states[:, 0]
     short_k = np.maximum(-after - ALLOWED_K, 0)
     if design.flat_penalty is not None:
-        return design.flat_penalty * (short_k > 0)
+        return np.where(short_k > 0, design.flat_penalty, 0.0)
     # At a fixed price a kelvin, a slow house would find it cheaper to give up than to recover.
     rises_k = (after - before)[(transitions.actions == ON) & (short_k > 0)]
     rise_k = np.clip(np.median(rises_k), *RISE_K) if len(rises_k) else RISE_K[1]

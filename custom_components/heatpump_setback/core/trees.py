@@ -114,7 +114,7 @@ class _Grower:
         # `rows` holds the rows of each open node one after the other, and `sizes` their numbers.
         rows = np.tile(np.arange(len(self._targets)), trees)
         sizes = np.full(trees, len(self._targets))
-        by_depth = []
+        by_depth: list[Indices] = []
         while len(sizes):
             starts, y = np.cumsum(sizes) - sizes, self._targets.take(rows)
             means = np.add.reduceat(y, starts) / sizes
