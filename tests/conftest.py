@@ -13,6 +13,12 @@ if not HAS_KIT:
 if find_spec("playwright") is None:
     collect_ignore.append("e2e")
 
+if HAS_KIT:
+    from tqdm import tqdm
+
+    # The kit fails any test that leaves a thread behind, as a progress bar's watchdog would.
+    tqdm.monitor_interval = 0
+
 if find_spec("hypothesis") is not None:
     from hypothesis import HealthCheck, settings
 

@@ -1,6 +1,7 @@
 """The card's side in Home Assistant: serving its modules, and the data that it asks for."""
 
 import re
+from dataclasses import replace
 from datetime import timedelta
 from types import SimpleNamespace
 
@@ -10,6 +11,7 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
 from custom_components.heatpump_setback import card
+from custom_components.heatpump_setback.core.decision import Outlook, OutlookPoint
 
 from .devices import Thermostat
 
@@ -94,6 +96,14 @@ async def test_the_past_shows_the_set_back_and_its_recovery(home, ask):
     assert span(past, "recovering") == (clock(start), "16:45")
     assert {slot["room"] for slot in past} == {20.0}
     assert not any(slot["aux"] or slot["price"] for slot in past)
+
+
+async def test_a_planned_recovery_climbs_inside_the_aux_gap(home, ask):
+    await home.install(aux_gap=1.5)
+    side = home.entry.runtime_data.side
+    point = OutlookPoint(dt_util.utcnow(), 20.5, None, setback=True, recovering=True, price=None)
+    side.outlook = Outlook(tuple(replace(point, indoor_c=c) for c in (17.0, 18.4, 20.0, None)))
+    assert [slot["setpoint"] for slot in (await ask())["plan"]] == [18.0, 19.5, 20.5, 20.5]
 
 
 async def test_the_past_is_one_day_long(home, ask):
