@@ -35,10 +35,11 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: SetbackEntry) -> bool:
     """Start, without waiting for the thermostat: the relay may have to be put right."""
-    follow_renames(hass, entry)
     issues = Issues(hass, entry)
     storage = Storage(hass, entry.entry_id, issues)
-    coordinator = Coordinator(hass, entry, issues, storage, *await storage.async_load())
+    saved, learned = await storage.async_load()
+    follow_renames(hass, entry)
+    coordinator = Coordinator(hass, entry, issues, storage, saved, learned)
     entry.runtime_data = coordinator
     entry.async_on_unload(coordinator.async_stop)
     coordinator.async_start()

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+
 from .const import DAY_S
+from .core.override import AUX_BUFFER_K, BUFFER_K
 from .saved import Saved
 from .thermostat import Setpoints, Snapshot
 
@@ -10,6 +13,8 @@ RESERVE = 12
 """Enough writes to climb back from a deep set-back."""
 FOR_COMFORT = 2
 STALLING_K = 0.3
+SUFFERING_K = BUFFER_K + AUX_BUFFER_K
+"""A room that is this far off matters more than the budget."""
 
 
 class Budget:
@@ -38,13 +43,12 @@ class Budget:
         afforded = {}
         for side, value_c in wanted.items():
             sign, goal_c = side.sign, comfort[side]
+            room_c = math.nan if snapshot.reading_c is None else snapshot.reading_c
             present_c = snapshot.setpoints.get(side, goal_c)
             value_c = sign * min(max(sign * value_c, sign * present_c), sign * goal_c)
             # Waiting until the unit is about to stop makes each step of the ramp a long one.
-            running = (
-                snapshot.reading_c is not None
-                and sign * (present_c - snapshot.reading_c) > STALLING_K
-            )
+            running = sign * (present_c - room_c) > STALLING_K
             waits = left <= 0 or (value_c != goal_c and (left <= FOR_COMFORT or running))
-            afforded[side] = present_c if waits else value_c
+            suffering = sign * (value_c - room_c) > SUFFERING_K and sign * (value_c - present_c) > 0
+            afforded[side] = present_c if waits and not suffering else value_c
         return afforded

@@ -51,6 +51,14 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
         self._attr_preset_modes = [preset.value for preset in Preset]
         self._modes = [HVACMode.OFF, HVACMode.HEAT]
 
+    def shown(self) -> object:
+        """Return whatever the state depends on."""
+        pilot = self.coordinator.pilot
+        return (
+            (pilot.report, pilot.config, pilot.leading, pilot.writer.snapshot, pilot.writer.dial),
+            (self.preset_mode, self.native_current_temperature, self.hvac_modes),
+        )
+
     @property
     def available(self) -> bool:
         """Return whether the wrapped thermostat is."""
@@ -116,10 +124,10 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
         """Return the room temperature that is acted on."""
         decision = self.coordinator.decision
         if decision is not None:
-            return self._shown(decision.indoor_c)
+            return self._degrees(decision.indoor_c)
         room_c = self.coordinator.pilot.report.indoor_c
         plausible = room_c is not None and PLAUSIBLE_C[0] <= room_c <= PLAUSIBLE_C[1]
-        return self._shown(room_c) if plausible else None
+        return self._degrees(room_c) if plausible else None
 
     @property
     def native_target_temperature(self) -> float | None:
@@ -151,8 +159,8 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
             "status": pilot.report.status.value,
             "reason": pilot.report.reason.value,
             "thermostat": pilot.config.thermostat,
-            "setpoint": self._shown(pilot.writer.snapshot.setpoints.get(pilot.leading)),
-            "comfort_temperature": self._shown(pilot.config.comfort(self._side())),
+            "setpoint": self._degrees(pilot.writer.snapshot.setpoints.get(pilot.leading)),
+            "comfort_temperature": self._degrees(pilot.config.comfort(self._side())),
             "hold_until": pilot.report.hold_until,
         }
 
@@ -208,7 +216,7 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
     def _unit(self) -> str:
         return self.hass.config.units.temperature_unit
 
-    def _shown(self, value_c: float | None) -> float | None:
+    def _degrees(self, value_c: float | None) -> float | None:
         return None if value_c is None else from_celsius(value_c, self._unit)
 
     def _side(self, mode: str | None = None) -> Mode:
@@ -224,7 +232,7 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
         held = (
             pilot.writer.snapshot.setpoints if pilot.report.status is Standing.MANUAL_HOLD else {}
         )
-        return self._shown(held.get(side, pilot.config.comfort(side)))
+        return self._degrees(held.get(side, pilot.config.comfort(side)))
 
 
 def _invalid(key: str, **details: str) -> ServiceValidationError:

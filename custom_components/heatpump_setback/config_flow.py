@@ -5,7 +5,6 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Any
 
-import voluptuous as vol
 from homeassistant.components.climate.const import ATTR_HVAC_MODES
 from homeassistant.config_entries import (
     ConfigEntry,
@@ -19,6 +18,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import selector
 
 from . import forms
+from .compat import vol
 from .config import Config
 from .const import DOMAIN
 from .profiles import propose_aux_signal, recognise
@@ -85,6 +85,7 @@ class _Steps(ConfigEntryBaseFlow):
         hass, unit = self.hass, self.hass.config.units.temperature_unit
         config, errors = Config.from_values(self._values), {}
         fields = forms.fields_of(hass, step, config)
+        later = forms.STEPS[forms.STEPS.index(step) + 1 :]
         if answers is not None:
             self._values = forms.apply(fields, answers, self._values, unit)
             config = Config.from_values(self._values)
@@ -94,12 +95,10 @@ class _Steps(ConfigEntryBaseFlow):
                 step_id=step_id or step,
                 data_schema=forms.schema_of(fields, config, unit),
                 errors=errors,
-                description_placeholders={
-                    "thermostat": recognise(hass, config.thermostat).name or config.thermostat
-                },
+                last_step=not any(forms.fields_of(hass, name, config) for name in later),
             )
-        if step != forms.STEPS[-1]:
-            return self._step(forms.STEPS[forms.STEPS.index(step) + 1], None)
+        if later:
+            return self._step(later[0], None)
         return self._finish({k: v for k, v in self._values.items() if k not in DATA_KEYS})
 
 
@@ -116,8 +115,9 @@ class SetbackConfigFlow(_Steps, ConfigFlow, domain=DOMAIN):
 
     async def async_step_user(self, user_input: Answers = None) -> ConfigFlowResult:
         """Ask for the thermostat and the schedule."""
-        if user_input is None or (errors := self._errors(user_input)):
-            return self._form("user", user_input, errors if user_input else {})
+        errors = {} if user_input is None else self._errors(user_input)
+        if user_input is None or errors:
+            return self._form("user", user_input, errors)
         hass, thermostat = self.hass, user_input["thermostat"]
         self._async_abort_entries_match({"thermostat": thermostat})
         profile = recognise(hass, thermostat)
@@ -151,7 +151,9 @@ class SetbackConfigFlow(_Steps, ConfigFlow, domain=DOMAIN):
 
     def _form(self, step_id: str, answers: Answers, errors: dict[str, str]) -> ConfigFlowResult:
         schema = self.add_suggested_values_to_schema(ENTITIES_SCHEMA, answers or {})
-        return self.async_show_form(step_id=step_id, data_schema=schema, errors=errors)
+        return self.async_show_form(
+            step_id=step_id, data_schema=schema, errors=errors, last_step=step_id == "reconfigure"
+        )
 
     def _errors(self, answers: dict[str, Any]) -> dict[str, str]:
         states = {key: self.hass.states.get(answers[key]) for key in ("thermostat", "schedule")}

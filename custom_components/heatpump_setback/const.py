@@ -40,6 +40,7 @@ class Cause(StrEnum):
     THERMOSTAT_OFF = "thermostat_off"
     THERMOSTAT_UNAVAILABLE = "thermostat_unavailable"
     UNSUPPORTED_MODE = "unsupported_mode"
+    EMPTY_SCHEDULE = "empty_schedule"
     PRESENCE = "presence"
     REQUESTED = "requested"
     WRITE_BUDGET = "write_budget"

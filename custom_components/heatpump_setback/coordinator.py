@@ -249,6 +249,7 @@ class Coordinator:
             self._run("feeds", self.pilot.feeds.async_refresh)
         elif entity_id == config.schedule:
             self._run("week", self._async_read_week)
+            self.async_look()
         elif entity_id not in (config.outdoor_sensor, config.irradiance_sensor):
             self.async_look()
 
@@ -268,6 +269,7 @@ class Coordinator:
 
     @callback
     def _written(self) -> None:
+        self.async_look()
         self._run("save state", self._async_save_state)
 
     def _run(self, name: str, job: Callable[..., Coroutine[Any, Any, None]], *args: Any) -> None:
@@ -324,6 +326,8 @@ class Coordinator:
             self.async_look()
         # Whatever the last stop could not do, we are in charge of it again.
         self._issues.clear("not_handed_over")
+        if pilot.relay is not None:
+            self._issues.clear("relay_left_on", pilot.relay.entity_id)
 
     async def _async_learn_from_history(self) -> None:
         sides = self.pilot.sides
@@ -336,9 +340,7 @@ class Coordinator:
                 self.storage.backdate(mode, samples[0].time)
 
     async def _async_read_week(self) -> None:
-        before = self.pilot.setbacks
-        changed = await self.pilot.timetable.async_refresh()
-        if changed or before != self.pilot.timetable.upcoming(dt_util.utcnow()):
+        if await self.pilot.timetable.async_refresh():
             self.async_look()
 
     async def _async_train(self, side: Side) -> None:
@@ -363,7 +365,9 @@ class Coordinator:
             return
         LOGGER.warning("Could not switch off %s", relay.entity_id)
         if not self._carrying_on:
-            self._issues.report("relay_left_on", notice=True, entity_id=relay.entity_id)
+            self._issues.report(
+                "relay_left_on", relay.entity_id, notice=True, entity_id=relay.entity_id
+            )
 
     async def _async_hand_over(self) -> None:
         pilot, now = self.pilot, dt_util.utcnow().timestamp()

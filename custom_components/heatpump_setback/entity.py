@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from homeassistant.const import Platform
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.device_registry import DeviceEntryType, DeviceInfo
 from homeassistant.helpers.entity import Entity
@@ -17,6 +17,7 @@ class SetbackEntity(Entity):
 
     _attr_has_entity_name = True
     _attr_should_poll = False
+    _last_shown: object = ()
 
     def __init__(self, coordinator: Coordinator, key: str | None) -> None:
         """Name the entity by `key`; the climate entity, which has none, is named as the device."""
@@ -32,7 +33,18 @@ class SetbackEntity(Entity):
 
     async def async_added_to_hass(self) -> None:
         """Follow the coordinator."""
-        self.async_on_remove(self.coordinator.async_add_listener(self.async_write_ha_state))
+        self.async_on_remove(self.coordinator.async_add_listener(self._refresh))
+
+    def shown(self) -> object:
+        """Return whatever the state depends on."""
+        return self.state
+
+    @callback
+    def _refresh(self) -> None:
+        # Most looks change nothing, and writing a state costs more than making the decision.
+        if (shown := self.shown()) != self._last_shown:
+            self._last_shown = shown
+            self.async_write_ha_state()
 
 
 def remove_entity(hass: HomeAssistant, entry: SetbackEntry, platform: Platform, key: str) -> None:

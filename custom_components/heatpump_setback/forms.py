@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import voluptuous as vol
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfTemperature
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import selector
 
+from .compat import vol
 from .config import Config
 from .const import DOMAIN
 from .core.settings import Mode, Strategy
@@ -158,7 +159,7 @@ def schema_of(fields: list[Field], config: Config, unit: str) -> vol.Schema:
             suggested = {"suggested_value": getattr(config, item.name) or None}
             schema[vol.Optional(item.name, description=suggested)] = item.selector
         else:
-            schema[vol.Optional(item.name, default=getattr(config, item.name))] = item.selector
+            schema[vol.Required(item.name, default=getattr(config, item.name))] = item.selector
     return vol.Schema(schema)
 
 
@@ -172,7 +173,8 @@ def apply(
             old = getattr(config, item.key)
             new = given.get(item.name, item.shown(old, unit))
             # What was not touched must not pick up the rounding of its display.
-            result[item.key] = old if new == item.shown(old, unit) else item.stored(new, unit)
+            same = new == item.shown(old, unit) or math.isnan(new)
+            result[item.key] = old if same else item.stored(new, unit)
         elif given.get(item.name) in (None, []):
             result.pop(item.name, None)
         else:

@@ -85,7 +85,6 @@ async def async_history_samples(
     # The recorder's own requirements are installed only where it is used.
     from homeassistant.components.recorder import history
     from homeassistant.helpers.recorder import get_instance
-    from sqlalchemy.exc import SQLAlchemyError
 
     unused = {config.schedule, config.price_source, *config.presence}
     entity_ids = [entity_id for entity_id in config.entity_ids() if entity_id not in unused]
@@ -105,10 +104,10 @@ async def async_history_samples(
                 )
                 day = await get_instance(hass).async_add_executor_job(read)
                 await hass.async_add_executor_job(replay.feed, day)
-    except (SQLAlchemyError, RuntimeError, TimeoutError) as error:
-        LOGGER.warning("Could not read all of the recorder's history: %r", error)
+            return {
+                mode: await hass.async_add_executor_job(replay.samples, side, week)
+                for mode, side in settings.items()
+            }
+    except Exception as error:  # noqa: BLE001 - history is a head start, and must not stop control
+        LOGGER.warning("Could not read the recorder's history; starting without: %r", error)
         return {}
-    return {
-        mode: await hass.async_add_executor_job(replay.samples, side, week)
-        for mode, side in settings.items()
-    }

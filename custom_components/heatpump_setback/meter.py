@@ -92,5 +92,8 @@ class Meter:
             # An outage, or a counter that is too slow to say in which quarter hour it was used.
             self._power_w, self._owed_j = None, 0.0
             return
+        if not watched:
+            # The means during the outage were unknown, not zero, so there is nothing to make up.
+            rise_j, span_s = rise_j * 60 / span_s, 60.0
         self._owed_j = (self._owed_j or 0.0) + rise_j
         self._power_w = self._owed_j / (span_s if rise_j > TICK_J else min(span_s, TICK_S))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import math
 from collections.abc import Awaitable, Callable
 
 from homeassistant.const import (
@@ -14,14 +13,18 @@ from homeassistant.const import (
     STATE_ON,
 )
 from homeassistant.core import HomeAssistant, split_entity_id
+from homeassistant.util import dt as dt_util
 
 from .calls import CallError, async_call
 from .config import Config
+from .const import HOUR_S
 from .issues import Issues
 from .saved import Saved
 
 REST_S = 15 * 60
 """The least pause after a run that was cut short for its length."""
+LONGEST_REST_S = HOUR_S
+"""A rest that ends later than this was timed by a clock that has since been put back."""
 RETRY_S = 55
 STUCK_S = 10 * 60
 TIMEOUT_S = 10
@@ -43,10 +46,11 @@ class Relay:
         self._hass, self.entity_id, self._config = hass, entity_id, config
         self._saved, self._issues, self._save = saved, issues, save
         self._on_since: float | None = None
-        self._not_before = -math.inf
         self._sent: tuple[bool, float] | None = None
         self._stuck_since: float | None = None
         self._task: asyncio.Task[bool] | None = None
+        if saved.relay_on:
+            self._rest(dt_util.utcnow().timestamp())
 
     def update(
         self, now: float, *, asked: bool, safe: bool, outdoor_c: float | None, owned: bool
@@ -70,8 +74,7 @@ class Relay:
         if not wrong:
             self._sent = None
             return
-        waiting = self._sent is not None and self._sent[0] == on
-        if self._sent is not None and waiting and abs(now - self._sent[1]) < RETRY_S:
+        if self._sent is not None and self._sent[0] == on and abs(now - self._sent[1]) < RETRY_S:
             return
         if self._task is None or self._task.done():
             self._sent = (on, now)
@@ -82,7 +85,9 @@ class Relay:
         if self._task is not None and not self._task.done():
             self._task.cancel()
             await asyncio.wait([self._task])
-        self._on_since, state = None, self._state()
+        if self._on_since is not None:
+            self._rest(dt_util.utcnow().timestamp())
+        state = self._state()
         if not (self._saved.relay_on or (owned and state == STATE_ON)):
             return True
         if state not in (STATE_ON, STATE_OFF) or not await self._async_switch(False):
@@ -94,14 +99,17 @@ class Relay:
         config = self._config
         asked = asked and (outdoor_c is None or outdoor_c <= config.relay_lockout_c)
         if self._on_since is None:
-            if asked and safe and now >= self._not_before:
+            if asked and safe and not 0 < self._saved.relay_rests_until - now <= LONGEST_REST_S:
                 self._on_since = now
             return
         run_min = abs(now - self._on_since) / 60
         too_long = run_min >= config.relay_max_run_min
         if too_long or not safe or (not asked and run_min >= config.relay_min_on_min):
-            self._on_since = None
-            self._not_before = now + max(60 * config.relay_min_off_min, REST_S * too_long)
+            self._rest(now, REST_S * too_long)
+
+    def _rest(self, now: float, least_s: float = 0) -> None:
+        self._on_since = None
+        self._saved.relay_rests_until = now + max(60 * self._config.relay_min_off_min, least_s)
 
     def _state(self) -> str | None:
         return None if (state := self._hass.states.get(self.entity_id)) is None else state.state

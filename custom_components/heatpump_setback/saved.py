@@ -5,8 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-import voluptuous as vol
-
+from .compat import vol
 from .const import Preset
 from .core.schedule import WEEK_MIN, Block
 from .core.settings import Mode
@@ -39,6 +38,7 @@ _SCHEMA = vol.Schema(
         ],
         "spent": [_TIME],
         "relay_on": bool,
+        "relay_rests_until": _TIME,
         "energy_kwh": _AMOUNT,
         "run_h": _AMOUNT,
     },
@@ -82,6 +82,7 @@ class Saved:
     spent: list[int] = field(default_factory=list)
     """When each write of the last 24 hours was made."""
     relay_on: bool = False
+    relay_rests_until: float = 0.0
     energy_kwh: float = 0.0
     run_h: float = 0.0
 

@@ -91,6 +91,11 @@ def _evidence(coordinator: Coordinator) -> dict[str, Any]:
     }
 
 
+def _planned_c(coordinator: Coordinator) -> float | None:
+    decision, dial = coordinator.decision, coordinator.pilot.writer.dial
+    return None if decision is None else round(dial.fit(decision.setpoint_c), 2)
+
+
 def _run_h(coordinator: Coordinator) -> float | None:
     said = coordinator.saved.run_h or coordinator.pilot.writer.snapshot.action
     return round(coordinator.saved.run_h, 1) if said else None
@@ -115,7 +120,7 @@ SENSORS = (
         device_class=SensorDeviceClass.TEMPERATURE,
         native_unit_of_measurement=UnitOfTemperature.CELSIUS,
         suggested_display_precision=1,
-        value=lambda c: c.decision and round(c.pilot.writer.dial.fit(c.decision.setpoint_c), 2),
+        value=_planned_c,
     ),
     Description(
         key="next_recovery",
@@ -223,6 +228,10 @@ class SetbackSensor(SetbackEntity, SensorEntity):
         """Describe the sensor."""
         super().__init__(coordinator, description.key)
         self.entity_description = description
+
+    def shown(self) -> object:
+        """Return whatever the state depends on."""
+        return self.native_value, self.native_unit_of_measurement, self.extra_state_attributes
 
     @property
     def native_value(self) -> Value:

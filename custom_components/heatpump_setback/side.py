@@ -7,9 +7,9 @@ import math
 import time
 from dataclasses import replace
 
-import numpy as np
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
+from numpy.random import default_rng  # By name, or numpy would load it late, in the event loop.
 
 from .config import Config
 from .const import DAY_S, HOUR_S, LOGGER
@@ -41,7 +41,6 @@ def settings_for(hass: HomeAssistant, mode: Mode, config: Config, dial: Dial) ->
         aux_gap_k=config.aux_gap_k or None,
         aux_after_min=config.aux_after_min or None,
         setpoint_step_k=dial.step_k,
-        setpoint_origin_c=dial.origin_c,
         latitude=hass.config.latitude,
         longitude=hass.config.longitude,
         strategy=Strategy(config.strategy),
@@ -101,7 +100,7 @@ class Side:
 
     def comfort_setpoint_c(self) -> float:
         """Return the comfort temperature on the thermostat's own scale of reading."""
-        return self.controller.settings.comfort_c + self.controller._actuator.offset_k
+        return self.controller.settings.comfort_c + self.controller.offset_k
 
     def training_due(self, now: float) -> bool:
         """Return whether to train now."""
@@ -124,7 +123,7 @@ class Side:
                 self._issues.report("strategy_failed", self.mode, error=self.training_error)
                 return
             # What the recorder saw before we were installed is not our saving.
-            ours = tuple(day for day in trained.savings if day.day >= installed // DAY_S)
+            ours = tuple(day for day in trained.savings if day.day * DAY_S >= installed)
             controller.adopt(replace(trained, savings=ours))
             self.savings = controller.savings
             self.training_error, self._outlook_for = None, ()
@@ -166,5 +165,5 @@ class Side:
     @staticmethod
     def _new_controller(settings: Settings, log: Log, memory: Memory) -> Controller:
         # Seeded by the day, so that a report of a fault can be replayed.
-        rng = np.random.default_rng(int(dt_util.utcnow().timestamp() // DAY_S))
+        rng = default_rng(int(dt_util.utcnow().timestamp() // DAY_S))
         return Controller(settings, rng, log=log, memory=memory)

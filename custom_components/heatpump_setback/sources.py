@@ -128,7 +128,7 @@ class Sources:
         state = self._state(self._config.aux_signal or self._config.thermostat)
         if state is None:
             return None
-        if state.domain == "climate":
+        if state.entity_id.startswith("climate."):
             return attribute_aux(state)
         if (value := number(state.state)) is not None:
             # A heater's own power sensor shows a few watts of standby.

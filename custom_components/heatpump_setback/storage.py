@@ -172,7 +172,7 @@ class Storage:
         fresh = batch.since(self._archived[mode])
         if len(fresh) >= SLOTS_PER_DAY:
             # The ring first: a crash in between then leaves samples twice, never not at all.
-            for period in np.unique(fresh.time // PERIOD_S).astype(int).tolist():
+            for period in sorted(set((fresh.time // PERIOD_S).astype(int).tolist())):
                 chunk = batch.since(period * PERIOD_S).before((period + 1) * PERIOD_S)
                 lines = await self._hass.async_add_executor_job(_lines, chunk)
                 if not await self._write(_ring(mode)[period % RING], {"samples": lines}):

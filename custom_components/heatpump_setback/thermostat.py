@@ -33,7 +33,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_component import DATA_INSTANCES
 
 from .core.settings import Mode
-from .units import celsius, degree_k, from_celsius, number, to_celsius, usable
+from .units import celsius, degree_k, from_celsius, number, usable
 
 Setpoints = dict[Mode, float]
 
@@ -161,7 +161,7 @@ def attribute_aux(state: State) -> bool | None:
 
 @dataclass(frozen=True, slots=True)
 class Dial:
-    """The setpoints that a thermostat accepts. They lie on the scale that it works in."""
+    """The setpoints that a thermostat accepts. Steps count from 0 C, which is a whole 32 F."""
 
     unit: str = UnitOfTemperature.CELSIUS
     step_k: float = 0.5
@@ -196,18 +196,13 @@ class Dial:
             precision * degree_k(system) / 2 + 0.02,
         )
 
-    @property
-    def origin_c(self) -> float:
-        """Return the zero of the thermostat's scale, from which steps are counted."""
-        return to_celsius(0, self.unit)
-
     def fit(self, value_c: float, lean: float = 0) -> float:
         """Return the nearest setpoint inside the limits; with a `lean` of ±1, the next that way."""
-        exact = self._steps(value_c)
+        exact = value_c / self.step_k
         steps = lean * math.ceil(lean * exact - _SLACK) if lean else round(exact)
-        steps = max(steps, math.ceil(self._steps(self.least_c) - _SLACK))
-        steps = min(steps, math.floor(self._steps(self.most_c) + _SLACK))
-        return round(self.origin_c + steps * self.step_k, 4)
+        steps = max(steps, math.ceil(self.least_c / self.step_k - _SLACK))
+        steps = min(steps, math.floor(self.most_c / self.step_k + _SLACK))
+        return round(steps * self.step_k, 4)
 
     def is_whole(self, value_c: float) -> bool:
         """Return whether a setpoint is a whole degree on the thermostat's scale."""
@@ -219,9 +214,6 @@ class Dial:
         native = from_celsius(value_c, self.unit, 2)
         if system == self.unit:
             return native
-        # Converted there and back, a limit could land a hair outside itself and be refused.
-        native += 1e-6 * ((value_c - self.least_c < 0.01) - (self.most_c - value_c < 0.01))
+        # Converted there and back, 16 may come out as 15.999..., which is truncated or refused.
+        native += -1e-9 if self.most_c - value_c < 0.01 else 1e-9
         return (native - 32) / 1.8 if system == UnitOfTemperature.CELSIUS else native * 1.8 + 32
-
-    def _steps(self, value_c: float) -> float:
-        return (value_c - self.origin_c) / self.step_k

@@ -13,7 +13,7 @@ from homeassistant.util import dt as dt_util
 
 from .calls import CallError, async_call
 from .config import Config
-from .const import DAY_S, Cause, Preset
+from .const import Cause, Preset
 from .core.schedule import DAY_MIN, Block, Setback, WeeklySchedule
 from .issues import Issues
 from .saved import Saved
@@ -58,7 +58,7 @@ class Timetable:
         self._hass, self._config, self._saved, self._issues = hass, config, saved, issues
         self.week: WeeklySchedule | None = None
         self.cause: Cause | None = None
-        """Why there is no set-back now, although the schedule has one."""
+        """Why there is no set-back now, where that is not just the time of day."""
         self._adopt(saved.week)
 
     async def async_refresh(self) -> bool:
@@ -90,18 +90,21 @@ class Timetable:
     def upcoming(self, now: datetime) -> tuple[Setback, ...]:
         """Return the set-back in force, if any, and the next ones. `now` is in UTC."""
         saved, stamp = self._saved, now.timestamp()
+        setbacks = self._scheduled(dt_util.as_local(now))
         if saved.comfort_at is not None and stamp >= saved.comfort_at:
             if saved.preset is Preset.AWAY:
                 self.choose(stamp, Preset.SCHEDULE, saved.comfort_at)
-            if stamp - saved.comfort_at > DAY_S:
+            # The request stands for the rest of the set-back that it cut short.
+            if not any(s.start.timestamp() <= saved.comfort_at for s in setbacks):
                 saved.comfort_at = None
         self.cause = None
         if saved.preset is Preset.COMFORT:
             self.cause = Cause.REQUESTED
             return ()
-        setbacks = self._scheduled(dt_util.as_local(now))
         if saved.preset is Preset.AWAY:
             setbacks = (Setback(dt_util.utc_from_timestamp(min(saved.preset_since, stamp)), None),)
+        elif not setbacks and self.week is not None:
+            self.cause = Cause.EMPTY_SCHEDULE
         if saved.comfort_at is not None:
             due = dt_util.utc_from_timestamp(saved.comfort_at)
             setbacks = tuple(replace(s, end=due) if s.covers(due) else s for s in setbacks)

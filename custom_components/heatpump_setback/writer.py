@@ -92,7 +92,7 @@ class Writer:
         if (
             known is None
             or (known.hvac_mode, known.setpoints.keys()) != (snapshot.hvac_mode, shown.keys())
-            or near(known.setpoints, shown)
+            or near(known.setpoints, shown, self.dial.tolerance_k)
         ):
             return False
         last = self._echoes.last
@@ -120,16 +120,17 @@ class Writer:
         self.rationed = False
         target = self._fit(now, wanted, leading)
         if not self._repeats_last(target):
-            wanted, comfort = (self._fit_each(values) for values in (wanted, comfort))
-            afforded = self.budget.afford(now, wanted, comfort, self.snapshot)
-            if not near(afforded, wanted, self.dial.tolerance_k):
+            fitted = self._fit_each(wanted)
+            afforded = self.budget.afford(now, fitted, self._fit_each(comfort), self.snapshot)
+            if not near(afforded, fitted, self.dial.tolerance_k):
                 self.rationed = True
                 if all(value == self.snapshot.setpoints.get(s) for s, value in afforded.items()):
                     return
-                target = self._fit(now, afforded, leading)
+                wanted, target = afforded, self._fit(now, afforded, leading)
         if self._in_force(now, target):
             self.rest()
-        elif self._may_write(now, target):
+        # An unanswered write may just have taught us that the device needs another value.
+        elif self._may_write(now, target) and target == self._fit(now, wanted, leading):
             self._task = self._hass.async_create_task(
                 self._async_write(now, target, CALL_TIMEOUT_S), eager_start=False
             )
@@ -253,6 +254,7 @@ class Writer:
             self._refusals = 0
             if not free:
                 self.budget.spend(now)
+        self._task = None
         self._on_write()
 
     def _trouble(self, now: float, target: Setpoints, cause: str) -> None:

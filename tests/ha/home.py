@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from unittest.mock import AsyncMock, patch
 
 from homeassistant.components.climate import ClimateEntity
+from homeassistant.components.weather import WeatherEntity
 from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
@@ -23,6 +24,7 @@ from custom_components.heatpump_setback.timetable import DAYS
 
 from .devices import Relay, Thermostat
 
+DOMAINS = {ClimateEntity: "climate", WeatherEntity: "weather", Relay: "switch"}
 SCHEDULE = "schedule.setback"
 
 
@@ -42,7 +44,7 @@ class Home:
         self.hass, self.freezer = hass, freezer
         self.devices = []
         self.device = self.entry = None
-        self.each_step = None
+        self.each_step = []
 
     async def prepare(self, folder):
         self.hass.config.config_dir = str(folder)
@@ -64,8 +66,8 @@ class Home:
     def use_fahrenheit(self):
         self.hass.config.units = US_CUSTOMARY_SYSTEM
 
-    async def add(self, entity, config_entry=None):
-        domain = "climate" if isinstance(entity, ClimateEntity) else "switch"
+    async def add(self, entity, config_entry=None, domain=None):
+        domain = domain or next(name for kind, name in DOMAINS.items() if isinstance(entity, kind))
         assert await async_setup_component(self.hass, domain, {})
         platform = MockEntityPlatform(self.hass, domain=domain, platform_name=entity.platform_name)
         platform.config_entry = config_entry
@@ -99,9 +101,9 @@ class Home:
         self.entry = result["result"]
         return self.device
 
-    async def install_with_relay(self, device=None, on=False, **answers):
+    async def install_with_relay(self, device=None, days=WORKDAY, on=False, **answers):
         relay = await self.add(Relay(on))
-        await self.install(device, aux_relay=relay.entity_id, **answers)
+        await self.install(device, days, aux_relay=relay.entity_id, **answers)
         return relay
 
     async def configure(self, **answers):
@@ -135,8 +137,8 @@ class Home:
         while minutes > 0:
             self.freezer.tick(timedelta(minutes=min(step_min, minutes)))
             minutes -= step_min
-            if self.each_step is not None:
-                self.each_step()
+            for hook in self.each_step:
+                hook()
             for device in self.devices:
                 device.report()
             async_fire_time_changed_exact(self.hass)
