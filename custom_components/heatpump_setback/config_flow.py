@@ -18,7 +18,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import selector
 
 from . import forms
-from .compat import vol
+import voluptuous as vol
 from .config import Config
 from .const import DOMAIN
 from .profiles import propose_aux_signal, recognise

@@ -12,7 +12,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import selector
 
-from .compat import vol
+import voluptuous as vol
 from .config import Config
 from .const import DOMAIN
 from .core.settings import Mode, Strategy

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from .compat import vol
+import voluptuous as vol
 from .const import Preset
 from .core.schedule import WEEK_MIN, Block
 from .core.settings import Mode

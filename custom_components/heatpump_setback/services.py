@@ -24,7 +24,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
-from .compat import vol
+import voluptuous as vol
 from .const import DOMAIN, Preset
 from .coordinator import Coordinator
 from .export import write_csv
