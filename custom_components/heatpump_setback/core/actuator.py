@@ -12,6 +12,7 @@ from .settings import Mode, Settings
 
 OFFSET_TIME_S = 2400
 LARGEST_OFFSET_K = 5.0
+FROST_C = 6.5
 
 
 class Actuator:
@@ -27,7 +28,7 @@ class Actuator:
         self._smooth_k: float | None = None
         self._filter = ReadingFilter()
         self._time: float | None = None
-        self._defrosting = False
+        self._defrosting = self._frosty = False
         self._reading_c: float | None = None
         self._setpoint_c: float | None = None
 
@@ -38,6 +39,7 @@ class Actuator:
         now = observation.time.timestamp()
         span_s = 0.0 if self._time is None else now - self._time
         self._time, self._defrosting = now, observation.defrosting
+        self._frosty = observation.outdoor_c is None or observation.outdoor_c <= FROST_C
         if 0 < span_s <= 1200:
             # Lean toward the long spans: they are what a run or a ramp has to survive.
             weight = 0.5 if span_s > self.interval_s else 0.1
@@ -60,8 +62,8 @@ class Actuator:
         return self.watch.limits(settings) if settings.mode is Mode.HEAT else AuxLimits(None, None)
 
     def sag_k(self) -> float:
-        """Return how far the room has lately fallen while the unit was told to run."""
-        return max(self.watch.sag_k - self.resolution.step_k / 2, 0.0)
+        """Return how far the room may fall during a defrost, in weather that calls for one."""
+        return self._frosty * max(self.watch.sag_k - self.resolution.step_k / 2, 0.0)
 
     def guard_k(self) -> float:
         """Return how far the room may be below its last reading by the next look."""

@@ -25,7 +25,6 @@ LATE_K = 0.08
 LATE_S = 600
 """Both are added for each late arrival, whatever its cause."""
 LATE_MEMORY = 0.96
-FROST_C = 6.0
 SETTLE_S_PER_K = 2400
 
 
@@ -75,14 +74,13 @@ class Margin:
             SIGMAS * math.sqrt(variance) + LATE_K * missed, float(mean), min(LATE_S * missed, 3600)
         )
 
-    def allowing_for(self, resolution_k: float, sag_k: float, outdoor_c: float | None) -> Margin:
+    def allowing_for(self, resolution_k: float, sag_k: float) -> Margin:
         """Return this margin widened for a rounded reading, and for defrosting.
 
         Air that is warmer than the masses sags fast while the unit defrosts, so in frosty weather
         they get time to warm up.
         """
-        frosty = outdoor_c is None or outdoor_c <= FROST_C
-        settle_s = frosty * SETTLE_S_PER_K * min(max(sag_k - 0.3, 0), 0.8)
+        settle_s = SETTLE_S_PER_K * min(max(sag_k - 0.3, 0), 0.8)
         return replace(
             self,
             early_s=min(self.early_s + settle_s, 5400),

@@ -314,7 +314,7 @@ class Controller:
             floor_c=settings.comfort_c if setback is None else setback.floor_c(settings),
             recovering=self.memory.recovery is not None,
             margin=Margin.learn(self.memory.arrivals).allowing_for(
-                self._resolution.step_k, actuator.sag_k(), observation.outdoor_c
+                self._resolution.step_k, actuator.sag_k()
             ),
             rise_k=rise_k,
             working_share=working_share(limits, actuator.interval_s),

@@ -32,6 +32,8 @@ class Horizon:
     tariff: Floats
     """What a slot at full power costs: in money where there are prices, else in energy."""
     prices: Floats | None
+    doubt: Floats | None = None
+    """How unsure the model is of the heat that the compressor has to spare."""
 
     def after(self, slots: int, state: Floats) -> Horizon:
         """Return the rest of the horizon, from a state reached after some slots."""
@@ -43,6 +45,7 @@ class Horizon:
             full=self.full[slots:],
             tariff=self.tariff[slots:],
             prices=None if self.prices is None else self.prices[slots:],
+            doubt=None if self.doubt is None else self.doubt[slots:],
         )
 
 
@@ -70,9 +73,10 @@ def look_ahead(model: ResponseModel, situation: Situation, slots: int) -> Horizo
         state, surprise = _state(model, past, situation)
         fading = np.exp(-SLOT_H * np.arange(slots) / SURPRISE_HOURS)
         inflow, full = model.drive(inputs) + surprise * fading, model.capacity(inputs)
+    doubt = model.doubt(inputs, sign * situation.settings.comfort_c)
     prices = expected_prices(situation, middle)
     tariff = model.full_power(inputs) * SLOT_H * (1.0 if prices is None else prices)
-    return Horizon(now, state, inflow, full, tariff, prices)
+    return Horizon(now, state, inflow, full, tariff, prices, doubt)
 
 
 def _state(model: ResponseModel, past: Series, situation: Situation) -> tuple[Floats, float]:

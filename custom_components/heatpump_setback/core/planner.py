@@ -24,7 +24,11 @@ CAUTION = 0.5
 """Standard deviations added to what hard running is believed to cost."""
 COLD_COST = 0.5
 """Slots at full power that one kelvin short of comfort for one slot is worth."""
-STAGED_DOUBT = 0.25
+STAGED_BENEFIT = 0.25
+"""Slots at full power by which a shallower plan must win, for a staged unit."""
+DOUBT = 1.0
+"""Standard deviations of the heat to spare that a recovery does not count on."""
+LARGEST_DOUBT = 0.15
 HUNTING_COST = 0.07
 """An inverter on lagging emitters overshoots when its load is moved; this share of it is lost."""
 NEVER = -100.0
@@ -116,8 +120,8 @@ class Planner:
             costs += wetness(self._model.parameters) * unit * lost
         # Among equals take the first: it is the plainest, and needs the fewest writes.
         # A staged unit loses nothing by running hard, so there the doubt favours depth.
-        doubt = 0.004 if self._model.modulating else STAGED_DOUBT
-        best = int(np.argmax(costs <= costs.min() + doubt * unit))
+        equal = 0.004 if self._model.modulating else STAGED_BENEFIT
+        best = int(np.argmax(costs <= costs.min() + equal * unit))
         lowest = run.room[: self._slots + 1].min(axis=0)
         reason = Reason.PLANNED
         if lowest[best] > lowest[0] + 0.4:
@@ -160,20 +164,21 @@ class Planner:
     def _held(self, shapes: list[Shape]) -> Floats:
         return np.column_stack([shape.targets(self._task, self._middles) for shape in shapes])
 
-    def _run(self, held: Floats, starts: Floats, ceiling: Floats) -> Run:
+    def _run(self, held: Floats, starts: Floats, ceiling: Floats, doubt: float = 0) -> Run:
         horizon, task = self._horizon, self._task
         share = np.clip(np.arange(1, len(held) + 1)[:, None] - starts, 0, 1) * task.working_share
         full = horizon.full[: len(held)]
-        return self._model.run(
-            horizon.state, horizon.inflow, full, held, task.rise_k, (share, ceiling)
-        )
+        inflow = horizon.inflow
+        if horizon.doubt is not None:
+            inflow = inflow - doubt * np.minimum(horizon.doubt, LARGEST_DOUBT)
+        return self._model.run(horizon.state, inflow, full, held, task.rise_k, (share, ceiling))
 
     def _arrives(self, held: Floats, starts: Floats) -> Floats:
         task, hours = self._task, (self._due - starts) * SLOT_H
         least = task.comfort - ON_TIME_K
         # The unit stops at comfort, so a plan cannot bank more than its margin for a cold dawn.
         most = np.maximum(least + task.margin.kelvin(np.array(task.depth_k), hours), task.comfort)
-        room = self._run(held, starts, most + 0.1).room
+        room = self._run(held, starts, most + 0.1, DOUBT).room
         end = self._when_ready(room)
         begun = room[starts.astype(int), np.arange(len(starts))]
         aim = least + task.margin.kelvin(task.comfort - begun, hours)
@@ -182,5 +187,8 @@ class Planner:
             # However quick the house, the ramp climbs one lead at each look.
             each_k = task.rise_k * task.interval_s / SLOT_S
             looks = np.maximum(np.ceil((task.comfort - 0.2 - begun) / each_k), 1)
-            fine &= hours * 3600 + task.margin.early_s >= (looks - 0.5) * task.interval_s
+            fine &= (
+                hours * 3600 + task.margin.early_s
+                >= (looks - 0.5 + 0.25 * (looks - 1)) * task.interval_s
+            )
         return np.asarray(fine)

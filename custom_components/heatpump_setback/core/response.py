@@ -178,6 +178,12 @@ class ResponseModel:
         """Return the compressor's full output, by slot."""
         return np.asarray(capacity(self.parameters, inputs.outdoor - self.reference)[0])
 
+    def doubt(self, inputs: Weather, room: float) -> Floats:
+        """Return the standard deviation of the heat to spare while holding `room`, by slot."""
+        p = self.samples
+        full = capacity(p, inputs.outdoor - self.reference)
+        return np.asarray((full + drive(p, inputs) - p.loss * room).std(axis=0))
+
     def full_power(self, inputs: Weather) -> Floats:
         """Return the power drawn at full output, by slot: in W, or 1 without a meter."""
         return self.unit.full_power(inputs.outdoor)

@@ -89,12 +89,12 @@ class CautiousTimer:
         return self.timed(situation.setback, situation.settings, situation.now)
 
     def timed(self, setback: Setback, settings: Settings, now: float) -> Plan:
-        """Hold 1 K off comfort, and recover for 3 hours or half the set-back if that is longer."""
+        """Hold 1 K off comfort, and recover for 3 hours, or a third of a longer set-back."""
         if setback.end is None:
             return Plan(setback.floor_c(settings), self._reason)
         end, sign = setback.due, settings.mode.sign
         depth_k = sign * (settings.comfort_c - setback.floor_c(settings))
         # A holiday may go deeper, if it gives back a kelvin every 12 hours.
         depth_k = min(depth_k, max(CAUTIOUS_DEPTH_K, (end - now) // (12 * 3600)))
-        lead_s = min(max(CAUTIOUS_LEAD_S, (end - setback.start.timestamp()) / 2), 8 * 3600)
+        lead_s = min(max(CAUTIOUS_LEAD_S, (end - setback.start.timestamp()) / 3), 8 * 3600)
         return Plan(settings.comfort_c - sign * depth_k, self._reason, end - lead_s)

@@ -12,6 +12,7 @@ from .series import Mask, Series
 INVERTER_PART_LOAD = (0.35, 0.15)
 """Prior mean and deviation of how much more heat a unit of power gives at no load than at full."""
 STAGED_PART_LOAD = (0.0, 0.05)
+UNTRIED_RESERVE = 1.7
 
 
 @dataclass(frozen=True)
@@ -135,8 +136,15 @@ def _full_power(
     if chosen.any():
         chosen &= series.power_w >= 0.6 * np.quantile(series.power_w[chosen], 0.9)
     if chosen.sum() < 4:
-        # A quick house is never behind for a whole slot; its hardest slots stand in.
-        return (float(series.power_w[working].max()) if working.sum() >= 8 else None), 0.0
+        if working.sum() < 8:
+            return None, 0.0
+        stopped = working & (series.running > 0.3) & (series.running < 0.9)
+        if stopped.sum() > working.sum() / 2:
+            while_on_w = series.power_w[stopped].sum() / series.running[stopped].sum()
+            return float(max(while_on_w, series.power_w[working].max())), 0.0
+        # The unit has never been behind. Taking its hardest slot for all that it has would rule
+        # out the very set-backs that could show more.
+        return UNTRIED_RESERVE * float(series.power_w[working].max()), 0.0
     level, above = np.log(series.power_w[chosen]), series.outdoor[chosen] - reference
     design = np.column_stack([np.ones(len(level)), above])
     fit = np.array([np.median(level), 0.0])
