@@ -22,13 +22,15 @@ from .habits import spells
 
 INTERVAL_S = 300
 """How often the thermostat is taken to report."""
-MARGIN = Margin(0.4)
+MARGIN = Margin(0.45, early_s=900)
 """About what the controller settles on after some weeks."""
 LONGEST_PLAN = 3 * SLOTS_PER_DAY
 SIGMAS = 1.65
 FORM_POINTS = 1.8
 FORM_SHARE = 0.03
 """What the model's form and the controller's learning add: points, and a share of the saving."""
+INVERTER_SHARE = 0.25
+"""Larger, as an inverter's saving hangs on what hard running costs, which exports show poorly."""
 LEAST_RECOVERIES = 3
 BUILDS = {
     "light": (2.0, 5.0, 2.5, 0.1),
@@ -57,7 +59,8 @@ def expected_saving(
     """Plan every set-back on the fitted house, and replay the plans on all that fit as well."""
     best, *others = _savings(houses(model), series, setback, settings)
     spread = math.sqrt(np.mean([(other.pct - best.pct) ** 2 for other in others]))
-    half = math.hypot(SIGMAS * spread, _form_points(best.pct))
+    share = INVERTER_SHARE if model.unit.modulating else FORM_SHARE
+    half = math.hypot(SIGMAS * spread, _form_points(best.pct, share))
     return replace(best, low_pct=best.pct - half, high_pct=best.pct + half)
 
 
@@ -88,8 +91,8 @@ def built(model: ResponseModel, build: str) -> ResponseModel:
     return replace(model, parameters=parameters)
 
 
-def _form_points(pct: float) -> float:
-    return FORM_POINTS + FORM_SHARE * abs(pct)
+def _form_points(pct: float, share: float = FORM_SHARE) -> float:
+    return FORM_POINTS + share * abs(pct)
 
 
 def _savings(
@@ -152,7 +155,8 @@ def _plan(
             state, done = run.state[:, 0], first
         ahead, now = slice(first, stop + TAIL_SLOTS + 1), float(series.time[first])
         horizon = Horizon(now, state, inflow[ahead], full[ahead], tariff[ahead], None)
-        task = Task(now + SLOT_S * (stop - first), comfort, depth_k, MARGIN, rise_k, working)
+        end, step_k = now + SLOT_S * (stop - first), settings.setpoint_step_k
+        task = Task(end, comfort, depth_k, MARGIN, rise_k, working, step_k, INTERVAL_S)
         choice = Planner(model, horizon, task).choose()
         time = series.time[first:stop]
         targets[first:stop] = choice.shape.targets(task, time + SLOT_S / 2)

@@ -20,7 +20,9 @@ from ..conditions import Conditions, make_conditions
 from ..contest import contest
 from ..metrics import Row, score
 from ..output import on_all_cores
+from ..random_homes import random_home
 from ..runner import Trace
+from ..scenario import Scenario
 from ..scenario_file import load_scenario
 from ..weather import load_weather
 from .assess_exports import write_export
@@ -50,21 +52,20 @@ def assess_run(conditions: Conditions, trace: Trace, kind: str) -> Row:
     return as_object(assess(history, wishes=wishes))
 
 
-def _home(job: tuple[str, Path | None, int | None, int]) -> list[Row]:
-    name, weather_dir, days, seed = job
-    scenario = load_scenario(name)
+def _home(job: tuple[Scenario, str, Path | None, int | None, int]) -> list[Row]:
+    scenario, kind, weather_dir, days, seed = job
     scenario = replace(scenario, days=days or scenario.days)
     conditions = make_conditions(scenario, load_weather(scenario.weather, weather_dir, seed), seed)
     runs = {key: result.trace for key, result in contest(conditions, ["naive", "guided"]).items()}
     truth = score(conditions, "guided", runs["guided"], runs["constant"])
     rows = []
     for controller, export in EXPORTS.items():
-        found = assess_run(conditions, runs[controller], HOMES[name])
+        found = assess_run(conditions, runs[controller], kind)
         low, high = found["saving_low_pct"], found["saving_high_pct"]
         rows.append(
             truth
             | {
-                "format": HOMES[name],
+                "format": kind,
                 "export": export,
                 "assessed_pct": found["saving_pct"],
                 "low_pct": low,
@@ -90,7 +91,7 @@ def _text(rows: list[Row]) -> str:
         given = [row for row in rows if row["export"] == export and row["inside"] is not None]
         widest = max((row["high_pct"] - row["low_pct"] for row in given), default=0)
         lines.append(
-            f"{export.capitalize()}: {len(given)} of {len(HOMES)} got a range, "
+            f"{export.capitalize()}: {len(given)} of {len(rows) // len(EXPORTS)} got a range, "
             f"{sum(row['inside'] for row in given)} hold the true saving, "
             f"widest {widest:.1f} points."
         )
@@ -104,13 +105,16 @@ def _text(rows: list[Row]) -> str:
 @options.days
 @options.seed
 @click.option(
+    "--random", type=click.IntRange(0, 1000), default=0, help="Use this many random homes instead."
+)
+@click.option(
     "--large",
     is_flag=True,
     help="Instead, measure time and memory on ten years of 5-minute rows.",
 )
 @options.as_json
 def command(
-    weather_dir: Path | None, days: int | None, seed: int, large: bool, as_json: bool
+    weather_dir: Path | None, days: int | None, seed: int, random: int, large: bool, as_json: bool
 ) -> None:
     """Check assess's range against the true saving in six simulated homes."""
     if large:
@@ -118,6 +122,8 @@ def command(
 
         rows, show = measure(days), as_text
     else:
-        jobs = [(name, weather_dir, days, seed) for name in HOMES]
+        homes = [(random_home(seed, index), "home_assistant") for index in range(random)]
+        homes = homes or [(load_scenario(name), kind) for name, kind in HOMES.items()]
+        jobs = [(scenario, kind, weather_dir, days, seed) for scenario, kind in homes]
         rows, show = [row for home in on_all_cores(_home, jobs, "homes") for row in home], _text
     click.echo(json.dumps(rows, indent=1) if as_json else show(rows))
