@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 from datetime import timedelta
+from importlib.util import find_spec
 from pathlib import Path
 
 from .conditions import STEP_S, Conditions
@@ -15,6 +16,14 @@ from .scenario import Scenario, Schedule, Sensors, Thermostat
 
 OCHRE_STEP = timedelta(minutes=5)
 WARM_UP = timedelta(days=1)
+
+
+def require_ochre() -> Path:
+    """Return the folder of OCHRE's bundled files, or say how to install it."""
+    spec = find_spec("ochre")
+    if spec is None or spec.origin is None:
+        raise InputError('this needs OCHRE, on Python 3.11 or 3.12: pip install ".[ochre]"')
+    return Path(spec.origin).parent / "defaults"
 
 
 def ochre_scenario(climate: str, days: int = 60) -> Scenario:
@@ -35,18 +44,14 @@ class OchreHouse:
 
     def __init__(self, conditions: Conditions) -> None:
         """Build the house, and hold it at comfort for a day so that its walls settle."""
-        try:
-            import ochre
-        except ImportError as error:
-            raise InputError(
-                'this needs OCHRE, on Python 3.11 or 3.12: pip install ".[ochre]"'
-            ) from error
+        inputs = require_ochre() / "Input Files"
+        from ochre import Dwelling
+
         path = conditions.weather.path
         if path is None or path.suffix.lower() != ".epw":
             raise InputError("OCHRE reads EPW files only: give a folder of them as --weather-dir")
-        inputs = Path(ochre.__file__).parent / "defaults" / "Input Files"
         with contextlib.redirect_stdout(io.StringIO()):
-            self._dwelling = ochre.Dwelling(
+            self._dwelling = Dwelling(
                 name="house",
                 start_time=conditions.start.replace(tzinfo=None) - WARM_UP,
                 time_res=OCHRE_STEP,
@@ -86,7 +91,7 @@ class OchreHouse:
         self.indoor_c = float(self._dwelling.envelope.indoor_zone.temperature)
         self.power_w = 1000 * float(result["HVAC Heating Electric Power (kW)"])
         self.aux_w = 1000 * float(result["HVAC Heating ER Power (kW)"])
-        self.heating = result["HVAC Heating Main Power (kW)"] > 0
+        self.heating = float(result["HVAC Heating Main Power (kW)"]) > 0
         self._dwelling.results.clear()
 
 

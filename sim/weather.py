@@ -61,7 +61,7 @@ class Weather:
 def synthetic(seed: int = 0) -> Weather:
     """Return a made-up year like Brussels: 3.5 C in January, 18.5 C in July, mostly cloudy."""
     rng = np.random.default_rng([seed, 1])
-    hour = np.arange(HOURS) + 0.5
+    hour = np.arange(HOURS, dtype=np.float64) + 0.5
     season = -np.cos(2 * np.pi * (hour / 24 - 20) / 365)
     cloud = np.clip(88 - 8 * season + 32 * wander(rng, HOURS, 14), 0, 100)
     swing = (2.6 + 1.4 * season) * (1.6 - 0.8 * cloud / 100)

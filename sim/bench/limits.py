@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import click
 
 from ..metrics import Row
+from ..output import show
 
 ON_TIME_PCT = 95
 BEHIND_TIMER_POINTS = 0.5
@@ -15,12 +16,12 @@ DISCOMFORT_KH_PER_DAY = 0.15
 WRITES_PER_DAY = 48
 
 
-def missed_limits(home: Sequence[Row], controller: str = "guided") -> list[str]:
-    """Return the limits that a controller misses, given all the rows of one home."""
+def missed_limits(home: Sequence[Row]) -> list[str]:
+    """Return the limits that `guided` misses, given all the rows of one home."""
     by_name = {row["controller"]: row for row in home}
-    row, constant_aux = by_name[controller], by_name["constant"]["aux_kwh"]
+    row, constant_aux = by_name["guided"], by_name["constant"]["aux_kwh"]
     naive_aux = max(by_name["naive"]["aux_kwh"] - constant_aux, 0)
-    timer_pct = by_name["best_timer"]["saving_pct"] if "best_timer" in by_name else 0.0
+    timer_pct = by_name["best_timer"]["saving_pct"]
     met = {
         "on time": row["on_time_pct"] >= ON_TIME_PCT,
         "saving": row["saving_pct"] >= timer_pct - BEHIND_TIMER_POINTS,
@@ -31,15 +32,16 @@ def missed_limits(home: Sequence[Row], controller: str = "guided") -> list[str]:
     return [name for name, fine in met.items() if not fine]
 
 
-def judged(home: list[Row]) -> list[Row]:
+def _judged(home: list[Row]) -> list[Row]:
     """Return the rows of one home, with the limits that `guided` missed noted on its row."""
     missed = missed_limits(home)
     verdict = {"missed": missed} | ({"note": "misses: " + ", ".join(missed)} if missed else {})
     return [row | verdict if row["controller"] == "guided" else row for row in home]
 
 
-def summarise(homes: Sequence[Sequence[Row]]) -> None:
-    """Print on standard error how many homes met every limit, and the lead over the timer."""
+def show_judged(homes: Sequence[list[Row]], as_json: bool) -> None:
+    """Print the rows, and on standard error how many homes met every limit."""
+    show([row for home in homes for row in _judged(home)], as_json)
     leads = {}
     for home in homes:
         saving = {row["controller"]: row["saving_pct"] for row in home}

@@ -151,8 +151,7 @@ class Guided:
             task = replace(task, depth_k=min(task.depth_k, previous.depth_k))
         fresh = previous is not None and now - previous.chosen < RECHOOSE_S
         if previous and previous.choice and fresh and previous.choice.start - now > 2.5 * 3600:
-            hold = previous.choice.shape.targets(task, np.array(now + SLOT_S / 2))
-            return replace(previous, hold_c=sign * float(hold))
+            return replace(previous, hold_c=sign * previous.choice.shape.hold(task, now))
 
         slots = math.ceil((task.end - now) / SLOT_S) + TAIL_SLOTS
         planner = Planner(self.model, look_ahead(self.model, situation, slots), task)
@@ -168,7 +167,7 @@ class Guided:
         held_back = known_k < sign * (comfort_c - situation.floor_c) - 1e-6
         if held_back and run.room.min() < task.comfort - known_k + 0.05:
             reason = Reason.LEARNING
-        hold = float(choice.shape.targets(task, np.array(now + SLOT_S / 2)))
+        hold = choice.shape.hold(task, now)
         depth_k = math.inf if previous is None else previous.depth_k
         risen = previous is not None and hold > max(sign * previous.hold_c, run.room[0, 0] - 0.3)
         if risen or hold == task.comfort or task.end - now < 3 * 3600:

@@ -52,12 +52,17 @@ class Horizon:
 def look_ahead(model: ResponseModel, situation: Situation, slots: int) -> Horizon:
     """Estimate the state from the recent log, and lay out the next slots."""
     now, sign = situation.now, model.sign
-    time = now + SLOT_S * np.arange(slots)
+    time = now + SLOT_S * np.arange(slots, dtype=np.float64)
     middle = time + SLOT_S / 2
     setback = np.zeros(slots)
     for s in situation.setbacks:
         setback[(middle >= s.start.timestamp()) & (middle < s.due)] = 1
-    ahead = [time, sign * _outdoor_c(situation, middle), sign * _sun(situation, middle), setback]
+    ahead: list[Floats] = [
+        time,
+        sign * _outdoor_c(situation, middle),
+        sign * _sun(situation, middle),
+        setback,
+    ]
     room = sign * situation.indoor_c
     recent = situation.recent
     if len(recent) == 0 or now - recent.time[-1] > 6 * 3600:

@@ -259,13 +259,15 @@ def _smoothed(series: Series, did: Effort) -> tuple[Series, Effort]:
 
     whole = blur(series.valid.astype(float)) > 0.999
     whole[-half:] = False
-    blurred = {
-        name: blur(getattr(series, name)) for name in ("room", "outdoor", "sun_w_m2", "setback")
-    }
-    return (
-        replace(series, valid=whole, **blurred),
-        Effort(blur(did.low), blur(did.high), blur(did.eased), blur(did.aux)),
+    blurred = replace(
+        series,
+        valid=whole,
+        room=blur(series.room),
+        outdoor=blur(series.outdoor),
+        sun_w_m2=blur(series.sun_w_m2),
+        setback=blur(series.setback),
     )
+    return blurred, Effort(blur(did.low), blur(did.high), blur(did.eased), blur(did.aux))
 
 
 def effort_of(model: ResponseModel, series: Series, settings: Settings) -> Effort:

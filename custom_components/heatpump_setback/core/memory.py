@@ -37,10 +37,7 @@ class Memory:
         """Read what to_json wrote. Raises ValueError for anything else."""
         try:
             recovery, lessons = data["recovery"], data["lessons"]
-            days = [
-                DaySaving(int(_number(day)), bool(metered), *map(_number, rest), _optional(money))
-                for day, metered, *rest, money in data["savings"]
-            ]
+            days = [_day(*row) for row in data["savings"]]
             return cls(
                 latched=bool(data["latched"]),
                 recovery=None if recovery is None else _recovery(recovery),
@@ -57,6 +54,13 @@ class Memory:
             )
         except (KeyError, TypeError, ValueError) as error:
             raise ValueError(f"not a controller's memory: {error!r}") from error
+
+
+def _day(
+    day: object, metered: object, used: object, saved: object, spread: object, money: object
+) -> DaySaving:
+    amounts = _number(used), _number(saved), _number(spread)
+    return DaySaving(int(_number(day)), bool(metered), *amounts, _optional(money))
 
 
 def _recovery(data: Mapping[str, Any]) -> Recovery:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .decision import Outlook, OutlookPoint
 from .guided import Guided
-from .horizon import expected_prices, look_ahead
+from .horizon import Horizon, expected_prices, look_ahead
 from .log import SLOT_S, SLOTS_PER_DAY
 from .observation import Floats
 from .response import ResponseModel
@@ -26,6 +26,7 @@ def outlook(
     """Return the outlook of a policy; `plan` is the one in force. This changes nothing."""
     now, sign = situation.now, situation.settings.mode.sign
     middles = now + SLOT_S * (np.arange(SLOTS_PER_DAY) + 0.5)
+    horizon: Horizon | None
     if isinstance(policy, Guided):
         day = policy.day(situation, plan)
         horizon, targets, recoveries = day.horizon, day.targets, day.recoveries

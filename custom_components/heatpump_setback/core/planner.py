@@ -63,6 +63,10 @@ class Shape:
     depth_k: float
     slope_k_per_h: float = math.inf
 
+    def hold(self, task: Task, now: float) -> float:
+        """Return the temperature to hold in the slot that begins `now`."""
+        return float(self.targets(task, np.array(now + SLOT_S / 2)))
+
     def targets(self, task: Task, time: Floats) -> Floats:
         """Return the temperature to hold at each time."""
         left_h = (task.ready - time) / 3600

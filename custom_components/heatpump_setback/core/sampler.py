@@ -138,7 +138,7 @@ def samples_from_history(
 
 
 def _middle(before: float | None, after: float | None) -> float | None:
-    return after if before is None or after is None else (before + after) / 2
+    return after if before is None or after is None else (float(before) + float(after)) / 2
 
 
 def _state(before: bool | None, after: bool | None, span_s: float) -> float | None:
@@ -149,4 +149,4 @@ def _state(before: bool | None, after: bool | None, span_s: float) -> float | No
     """
     if before is None or after is None:
         return before
-    return float(before) if span_s <= 90 else (before + after) / 2
+    return float(before) if span_s <= 90 else (float(before) + float(after)) / 2

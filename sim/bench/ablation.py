@@ -1,0 +1,46 @@
+"""`bench ablation`: what each part of `guided` earns."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import click
+
+from .. import options
+from ..ablations import learner_with_model, learner_with_virtual, model_alone
+from ..conditions import make_conditions
+from ..contest import Result, contest, rows
+from ..learner import Learner
+from ..metrics import Row
+from ..output import on_all_cores, show
+from ..runner import simulate
+from ..scenario_file import load_scenario
+from ..weather import load_weather
+
+HOMES = ("home-light-day", "home-heavy-night", "home-inverter-air", "home-desert-cooling")
+VARIANTS = (model_alone, learner_with_model, learner_with_virtual)
+
+
+def _run(name: str, weather_dir: Path | None, days: int | None, seed: int) -> list[Row]:
+    home = load_scenario(name)
+    home = replace(home, days=days or home.days)
+    conditions = make_conditions(home, load_weather(home.weather, weather_dir, seed), seed)
+    results = contest(conditions, ["guided", "model_free"])
+    for trainer in VARIANTS:
+        results[trainer.__name__] = Result(
+            simulate(conditions, Learner(conditions, trainer=trainer))
+        )
+    return rows(conditions, results)
+
+
+@click.command()
+@options.weather_dir
+@options.days
+@options.seed
+@options.as_json
+def command(weather_dir: Path | None, days: int | None, seed: int, as_json: bool) -> None:
+    """Run guided beside the response model alone and the paper's learner with and without it."""
+    work = partial(_run, weather_dir=weather_dir, days=days, seed=seed)
+    show([row for home in on_all_cores(work, HOMES, "ablation") for row in home], as_json)

@@ -1,0 +1,35 @@
+"""`bench ochre`: `guided` in a house that we did not write."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+
+import click
+
+from .. import options
+from ..ochre_house import ochre_scenario, require_ochre, simulate_ochre
+from ..output import on_all_cores
+from .homes import run_home
+from .limits import show_judged
+
+CLIMATES = ("atlanta", "denver")
+
+
+@click.command()
+@options.weather_dir
+@options.days
+@options.seed
+@options.as_json
+def command(weather_dir: Path | None, days: int | None, seed: int, as_json: bool) -> None:
+    """Run guided and its rivals in NREL's OCHRE house, in two climates.
+
+    Without --weather-dir, only in Denver, whose weather file comes with OCHRE.
+    """
+    climates = CLIMATES
+    shipped = require_ochre() / "Weather"
+    if weather_dir is None:
+        weather_dir, climates = shipped, ("denver",)
+    homes = [ochre_scenario(climate, days or 60) for climate in climates]
+    work = partial(run_home, weather_dir=weather_dir, seed=seed, run=simulate_ochre)
+    show_judged(on_all_cores(work, homes, "ochre"), as_json)
