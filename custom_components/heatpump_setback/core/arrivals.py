@@ -20,6 +20,7 @@ PRIOR_WEIGHT = 1.5
 MEMORY = 0.9
 """What is left of an error's weight after one more recovery."""
 SIGMAS = 2.0
+EARNED_SIGMAS = 0.5
 LEAST_MARGIN_K = 0.2
 LATE_K = 0.08
 LATE_S = 600
@@ -70,9 +71,10 @@ class Margin:
         mean = weights @ errors / total
         variance = (weights @ (errors - mean) ** 2 + prior * PRIOR_SPREAD_K**2) / total
         missed = float(LATE_MEMORY**age @ [a.short_k > ON_TIME_K + 0.06 for a in planned])
-        return cls(
-            SIGMAS * math.sqrt(variance) + LATE_K * missed, float(mean), min(LATE_S * missed, 3600)
-        )
+        # A long record without a late arrival shows that the margin has something to give.
+        clean = max(1 - LATE_MEMORY ** len(planned) - 2 * missed, 0)
+        spread_k = (SIGMAS - EARNED_SIGMAS * clean) * math.sqrt(variance) + LATE_K * missed
+        return cls(spread_k, float(mean), min(LATE_S * missed, 3600))
 
     def allowing_for(self, resolution_k: float, sag_k: float) -> Margin:
         """Return this margin widened for a rounded reading, and for defrosting.

@@ -156,7 +156,7 @@ class Planner:
         start = (choice.start - self._horizon.now) / SLOT_S
         end = (self._task.end - self._horizon.now) / SLOT_S
         held = self._held([choice.shape])[: math.ceil(end) + 2]
-        room = self._run(held, np.array([start]), np.array(-NEVER)).room[:, 0]
+        room = self._run(held, np.array([start]), np.array(-NEVER), DOUBT / 2).room[:, 0]
         edges = start + np.arange(math.ceil(end - start) + 1)
         return np.asarray(np.interp(edges, np.arange(len(room)), room))
 

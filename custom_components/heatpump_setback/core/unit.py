@@ -138,13 +138,15 @@ def _full_power(
     if chosen.sum() < 4:
         if working.sum() < 8:
             return None, 0.0
-        stopped = working & (series.running > 0.3) & (series.running < 0.9)
-        if stopped.sum() > working.sum() / 2:
-            while_on_w = series.power_w[stopped].sum() / series.running[stopped].sum()
-            return float(max(while_on_w, series.power_w[working].max())), 0.0
+        most_w = float(series.power_w[working].max())
+        timed = clean & ~np.isnan(series.running + series.power_w)
+        if (timed & working).any() and 0 < series.running[timed & working].mean() < 0.85:
+            while_on_w = float(series.power_w[timed].sum() / series.running[timed].sum())
+            if while_on_w > 0.7 * most_w:
+                return max(while_on_w, most_w), 0.0
         # The unit has never been behind. Taking its hardest slot for all that it has would rule
         # out the very set-backs that could show more.
-        return UNTRIED_RESERVE * float(series.power_w[working].max()), 0.0
+        return UNTRIED_RESERVE * most_w, 0.0
     level, above = np.log(series.power_w[chosen]), series.outdoor[chosen] - reference
     design = np.column_stack([np.ones(len(level)), above])
     fit = np.array([np.median(level), 0.0])
