@@ -54,7 +54,10 @@ def serve(source: IO[bytes], sink: IO[str]) -> None:
             answer({"error": f"line {number}: {error}", "setpoint_c": controller.held_setpoint_c})
             continue
         last = observation.time
+        known = controller.failure
         answer(_reply(step_and_train(controller, observation, week)))
+        if controller.failure not in (None, known):
+            print(f"line {number}: cautious timer, after {controller.failure!r}", file=sys.stderr)
 
 
 def _lines(source: IO[bytes]) -> Iterator[tuple[int, bytes]]:

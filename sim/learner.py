@@ -22,7 +22,10 @@ def step_and_train(
     """Decide, then train if that is due. Simulated time stands still meanwhile."""
     decision = controller.step(observation, week.upcoming(observation.time))
     if controller.training_due(observation.time):
-        controller.adopt(controller.training_job(observation.time)())
+        try:
+            controller.adopt(controller.training_job(observation.time)())
+        except Exception as error:  # noqa: BLE001 - no fault in training may leave a house cold
+            controller.fall_back(error)
     return decision
 
 

@@ -71,6 +71,7 @@ class Controller:
 
     def step(self, observation: Observation, setbacks: tuple[Setback, ...]) -> Decision:
         """Take an observation and the set-backs in force and to come, in order; decide."""
+        observation = observation.believable()
         now, settings = observation.time.timestamp(), self.settings
         setback = setbacks[0] if setbacks and setbacks[0].covers(observation.time) else None
         if observation.forecast is not None:

@@ -18,11 +18,13 @@ NUDGE_K = 1.0
 
 def swings_wide(recent: Batch, settings: Settings) -> bool:
     """Return whether the thermostat itself lets the room leave the comfort band in its cycles."""
+    if len(recent) == 0:
+        return False
     short_k = settings.mode.sign * (recent.comfort_c - recent.end_c)
     held = np.abs(recent.setpoint_c - recent.comfort_c) < 0.3
     # A unit that is merely behind does not get past the setpoint before and after.
     there = np.convolve(held & (short_k < 0.15), np.ones(7)) > 0
-    cycling = held & there[: len(held)] & there[6:] if len(held) else held
+    cycling = held & there[: len(held)] & there[6:]
     if cycling.sum() < 16:
         return False
     outside = short_k > ON_TIME_K + resolution_k(recent.end_c) / 4

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+
+RANGES = {
+    "outdoor_c": (-65.0, 60.0),
+    "irradiance_w_m2": (-50.0, 1600.0),
+    "cloud_pct": (0.0, 100.0),
+    "price": (-1e7, 1e7),
+    "power_w": (0.0, 200_000.0),
+    "setpoint_c": (-20.0, 60.0),
+}
+"""A value outside its range, or NaN, is a sensor's fault and counts as unknown."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,14 +38,14 @@ class Forecast:
     """Forecast points as one sorted series a quantity. Weather and prices may be mixed freely."""
 
     def __init__(self, points: Iterable[ForecastPoint] = ()) -> None:
-        """Index the points; unknown and non-finite values are left out."""
+        """Index the points; unknown and impossible values are left out."""
         stamped = [(point.time.timestamp(), point) for point in points]
         self._series: dict[str, tuple[Floats, Floats]] = {}
         for name in ("outdoor_c", "irradiance_w_m2", "cloud_pct", "price"):
             known = {
                 stamp: value
                 for stamp, point in stamped
-                if (value := getattr(point, name)) is not None and math.isfinite(value)
+                if (value := getattr(point, name)) is not None and _possible(name, value)
             }
             stamps = sorted(known)
             self._series[name] = (np.array(stamps), np.array([known[s] for s in stamps], float))
@@ -75,3 +85,17 @@ class Observation:
     """Pauses recovery and learning."""
     in_control: bool = True
     """False when decisions are not carried out, so that arrivals are not held against the plan."""
+
+    def believable(self) -> Observation:
+        """Return this observation with impossible values unknown. The room has its own filter."""
+        faults: dict[str, Any] = {
+            name: None
+            for name in RANGES
+            if (value := getattr(self, name)) is not None and not _possible(name, value)
+        }
+        return replace(self, **faults) if faults else self
+
+
+def _possible(name: str, value: float) -> bool:
+    low, high = RANGES[name]
+    return low <= value <= high

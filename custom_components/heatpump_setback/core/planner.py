@@ -130,7 +130,7 @@ class Planner:
         reason = Reason.PLANNED
         if lowest[best] > lowest[0] + 0.4:
             reason = Reason.CAPACITY if short[0] > short[best] + 0.5 else Reason.NO_SAVING
-        elif starts[best] <= horizon.now and lowest[best] > task.comfort - 1:
+        elif starts[best] <= horizon.now and horizon.state[0] > task.comfort - 1 and self._due > 12:
             reason = Reason.CAPACITY
         return Choice(shapes[best], float(starts[best]), reason)
 

@@ -126,7 +126,7 @@ def samples_from_history(
 ) -> list[Sample]:
     """Return the samples in past observations, given in order and on the schedule's clock."""
     sampler, readings, samples = Sampler(), ReadingFilter(), []
-    for observation in observations:
+    for observation in map(Observation.believable, observations):
         indoor_c = readings.accept(observation.time.timestamp(), observation.indoor_c)
         samples += sampler.feed(observation, indoor_c, settings)
         setpoint_c = observation.setpoint_c

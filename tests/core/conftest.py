@@ -1,0 +1,19 @@
+from dataclasses import replace
+
+import pytest
+
+from sim.conditions import make_conditions
+from sim.learner import Learner
+from sim.runner import simulate
+from sim.scenario import Scenario
+from sim.weather import synthetic
+
+
+@pytest.fixture(scope="session")
+def taught():
+    """The paper's tight house after 12 winter days under `guided`: conditions, controller, trace."""
+    conditions = make_conditions(replace(Scenario(), days=12), synthetic(0))
+    learner = Learner(conditions)
+    trace = simulate(conditions, learner)
+    (controller,) = learner.controllers.values()
+    return conditions, controller, trace
