@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Any
 
+import voluptuous as vol
 from homeassistant.components.climate.const import ATTR_HVAC_MODES
 from homeassistant.config_entries import (
     ConfigEntry,
@@ -18,7 +19,6 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import selector
 
 from . import forms
-import voluptuous as vol
 from .config import Config
 from .const import DOMAIN
 from .profiles import propose_aux_signal, recognise

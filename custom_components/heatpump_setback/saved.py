@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import voluptuous as vol
+
 from .const import Preset
 from .core.schedule import WEEK_MIN, Block
 from .core.settings import Mode

@@ -1,6 +1,6 @@
 """Measures the event loop and the disk with a full log. It is run by name, and only prints.
 
-python -m pytest tests/ha/bench_year.py -s
+scripts/test -s tests/ha/bench_year.py
 """
 
 import asyncio

@@ -20,6 +20,18 @@ from .home import week
 from .house import HOURS, House, kwh, rival
 
 
+def summary(house, title):
+    """Print and return how a whole run compares with a constant setpoint and a plain schedule."""
+    constant_kwh, _ = rival(house.conditions, Constant)
+    _, naive_aux_kwh = rival(house.conditions, Naive)
+    used_kwh, on_time = kwh(house.power_w), np.mean(house.short_k() <= 0.5)
+    print(
+        f"\n{title}: saved {100 * (1 - used_kwh / constant_kwh):.1f}%, on time {on_time:.0%}, "
+        f"aux {kwh(house.aux_w):.1f} kWh against {naive_aux_kwh:.1f}"
+    )
+    return used_kwh, constant_kwh, naive_aux_kwh, on_time
+
+
 @pytest.mark.long
 async def test_a_fortnight_across_a_restart(home):
     house = await House(home, days=14).build()
@@ -30,14 +42,7 @@ async def test_a_fortnight_across_a_restart(home):
     assert len(home.samples) == samples
     await home.wait(hours=6 * 24 + 4)
 
-    constant_kwh, _ = rival(house.conditions, Constant)
-    _, naive_aux_kwh = rival(house.conditions, Naive)
-    used_kwh, on_time = kwh(house.power_w), np.mean(house.short_k() <= 0.5)
-    print(
-        f"\nsaved {100 * (1 - used_kwh / constant_kwh):.1f}% of {constant_kwh:.0f} kWh, "
-        f"aux {kwh(house.aux_w):.1f} kWh against {naive_aux_kwh:.1f}, on time {on_time:.0%}, "
-        f"{len(home.device.calls) / 14:.0f} writes a day"
-    )
+    used_kwh, constant_kwh, naive_aux_kwh, on_time = summary(house, "14 days")
     assert used_kwh < constant_kwh
     assert kwh(house.aux_w) < naive_aux_kwh / 10
     assert on_time >= 0.9
@@ -84,13 +89,7 @@ async def test_sixty_days_of_faults(home, hass):
             seen[name := str(rng.choice(list(faults)))] += 1
             await faults[name](5 * int(rng.integers(2, 19)))
 
-    constant_kwh, _ = rival(house.conditions, Constant)
-    used_kwh, on_time = kwh(house.power_w), np.mean(house.short_k() <= 0.5)
-    print(
-        f"\n{seen.total()} faults: saved {100 * (1 - used_kwh / constant_kwh):.1f}%, "
-        f"aux {kwh(house.aux_w):.1f} kWh against {rival(house.conditions, Naive)[1]:.1f}, "
-        f"on time {on_time:.0%}, {len(device.calls) / 60:.0f} writes a day"
-    )
+    used_kwh, constant_kwh, _, on_time = summary(house, f"60 days, {seen.total()} faults")
     assert set(seen) == set(faults)
     assert len(house.short_k()) == 60
     assert on_time >= 0.9

@@ -46,7 +46,7 @@ class Machine(RuleBasedStateMachine):
     @initialize(room_c=st.integers(13, 19), dial=st.sampled_from(GAPS_AND_STEPS))
     def install(self, room_c, dial):
         async def install():
-            await self.home.until("12:30", step_min=24 * 60)
+            await self.home.until("14:30", step_min=24 * 60)
             self.room_c, (self.gap_k, step) = room_c, dial
             await self.heal(step=step, room=room_c)
             await self.home.install(
@@ -172,7 +172,7 @@ class Machine(RuleBasedStateMachine):
 
 async def test_the_guards_hold_through_any_sequence_of_faults(home, hass):
     home.device, relay = await home.add(Watched()), await home.add(Relay())
-    await home.draw(week(("08:00", "17:00"), ("18:00", "22:00")))
+    await home.draw(week(("08:00", "17:00"), ("17:30", "20:30")))
     seen = Counter()
     quick = settings(max_examples=40, stateful_step_count=30, phases=[Phase.generate])
 

@@ -85,7 +85,8 @@ async def test_get_plan(home):
     home.use_fahrenheit()
     await home.install()
     plan = await home.call("get_plan", response=True)
-    assert plan["recovery_start"] == "2027-01-11T12:30:00+01:00"
+    assert plan["comfort_at"] == "2027-01-11T17:00:00+01:00"
+    assert plan["recovery_start"] == next(p["time"] for p in plan["points"] if p["recovering"])
     assert (plan["status"], plan["temperature_unit"], len(plan["points"])) == ("comfort", "°F", 96)
     assert plan["points"][12] == {
         "time": "2027-01-11T08:00:00+01:00",

@@ -19,6 +19,7 @@ from custom_components.heatpump_setback.core.strategy import CautiousTimer
 from custom_components.heatpump_setback.core.training import Trained
 
 from .devices import Thermostat
+from .home import week
 
 FROZEN = Path(__file__).parent / "stored_v1"
 
@@ -188,8 +189,9 @@ async def test_a_hundred_kills_during_saves(home, disk, tmp_path):
         at_kill = dt_util.utcnow().timestamp(), home.samples.time
         return None
 
-    await home.install()
-    # Move samples to the ring every hour, so that kills land there too.
+    # Arrivals come and samples move to the ring every hour, so that kills land in those files too.
+    hourly = week(*((f"{hour:02}:00", f"{hour:02}:30") for hour in range(24)))
+    await home.install(Thermostat(action="heating"), hourly)
     with patch("os.rename", dying_rename), patch.object(storage, "SLOTS_PER_DAY", 4):
         for _ in range(100):
             countdown, at_kill = rng.integers(1, 4), None

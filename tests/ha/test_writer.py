@@ -191,7 +191,7 @@ async def test_only_a_cold_room_overrules_the_budget(home):
 
 
 async def test_a_short_budget_ramps_in_long_steps_inside_the_gap(home):
-    home.jump("2027-01-11 13:00")
+    home.jump("2027-01-11 16:00")
     device = await home.install(Thermostat(15.5, 15), write_budget=8)
     while device.room < 20.4:
         assert device.target - device.room < 1.5
