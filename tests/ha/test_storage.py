@@ -194,6 +194,7 @@ async def test_a_hundred_kills_during_saves(home, disk, tmp_path):
     await home.install(Thermostat(action="heating"), hourly)
     with patch("os.rename", dying_rename), patch.object(storage, "SLOTS_PER_DAY", 4):
         for _ in range(100):
+            await home.wait(15 * int(rng.integers(8)), step_min=15)
             countdown, at_kill = rng.integers(1, 4), None
             while at_kill is None:
                 await home.wait(15, step_min=15)
