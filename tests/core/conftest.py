@@ -11,7 +11,7 @@ from sim.weather import synthetic
 
 @pytest.fixture(scope="session")
 def taught():
-    """The paper's tight house after 12 winter days under `guided`: conditions, controller, trace."""
+    """Conditions, controller and trace of 12 winter days of `guided` in the paper's house."""
     conditions = make_conditions(replace(Scenario(), days=12), synthetic(0))
     learner = Learner(conditions)
     trace = simulate(conditions, learner)

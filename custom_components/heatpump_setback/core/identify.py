@@ -27,7 +27,7 @@ STRIDE = 5
 """Slots between predictions' starts. It does not divide a day, so all times of day get a turn."""
 ITERATIONS = 12
 EMITTER_SLOTS = 48
-WET_PART_LOAD = 0.2
+WET_PART_LOAD = 0.3
 """Assumed, without a meter, for what a lagging emitter gains from running cooler."""
 SAMPLES = 12
 BLUR = np.array([1, 2, 2, 2, 1]) / 8
@@ -231,7 +231,11 @@ def fit_response(
         return None
     best, covariance, error_k = _solve(predictions, weights, mean, spread, first)
     if unit.full_power_w is None:
-        best[_PART_LOAD] = mean[_PART_LOAD] + WET_PART_LOAD * wetness(_unpack(best))
+        # The lag is hard to see without a meter, and only heating can have radiators.
+        wet = (
+            max(wetness(_unpack(best)), unit.modulating * 0.5) if settings.mode is Mode.HEAT else 0
+        )
+        best[_PART_LOAD] = 0.8 * mean[_PART_LOAD] + WET_PART_LOAD * wet
     draws = np.random.default_rng(0).standard_normal((SAMPLES // 2, len(best)))
     others = np.vstack([draws, -draws]) @ np.linalg.cholesky(covariance).T
     return ResponseModel(

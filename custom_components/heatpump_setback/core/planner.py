@@ -85,9 +85,11 @@ class Choice:
     reason: Reason
 
 
-def cost(model: ResponseModel, horizon: Horizon, run: Run, caution: float = CAUTION) -> Floats:
+def cost(model: ResponseModel, horizon: Horizon, run: Run) -> Floats:
     """Return what each plan costs, less the worth of the heat that it leaves in the house."""
     slots = len(run.load)
+    # Without a meter there is nothing to learn by waiting, and the prior is the best guess.
+    caution = 0.0 if model.full_power_w is None else CAUTION
     spent = horizon.tariff[:slots] @ model.power_share(run.load, caution)
     # Heat left at the end spares the unit later, as far as the unit is running then.
     late = slice(max(slots - TAIL_SLOTS, 0), slots)
@@ -111,7 +113,9 @@ class Planner:
         """Return the cheapest shape that arrives on time on the compressor alone."""
         task, horizon = self._task, self._horizon
         depths = [task.depth_k, *(d for d in reversed(DEPTHS_K) if d < task.depth_k)]
-        shapes = [Shape(depth, slope) for slope in SLOPES_K_PER_H for depth in depths]
+        # Gentle slopes would never show what the unit can do, so they wait until it has been tried.
+        slopes = SLOPES_K_PER_H if self._model.unit.tried else SLOPES_K_PER_H[:1]
+        shapes = [Shape(depth, slope) for slope in slopes for depth in depths]
         shapes.append(Shape(0.0))
         starts = self.latest_starts(shapes)
         run = self.simulate(shapes, starts)

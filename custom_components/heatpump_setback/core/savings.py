@@ -125,7 +125,8 @@ def estimate_savings(model: ResponseModel, batch: Batch, settings: Settings) -> 
     priced = by_day(~np.isnan(series.price) * 1.0) > 0
     money = by_day((constant - actual - blamed) * np.nan_to_num(series.price))
     spread = np.sqrt(((saved[1:] - saved[0]) ** 2).mean(axis=0))
-    first = 1 if batch.time[0] < series.time[0] else 0  # The window cuts its first day short.
+    # Where the window cuts the log, its first days lack their past, and were estimated before.
+    first = 3 if batch.time[0] < series.time[0] else 0
     return [
         DaySaving(
             int(day[0]) + k, metered, float(used[k]), float(saved[0, k]), float(spread[k]),
@@ -157,6 +158,7 @@ def _powers(model: ResponseModel, series: Series) -> tuple[Floats, Floats]:
     climbing = (series.setback > 0) & ~series.idle() & (series.lead_k() > 0.3)
     actual = filled(np.where(climbing, series.room[1:], setpoint), 0.0)
     targets = np.hstack([actual[slots], series.comfort[slots]])
+    targets[:SLOTS_PER_DAY, 0] = series.comfort[0]  # Nothing is known of the day before the first.
     both = np.hstack([slots, slots])
     inflow, full = model.drive(inputs)[both], model.capacity(inputs)[both]
     # Held at comfort, the house would have been there wherever it was not above it by itself.

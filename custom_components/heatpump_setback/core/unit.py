@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from .series import Mask, Series
 INVERTER_PART_LOAD = (0.35, 0.15)
 """Prior mean and deviation of how much more heat a unit of power gives at no load than at full."""
 STAGED_PART_LOAD = (0.0, 0.05)
-UNTRIED_RESERVE = 1.7
+UNTRIED_RESERVE = 1.5
+TRIED_SLOTS = 8
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Unit:
     """It holds the room by slowing down, not by stopping."""
     part_load: tuple[float, float]
     gap_k: float | None
+    tried: bool
+    """It has been seen running flat out for long enough to know what that gives and costs."""
 
     def full_power(self, outdoor: Floats) -> Floats:
         """Return the power at full output for each outdoor temperature: in W, or 1."""
@@ -51,7 +54,8 @@ def recognise(series: Series, weights: Floats, reference: float, gap_k: float | 
     clean = series.valid & (_aux_share(series, gap_k) == 0)
     full_w, slope = _full_power(series, clean, weights, reference)
     holding = clean & (np.abs(series.lead_k()) < 0.7) & ~series.idle() & (series.setback == 0)
-    unit = Unit(reference, full_w, slope, True, INVERTER_PART_LOAD, gap_k)
+    tried = bool((clean & series.flat_out()).sum() >= TRIED_SLOTS)
+    unit = Unit(reference, full_w, slope, True, INVERTER_PART_LOAD, gap_k, tried)
     if holding.sum() < 8:
         return unit
     share = series.power_w / unit.full_power(series.outdoor)
@@ -80,7 +84,7 @@ def recognise(series: Series, weights: Floats, reference: float, gap_k: float | 
         sways = _steps(series.room[1:], holding)
         modulating = not (sways.size >= 8 and np.mean(sways) > 0.1 + series.resolution_k / 8)
     part_load = INVERTER_PART_LOAD if modulating else (mean, spread)
-    return Unit(reference, full_w, slope, modulating, part_load, gap_k)
+    return replace(unit, modulating=modulating, part_load=part_load)
 
 
 def effort(series: Series, unit: Unit) -> Effort:
@@ -139,6 +143,8 @@ def _full_power(
         if working.sum() < 8:
             return None, 0.0
         most_w = float(series.power_w[working].max())
+        if chosen.any():
+            return most_w, 0.0
         timed = clean & ~np.isnan(series.running + series.power_w)
         if (timed & working).any() and 0 < series.running[timed & working].mean() < 0.85:
             while_on_w = float(series.power_w[timed].sum() / series.running[timed].sum())
