@@ -16,7 +16,7 @@ from .errors import InputError
 CONTROLLERS = ("constant", "naive", "best_timer", "prescient", "model_free", "guided", "reference")
 BENCHES = {
     name: f".bench.{name}"
-    for name in ("paper", "speed", "homes", "ochre", "prices", "assess", "measured")
+    for name in ("paper", "speed", "homes", "ochre", "prices", "assess", "measured", "ablation")
 } | {"departures": ".bench.paper_departures"}
 
 
