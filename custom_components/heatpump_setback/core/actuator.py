@@ -6,7 +6,7 @@ import math
 
 from .aux_watch import AuxWatch, Lessons
 from .observation import Observation
-from .ramp import REST_S, AuxLimits, ramp_setpoint, rest_setpoint, snap
+from .ramp import REST_S, AuxLimits, ramp_setpoint, rest_setpoint, snap, snap_down
 from .readings import ReadingFilter, Resolution
 from .settings import Mode, Settings
 
@@ -85,6 +85,9 @@ class Actuator:
             may_rest = goal_c > reading_c and due - now > REST_S + self.interval_s
             if may_rest and self.watch.resting(now, limits, self.interval_s):
                 setpoint_c = min(goal_c, rest_setpoint(reading_c, settings, self.resolution.step_k))
+            elif may_rest and self.watch.fired:
+                # A setpoint at the room lets aux go, and the compressor runs on in its deadband.
+                setpoint_c = min(goal_c, snap_down(reading_c, settings))
             elif limits.gap_k is not None:
                 # The room has further to fall while the unit defrosts.
                 gap_k = limits.gap_k - self._defrosting * min(self.sag_k(), limits.gap_k / 2)

@@ -26,7 +26,7 @@ LATE_K = 0.08
 LATE_S = 600
 """Both are added for each late arrival, whatever its cause."""
 LATE_MEMORY = 0.96
-SETTLE_S_PER_K = 2400
+SETTLE_S_PER_K = 3600
 
 
 class Arrival(NamedTuple):
@@ -56,7 +56,7 @@ class Margin:
     least_k: float = LEAST_MARGIN_K
 
     @classmethod
-    def learn(cls, arrivals: Sequence[Arrival]) -> Margin:
+    def learn(cls, arrivals: Sequence[Arrival], resolution_k: float = 0.0) -> Margin:
         """Return the recent errors' mean and SIGMAS of their spread, starting from a prior."""
         planned = [a for a in arrivals if a.error_k is not None]
         if not planned:
@@ -70,7 +70,9 @@ class Margin:
         total = weights.sum() + prior
         mean = weights @ errors / total
         variance = (weights @ (errors - mean) ** 2 + prior * PRIOR_SPREAD_K**2) / total
-        missed = float(LATE_MEMORY**age @ [a.short_k > ON_TIME_K + 0.06 for a in planned])
+        # A rounded reading just past the limit may hide a room that was on time.
+        past = (np.array([a.short_k for a in planned]) - ON_TIME_K) / max(resolution_k, 0.1)
+        missed = float(LATE_MEMORY**age @ np.where(past > 0, np.minimum(past + 0.25, 1), 0))
         # A long record without a late arrival shows that the margin has something to give.
         clean = max(1 - LATE_MEMORY ** len(planned) - 2 * missed, 0)
         spread_k = (SIGMAS - EARNED_SIGMAS * clean) * math.sqrt(variance) + LATE_K * missed

@@ -31,6 +31,8 @@ class AuxWatch:
         self.lessons = lessons
         self.sag_k = 0.0
         """The most that the room has lately fallen between two looks at a unit told to run."""
+        self.fired = False
+        """Aux has just started during the ramp."""
         self._time: float | None = None
         self._aux = False
         self._run_start: float | None = None
@@ -66,7 +68,7 @@ class AuxWatch:
         elif self._run_start is None:
             self._run_start = before
 
-        started, self._aux = aux and not self._aux, aux
+        started, self._aux, self.fired = aux and not self._aux, aux, False
         self.sag_k *= 0.5 ** (abs(now - before) / SAG_HALF_LIFE_S)
         if self._lead_k is None:
             return
@@ -83,8 +85,9 @@ class AuxWatch:
             if now - self._defrost_time >= 2 * REST_S:
                 self._learn(self._lead_k + max(fell_k, 0), run_s, now - before, settings)
                 self.lessons.time = now
-            if not observation.defrosting:
+            if self._suspect_run_s is not None or self.limits(settings).after_s is not None:
                 self._rest(now)
+            self.fired = not observation.defrosting
 
     def resting(self, now: float, limits: AuxLimits, interval_s: float) -> bool:
         """Return whether the ramp must pause, because aux would start before the next look."""

@@ -180,7 +180,7 @@ class Controller:
         before, self._setback = self._setback, setback
         ours = observation.in_control and observation.learn and not observation.window_open
         if recovery is not None:
-            if indoor_c is None or not ours or observation.aux:
+            if indoor_c is None or not ours or memory.latched:
                 recovery.spoil()
             else:
                 recovery.watch(now, sign * indoor_c, comfort, self._resolution.step_k)
@@ -314,7 +314,7 @@ class Controller:
             setback=setback,
             floor_c=settings.comfort_c if setback is None else setback.floor_c(settings),
             recovering=self.memory.recovery is not None,
-            margin=Margin.learn(self.memory.arrivals).allowing_for(
+            margin=Margin.learn(self.memory.arrivals, self._resolution.step_k).allowing_for(
                 self._resolution.step_k, actuator.sag_k()
             ),
             rise_k=rise_k,

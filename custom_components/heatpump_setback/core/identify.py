@@ -230,11 +230,11 @@ def fit_response(
     if predictions.counted.sum() < 2 * HORIZON:
         return None
     best, covariance, error_k = _solve(predictions, weights, mean, spread, first)
+    wet = wetness(_unpack(best))
     if unit.full_power_w is None:
-        # The lag is hard to see without a meter, and only heating can have radiators.
-        wet = (
-            max(wetness(_unpack(best)), unit.modulating * 0.5) if settings.mode is Mode.HEAT else 0
-        )
+        if settings.mode is Mode.HEAT and unit.modulating and not np.isnan(series.running).all():
+            # An inverter's lag is hard to see without a meter, and missing it costs more.
+            wet = max(wet, 0.7)
         best[_PART_LOAD] = 0.8 * mean[_PART_LOAD] + WET_PART_LOAD * wet
     draws = np.random.default_rng(0).standard_normal((SAMPLES // 2, len(best)))
     others = np.vstack([draws, -draws]) @ np.linalg.cholesky(covariance).T
@@ -243,6 +243,7 @@ def fit_response(
         vector=best,
         sign=settings.mode.sign,
         unit=unit,
+        wetness=wet,
         part_load_spread=float(np.sqrt(covariance[_PART_LOAD, _PART_LOAD])),
         error_k=error_k,
         recoveries=len(recoveries),

@@ -12,13 +12,13 @@ from .decision import Reason
 from .horizon import Horizon
 from .log import SLOT_H, SLOT_S
 from .observation import Floats
-from .response import ResponseModel, Run, wetness
+from .response import ResponseModel, Run
 
 DEPTHS_K = (0.5, 1.0, 1.5, 2.0, 3.0)
 SLOPES_K_PER_H = (math.inf, 1.0, 0.5, 0.25)
 HOLD_SLOTS = 8
 """Comfort must also last this long after the set-back ends."""
-TAIL_SLOTS = 40
+TAIL_SLOTS = 56
 """Costs count this long after the set-back ends, while the masses warm up again."""
 CAUTION = 0.5
 """Standard deviations added to what hard running is believed to cost."""
@@ -28,7 +28,7 @@ STAGED_BENEFIT = 0.25
 """Slots at full power by which a shallower plan must win, for a staged unit."""
 DOUBT = 1.0
 """Standard deviations of the heat to spare that a recovery does not count on."""
-LARGEST_DOUBT = 0.15
+DOUBT_RANGE = (0.03, 0.15)
 HUNTING_COST = 0.07
 """An inverter on lagging emitters overshoots when its load is moved; this share of it is lost."""
 NEVER = -100.0
@@ -119,13 +119,16 @@ class Planner:
         shapes.append(Shape(0.0))
         starts = self.latest_starts(shapes)
         run = self.simulate(shapes, starts)
-        short = np.maximum(task.comfort - 0.35 - run.room[self._slots + 2 :], 0).sum(axis=0)
+        feared = self.simulate(shapes, starts, DOUBT)
+        short = np.maximum(task.comfort - 0.35 - feared.room[self._slots + 2 :], 0).sum(axis=0)
         unit = float(np.abs(horizon.tariff).mean())
         costs = cost(self._model, horizon, run) + COLD_COST * unit * short
         if self._model.modulating:
             stirred = np.abs(run.load - run.load[:, -1:]).sum(axis=0)
-            lost = HUNTING_COST * stirred + 0.1 * (stirred > 0.05)
-            costs += wetness(self._model.parameters) * unit * lost
+            # Without a meter a loss would never show, so the gain has to be plain.
+            least = 0.1 if self._model.full_power_w else 0.5
+            lost = HUNTING_COST * stirred + least * (stirred > 0.05)
+            costs += self._model.wetness * unit * lost
         # Among equals take the first: it is the plainest, and needs the fewest writes.
         # A staged unit loses nothing by running hard, so there the doubt favours depth.
         equal = 0.004 if self._model.modulating else STAGED_BENEFIT
@@ -150,10 +153,10 @@ class Planner:
             early += width * (fine * np.arange(1, options + 1)).max(axis=1)
         return np.asarray(self._horizon.now + SLOT_S * np.minimum(early, self._due))
 
-    def simulate(self, shapes: list[Shape], starts: Floats) -> Run:
+    def simulate(self, shapes: list[Shape], starts: Floats, doubt: float = 0) -> Run:
         """Return how shapes would go with the given starts."""
         start_slots = (starts - self._horizon.now) / SLOT_S
-        return self._run(self._held(shapes), start_slots, np.array(self._task.comfort))
+        return self._run(self._held(shapes), start_slots, np.array(self._task.comfort), doubt)
 
     def flat_out(self, choice: Choice) -> Floats:
         """Return the room at each slot from the start to the end, were the unit never to stop."""
@@ -178,7 +181,7 @@ class Planner:
         full = horizon.full[: len(held)]
         inflow = horizon.inflow
         if horizon.doubt is not None:
-            inflow = inflow - doubt * np.minimum(horizon.doubt, LARGEST_DOUBT)
+            inflow = inflow - doubt * np.clip(horizon.doubt, *DOUBT_RANGE)
         return self._model.run(horizon.state, inflow, full, held, task.rise_k, (share, ceiling))
 
     def _arrives(self, held: Floats, starts: Floats) -> Floats:

@@ -127,6 +127,7 @@ class ResponseModel:
     """The parameters in the form in which they are fitted."""
     sign: float
     unit: Unit
+    wetness: float
     part_load_spread: float
     error_k: float
     """The typical error of its predictions, hours ahead, on the data that it was fitted to."""

@@ -52,47 +52,55 @@ class Effort:
 def recognise(series: Series, weights: Floats, reference: float, gap_k: float | None) -> Unit:
     """Return the unit that a series shows; `weights` favour recent slots."""
     clean = series.valid & (_aux_share(series, gap_k) == 0)
-    full_w, slope = _full_power(series, clean, weights, reference)
-    holding = clean & (np.abs(series.lead_k()) < 0.7) & ~series.idle() & (series.setback == 0)
-    tried = bool((clean & series.flat_out()).sum() >= TRIED_SLOTS)
+    # Near comfort an inverter eases off, and a rounded reading only seems to trail the setpoint.
+    far = series.comfort - series.room[:-1] >= 0.5 + series.resolution_k / 2
+    stretched = clean & series.flat_out() & far
+    full_w, slope = _full_power(series, clean, stretched, weights, reference)
+    tried = bool(stretched.sum() >= TRIED_SLOTS)
     unit = Unit(reference, full_w, slope, True, INVERTER_PART_LOAD, gap_k, tried)
+    near = clean & (np.abs(series.lead_k()) < 0.7) & (series.setback == 0)
+    holding = near & ~series.idle()
     if holding.sum() < 8:
         return unit
     share = series.power_w / unit.full_power(series.outdoor)
-    watched = clean & (np.abs(series.lead_k()) < 0.7) & ~np.isnan(series.running)
-    mean, spread = STAGED_PART_LOAD
-    if (holding & watched).sum() >= 8:
-        # Only an inverter runs for hours on end in a room that is at its setpoint.
-        content = (
-            holding
-            & (series.running > 0.97)
-            & (series.lead_k() < 0.2 + series.resolution_k / 2)
-            & ~(share > 0.8)
-        )
-        modulating = bool((np.convolve(content, np.ones(8)) == 8).sum() > 0.08 * holding.sum())
-        watched &= ~np.isnan(share) & (series.setback == 0)
-        if full_w is not None and share[watched].sum() > 0:
-            ran = series.running[watched]
-            modulating |= bool(share[watched].sum() < 0.7 * ran.sum())
+    if not np.isnan(series.running[holding]).all():
+        timed = near & ~np.isnan(series.running + share)
+        ran, used = series.running[timed].sum(), share[timed].sum()
+        if _idles_along(series, holding & ~(share > 0.8), holding) or used < 0.7 * ran:
+            return unit
+        if used > 0:
             # A staged unit's heat is its run time, so the meter shows its efficiency directly.
-            bonus = (ran.sum() / share[watched].sum() - 1) / max(1 - _typical(share[watched]), 0.3)
-            noise = 1.5 / np.sqrt(len(ran))
-            mean, spread = min(max(bonus - noise, 0), 0.4), 0.02
-    elif full_w is not None and (steps := _steps(share, holding)).size >= 8:
-        modulating = bool(np.mean(steps) < 0.08)
-    else:
-        sways = _steps(series.room[1:], holding)
-        modulating = not (sways.size >= 8 and np.mean(sways) > 0.1 + series.resolution_k / 8)
-    part_load = INVERTER_PART_LOAD if modulating else (mean, spread)
-    return replace(unit, modulating=modulating, part_load=part_load)
+            bonus = (ran / used - 1) / max(1 - _typical(share[timed]), 0.3)
+            bonus = min(max(bonus - 1.5 / np.sqrt(timed.sum()), 0), 0.4)
+            return replace(unit, modulating=False, part_load=(bonus, 0.02))
+    elif (steps := _steps(share, holding)).size >= 8:
+        if np.mean(steps) < 0.08:
+            return unit
+    elif (sways := _steps(series.room[1:], holding)).size < 8 or (
+        np.mean(sways) <= 0.1 + series.resolution_k / 8
+    ):
+        return unit
+    return replace(unit, modulating=False, part_load=STAGED_PART_LOAD)
+
+
+def _idles_along(series: Series, possible: Mask, holding: Mask) -> bool:
+    """Return whether the unit runs for hours on end in a room at its setpoint, as inverters do.
+
+    A staged unit does so too, but only in the hardest weather that it can cope with.
+    """
+    there = series.lead_k() < 0.2 + series.resolution_k / 2
+    steady = np.convolve(possible & there & (series.running > 0.97), np.ones(8))[: len(there)] == 8
+    if not steady.any():
+        return False
+    easy = series.outdoor > np.quantile(series.outdoor[holding & there], 0.03) + 5
+    least = 40 if _polled_seldom(series) else 8
+    return bool(steady.sum() > 0.08 * holding.sum() or (steady & easy).sum() >= least)
 
 
 def effort(series: Series, unit: Unit) -> Effort:
     """Work out what the unit did: from the meter, else from running, else from the setpoint."""
     low, high = series.flat_out().astype(float), (~series.idle()).astype(float)
-    # A thermostat polled once a slot gives only 0, 0.5 and 1, and may hide whole cycles.
-    between = series.running[(series.running > 0) & (series.running < 1)]
-    if not unit.modulating and (len(between) == 0 or np.mean(between == 0.5) < 0.7):
+    if not unit.modulating and not _polled_seldom(series):
         known = ~np.isnan(series.running)
         low, high = np.where(known, series.running, low), np.where(known, series.running, high)
     aux, eased = _aux_share(series, unit.gap_k), np.zeros(len(low))
@@ -111,6 +119,12 @@ def effort(series: Series, unit: Unit) -> Effort:
         )
         eased = np.where(metered, low * (1 - duty), 0.0)
     return Effort(np.minimum(low, high), high, eased, aux)
+
+
+def _polled_seldom(series: Series) -> bool:
+    """Return whether `running` is seen once a slot, which gives 0, 0.5 or 1 and can hide cycles."""
+    between = series.running[(series.running > 0) & (series.running < 1)]
+    return bool(len(between) and np.mean(between == 0.5) >= 0.7)
 
 
 def _aux_share(series: Series, gap_k: float | None) -> Floats:
@@ -132,11 +146,11 @@ def _steps(values: Floats, chosen: Mask) -> Floats:
 
 
 def _full_power(
-    series: Series, clean: Mask, weights: Floats, reference: float
+    series: Series, clean: Mask, stretched: Mask, weights: Floats, reference: float
 ) -> tuple[float | None, float]:
     """Return the power at full output and its slope, from the slots that ran flat out."""
     working = clean & (series.power_w > 50) & ~series.idle()
-    chosen = working & series.flat_out()
+    chosen = working & stretched
     if chosen.any():
         chosen &= series.power_w >= 0.6 * np.quantile(series.power_w[chosen], 0.9)
     if chosen.sum() < 4:
