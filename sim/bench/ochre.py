@@ -13,7 +13,7 @@ from ..output import on_all_cores
 from .homes import run_home
 from .limits import show_judged
 
-CLIMATES = ("atlanta", "denver")
+CLIMATES: tuple[str, ...] = ("atlanta", "denver")
 
 
 @click.command()

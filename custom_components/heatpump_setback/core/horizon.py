@@ -76,7 +76,10 @@ def look_ahead(model: ResponseModel, situation: Situation, slots: int) -> Horizo
         joined = weather(*(np.concatenate(pair) for pair in zip(behind, ahead, strict=True)))
         inputs = joined.part(len(past.time))
         state, surprise = _state(model, past, situation)
-        fading = np.exp(-SLOT_H * np.arange(slots) / SURPRISE_HOURS)
+        fading = SURPRISE_SHARE * np.exp(-SLOT_H * np.arange(slots) / SURPRISE_HOURS)
+        if situation.observation.outdoor_c is None:
+            # Then the surprise is mostly the weather, which lasts.
+            fading = np.ones(slots)
         inflow, full = model.drive(inputs) + surprise * fading, model.capacity(inputs)
     doubt = model.doubt(inputs, sign * situation.settings.comfort_c)
     prices = expected_prices(situation, middle)
@@ -101,7 +104,7 @@ def _state(model: ResponseModel, past: Series, situation: Situation) -> tuple[Fl
     stepped = matrix[0] @ states[:, first:-1] + by_heat[0] * heat[first:]
     missed = (past.room[first + 1 :] - stepped) / by_drive[0] - inflow[first:]
     certain = (past.valid & (low == high))[first:]
-    surprise = SURPRISE_SHARE * float(missed[certain].sum()) / SURPRISE_SLOTS
+    surprise = float(missed[certain].sum()) / SURPRISE_SLOTS
 
     state, room, half = states[:, -1].copy(), model.sign * situation.indoor_c, past.resolution_k / 2
     state[0] = room
