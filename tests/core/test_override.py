@@ -41,7 +41,7 @@ def test_one_wild_reading_is_ignored(glitch):
 
 def test_a_sudden_drop_that_lasts_is_believed():
     rig = Rig()
-    assert [rig(18 + k / 12, c).aux for k, c in enumerate([20, 12, 11.9])] == [False, False, True]
+    assert [rig(18 + k / 12, c).aux for k, c in enumerate([20, 9, 8.9])] == [False, False, True]
 
 
 def test_an_open_window_pauses_heating_but_not_frost_protection():

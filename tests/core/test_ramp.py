@@ -89,3 +89,11 @@ def test_an_undeclared_run_time_limit_is_believed_the_second_time():
         if aux:
             limits.append(rig.controller.memory.lessons.after_s)
     assert limits == [None, 40 * 60]
+
+
+def test_aux_with_another_cause_cannot_stall_the_ramp():
+    rig = Rig(Fixed(15, start_h=0))
+    for k in range(40):
+        rig(8 + k / 12, 17.1, aux=k % 3 == 2, running=False)
+    assert rig.controller.aux_gap_k < 1.5
+    assert rig(11.4, 17.1, aux=False).setpoint_c >= 17.5

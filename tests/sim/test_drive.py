@@ -11,7 +11,7 @@ from sim.drive import LONGEST_LINE, serve
 from sim.errors import InputError
 from sim.metrics import score
 from sim.plant import Command
-from sim.rivals import Constant
+from sim.rivals import Constant, Naive
 from sim.runner import simulate
 from sim.scenario import Scenario
 from sim.weather import synthetic
@@ -51,7 +51,7 @@ def test_an_outside_simulator_saves_with_only_time_and_room(request):
     assert child.returncode == 0
     row = score(conditions, "drive", trace, simulate(conditions, Constant(conditions)))
     assert row["saving_pct"] > 3
-    assert row["aux_kwh"] == 0
+    assert trace.aux_w.sum() < simulate(conditions, Naive(conditions)).aux_w.sum() / 4
 
 
 @pytest.mark.parametrize(

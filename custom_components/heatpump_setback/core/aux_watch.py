@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .observation import Observation
-from .ramp import REST_S, STARTING_LEAD_K, AuxLimits
+from .ramp import LEAST_LEAD_K, REST_S, STARTING_LEAD_K, AuxLimits
 from .settings import Settings
 
 FORGET_S = 45 * 86400
@@ -111,7 +111,8 @@ class AuxWatch:
         gap_k = self.limits(settings).gap_k
         if lead_k >= self._tolerated_k + 0.05 or run_s < SHORTEST_RUN_S:
             if gap_k is None or lead_k < gap_k:
-                least_k = max(2 * STARTING_LEAD_K, settings.setpoint_step_k + 0.05)
+                # Aux may have other causes, which must not narrow the ramp until it stalls.
+                least_k = max(LEAST_LEAD_K, settings.setpoint_step_k + 0.2)
                 self.lessons.gap_k = max(lead_k - 0.1, least_k)
         elif gap_k is None or lead_k + self.sag_k < gap_k:
             # The same lead was fine earlier in this run, so suspect the run's length. Rests slow

@@ -9,7 +9,7 @@ import numpy as np
 from .observation import Floats
 
 PLAUSIBLE_C = (-25.0, 55.0)
-JUMP_K = 5.0
+JUMP_K = 9.0
 """A reading this far from the last one needs confirming."""
 DRIFT_K_PER_H = 6.0
 CONFIRM_S = 600
