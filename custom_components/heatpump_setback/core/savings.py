@@ -98,7 +98,9 @@ def houses(model: ResponseModel) -> list[ResponseModel]:
 
 def estimate_savings(model: ResponseModel, batch: Batch, settings: Settings) -> list[DaySaving]:
     """Run the last weeks through the model twice: as they were set, and at constant comfort."""
-    if model.recoveries < EVIDENCE_RECOVERIES or len(batch) == 0:
+    # Where set-backs are skipped there may never be more recoveries, so a week's data will do.
+    needed = EVIDENCE_RECOVERIES if len(batch) < 7 * SLOTS_PER_DAY else 1
+    if model.recoveries < needed or len(batch) == 0:
         return []
     series = Series.of(batch.since(batch.time[-1] - WINDOW_DAYS * 86400), settings)
     day = (series.time // 86400).astype(int)
