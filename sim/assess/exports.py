@@ -18,7 +18,7 @@ from .roles import Reading
 from .rows import LIMIT_ROWS, Rows
 
 LIMIT_MB = 300
-"""For each file. Ten years of ecobee's rows are about 100 MB."""
+"""For each file. Ten years of 5-minute rows fit, with room for extra sensors."""
 _SHEETS = {
     "ecobee": (sheets.read_ecobee, sheets.tell_ecobee),
     "log": (sheets.read_log, sheets.tell_log),

@@ -169,7 +169,7 @@ def test_an_export_is_never_overwritten(tmp_path):
 
 def test_the_bench_compares_each_range_with_the_truth(monkeypatch):
     monkeypatch.setattr(bench, "HOMES", {"home-desert-cooling": "ecobee"})
-    rows = json.loads(run("--days", 8, "--json", command=bench.command))
+    rows = json.loads(run("--days", 14, "--json", command=bench.command))
     assert [row["export"] for row in rows] == ["set-backs", "constant"]
     assert all(row["low_pct"] < row["assessed_pct"] < row["high_pct"] for row in rows)
     assert rows[0]["assessed_pct"] == pytest.approx(rows[0]["saving_pct"], abs=5)
