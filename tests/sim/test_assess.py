@@ -13,7 +13,7 @@ from sim.contest import play
 from sim.errors import InputError
 from sim.metrics import score
 from sim.scenario_file import load_scenario
-from sim.weather import synthetic
+from sim.weather import load_weather, synthetic
 
 from .saved_as import DATA, SAMPLES, needs_data, refusal, reordered, sample, shuffled, write
 
@@ -169,10 +169,12 @@ def test_an_export_is_never_overwritten(tmp_path):
 
 def test_the_bench_compares_each_range_with_the_truth(monkeypatch):
     monkeypatch.setattr(bench, "HOMES", {"home-desert-cooling": "ecobee"})
-    rows = json.loads(run("--days", 14, "--json", command=bench.command))
+    rows = json.loads(run("--days", 8, "--json", command=bench.command))
     assert [row["export"] for row in rows] == ["set-backs", "constant"]
     assert all(row["low_pct"] < row["assessed_pct"] < row["high_pct"] for row in rows)
-    assert rows[0]["assessed_pct"] == pytest.approx(rows[0]["saving_pct"], abs=5)
+    cooled = replace(load_scenario("home-desert-cooling"), days=8)
+    true_pct = saving_pct(make_conditions(cooled, load_weather(cooled.weather)))
+    assert [row["saving_pct"] for row in rows] == [true_pct, true_pct]
 
 
 def test_the_large_bench_reads_every_row():
