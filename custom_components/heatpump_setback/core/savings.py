@@ -19,6 +19,7 @@ from .settings import Settings
 EVIDENCE_RECOVERIES = 3
 AUX_COST = 3.0
 """Without a meter, an hour of aux is counted as this many hours of the compressor."""
+OVERCONFIDENCE = 3.0
 MODEL_SHARE = 0.2
 """Added to the uncertainty, as a share of the saving, for what the model's form gets wrong."""
 
@@ -116,7 +117,7 @@ def estimate_savings(model: ResponseModel, batch: Batch, settings: Settings) -> 
     def by_day(values: Floats) -> Floats:
         return np.bincount(day - day[0], values * scale).astype(float)
 
-    runs = [_powers(house, series) for house in houses(model)[:6]]
+    runs = [_powers(_tempered(house), series) for house in houses(model)[:6]]
     saved = np.array([by_day(constant - actual - blamed) for actual, constant in runs])
     actual, constant = runs[0]
     used = by_day(
@@ -137,6 +138,21 @@ def estimate_savings(model: ResponseModel, batch: Batch, settings: Settings) -> 
         for k in range(first, len(used))
         if used[k] > 0 or saved[0, k] != 0
     ]  # fmt: skip
+
+
+def _tempered(model: ResponseModel) -> ResponseModel:
+    """Return a house with what hard running costs drawn back toward the prior.
+
+    Sun that nothing measures makes the fit surer of that than it should be, and the estimate
+    leans on it more than any plan does.
+    """
+    if model.full_power_w is None or not model.modulating:
+        return model
+    mean, spread = model.unit.part_load
+    doubt = (OVERCONFIDENCE * model.part_load_spread) ** 2
+    fitted = model.parameters.part_load
+    part_load = fitted + (mean - fitted) * doubt / (doubt + spread**2)
+    return replace(model, parameters=model.parameters._replace(part_load=part_load))
 
 
 def _blame(model: ResponseModel, series: Series) -> Floats:
