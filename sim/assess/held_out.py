@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from setback_core.identify import Predictions, effort_of, fit_response
+from setback_core.identify import Predictions, fit_response
 from setback_core.log import SLOT_H, SLOT_S, Batch
 from setback_core.observation import Floats
 from setback_core.series import Series
 from setback_core.settings import Settings
+from setback_core.unit import effort
 
 AHEAD_H = 3
 AHEAD_SLOTS = round(AHEAD_H / SLOT_H)
@@ -54,7 +55,7 @@ def walk_forward(batch: Batch, settings: Settings, days: int) -> HeldOut | None:
         if model is None or len(around.since(start)) <= AHEAD_SLOTS:
             continue
         series = Series.of(around, settings)
-        did = effort_of(model, series, settings)
+        did = effort(series, model.unit)
         predictions = Predictions(series, did, model.reference, AHEAD_SLOTS)
         first = predictions.starts
         certain = (did.low == did.high)[first + np.arange(AHEAD_SLOTS)[:, None]].all(axis=0)

@@ -154,7 +154,7 @@ def _plan(
             run = model.run(state, inflow[part], full[part], targets[part, None], rise_k, pushed)
             state, done = run.state[:, 0], first
         ahead, now = slice(first, stop + TAIL_SLOTS + 1), float(series.time[first])
-        horizon = Horizon(now, state, inflow[ahead], full[ahead], tariff[ahead], None)
+        horizon = Horizon(now, state, inflow[ahead], full[ahead], tariff[ahead])
         end, step_k = now + SLOT_S * (stop - first), settings.setpoint_step_k
         task = Task(end, comfort, depth_k, MARGIN, rise_k, working, step_k, INTERVAL_S)
         choice = Planner(model, horizon, task).choose()

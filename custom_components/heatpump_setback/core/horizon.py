@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .identify import EMITTER_SLOTS, effort_of, heat_bounds
+from .identify import EMITTER_SLOTS, heat_bounds
 from .log import SLOT_H, SLOT_S, Batch
 from .observation import Floats, Forecast
 from .response import ResponseModel, weather
 from .series import ASSUMED_OUTDOOR_C, Series
 from .strategy import Situation
 from .sun import clear_sky_w_m2, clearness
+from .unit import effort
 
 DAY_S = 86400
 SURPRISE_SLOTS = 16
@@ -31,7 +32,6 @@ class Horizon:
     """The compressor's full output."""
     tariff: Floats
     """What a slot at full power costs: in money where there are prices, else in energy."""
-    prices: Floats | None
     doubt: Floats | None = None
     """How unsure the model is of the heat that the compressor has to spare."""
 
@@ -44,7 +44,6 @@ class Horizon:
             inflow=self.inflow[slots:],
             full=self.full[slots:],
             tariff=self.tariff[slots:],
-            prices=None if self.prices is None else self.prices[slots:],
             doubt=None if self.doubt is None else self.doubt[slots:],
         )
 
@@ -84,14 +83,14 @@ def look_ahead(model: ResponseModel, situation: Situation, slots: int) -> Horizo
     doubt = model.doubt(inputs, sign * situation.settings.comfort_c)
     prices = expected_prices(situation, middle)
     tariff = model.full_power(inputs) * SLOT_H * (1.0 if prices is None else prices)
-    return Horizon(now, state, inflow, full, tariff, prices, doubt)
+    return Horizon(now, state, inflow, full, tariff, doubt)
 
 
 def _state(model: ResponseModel, past: Series, situation: Situation) -> tuple[Floats, float]:
     """Return the state, and the heat that has lately come in beyond what the model expected."""
     inputs, p = past.weather(), model.parameters
     inflow = model.drive(inputs)
-    did = effort_of(model, past, situation.settings)
+    did = effort(past, model.unit)
     low, high = (bound[0] for bound in heat_bounds(p, did, inputs, model.reference))
     heat = np.clip(p.loss.item() * past.room[1:] - inflow, low, high)
     kernel = p.emitter_keep.item() ** np.arange(EMITTER_SLOTS)

@@ -273,8 +273,3 @@ def _smoothed(series: Series, did: Effort) -> tuple[Series, Effort]:
         setback=blur(series.setback),
     )
     return blurred, Effort(blur(did.low), blur(did.high), blur(did.eased), blur(did.aux))
-
-
-def effort_of(model: ResponseModel, series: Series, settings: Settings) -> Effort:
-    """Return what the unit did in a series, as a fitted model reads it."""
-    return effort(series, model.unit)

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .identify import WINDOW_DAYS, effort_of
+from .identify import WINDOW_DAYS
 from .log import SLOT_H, SLOTS_PER_DAY, Batch
 from .observation import Floats
 from .response import Parameters, ResponseModel
 from .series import Series, filled
 from .settings import Settings
+from .unit import effort
 
 EVIDENCE_RECOVERIES = 3
 AUX_COST = 3.0
@@ -107,7 +108,7 @@ def estimate_savings(model: ResponseModel, batch: Batch, settings: Settings) -> 
     day = (series.time // 86400).astype(int)
     metered = model.full_power_w is not None
     scale = series.valid * SLOT_H / (1000 if metered else 1)
-    inputs, did = series.weather(), effort_of(model, series, settings)
+    inputs, did = series.weather(), effort(series, model.unit)
     full_power = model.full_power(inputs)
     # Aux in a set-back is the set-back's doing; at other times a constant setpoint needs it too.
     aux = did.aux * full_power * (1 if metered else AUX_COST)
