@@ -2,11 +2,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from setback_core.aux_watch import Lessons
 from setback_core.decision import Reason
+from setback_core.memory import Memory
 from setback_core.ramp import ramp_setpoint, snap
 from setback_core.settings import Mode, Settings
 
-from .helpers import Fixed, Rig
+from .helpers import Fixed, Rig, at
 
 
 def test_the_step_rounds_down_inside_the_gap():
@@ -97,3 +99,12 @@ def test_aux_with_another_cause_cannot_stall_the_ramp():
         rig(8 + k / 12, 17.1, aux=k % 3 == 2, running=False)
     assert rig.controller.aux_gap_k < 1.5
     assert rig(11.4, 17.1, aux=False).setpoint_c >= 17.5
+
+
+def test_a_run_time_lesson_is_dropped_once_a_longer_run_needs_no_aux():
+    rig = Rig(memory=Memory(lessons=Lessons(after_s=1200, time=at(0).timestamp())))
+    known = []
+    for k in range(12):
+        rig(18 + k / 12, 19.6, running=k > 0, aux=False)
+        known.append(rig.controller.memory.lessons.after_s)
+    assert (known[6], known[-1]) == (1200, None)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from .observation import Observation
 from .ramp import LEAST_LEAD_K, REST_S, STARTING_LEAD_K, AuxLimits
+from .sampler import LONGEST_GAP_S
 from .settings import Settings
 
 FORGET_S = 45 * 86400
@@ -41,6 +42,7 @@ class AuxWatch:
         self._setpoint_c = 0.0
         self._tolerated_k = 0.0
         self._suspect_run_s: float | None = None
+        self._unaided_since: float | None = None
         self._defrost_time = 0.0
 
     def limits(self, settings: Settings) -> AuxLimits:
@@ -70,6 +72,12 @@ class AuxWatch:
 
         started, self._aux, self.fired = aux and not self._aux, aux, False
         self.sag_k *= 0.5 ** (abs(now - before) / SAG_HALF_LIFE_S)
+        if aux or not running or self._setpoint_c - reading_c < STARTING_LEAD_K:
+            self._unaided_since = now
+        elif self.lessons.after_s is not None and observation.aux is not None:
+            unaided_s = before - (self._unaided_since or before)
+            if unaided_s > self.lessons.after_s + 3 * REST_S and now - before <= LONGEST_GAP_S:
+                self.lessons.after_s = None  # A longer run has gone by without aux.
         if self._lead_k is None:
             return
         fell_k = self._setpoint_c - reading_c - self._lead_k
@@ -114,9 +122,10 @@ class AuxWatch:
                 # Aux may have other causes, which must not narrow the ramp until it stalls.
                 least_k = max(LEAST_LEAD_K, settings.setpoint_step_k + 0.2)
                 self.lessons.gap_k = max(lead_k - 0.1, least_k)
-        elif gap_k is None or lead_k + self.sag_k < gap_k:
-            # The same lead was fine earlier in this run, so suspect the run's length. Rests slow
-            # every recovery, so it takes two runs of the same length to be believed.
+        elif gap_k is None or lead_k + 2 * self.sag_k < gap_k:
+            # The same lead was fine earlier in this run, and not even a deeper sag than was seen
+            # reaches the gap, so suspect the run's length. Rests slow every recovery, so it takes
+            # two runs of the same length to be believed.
             earlier_s, self._suspect_run_s = self._suspect_run_s, run_s
             if earlier_s is not None and abs(run_s - earlier_s) <= max(span_s, REST_S):
                 self.lessons.after_s = max(min(run_s, earlier_s) - REST_S, SHORTEST_RUN_S)

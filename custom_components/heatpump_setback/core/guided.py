@@ -191,7 +191,8 @@ class Guided:
         if model.sign < 0 or short_k <= ON_TIME_K or task.end - situation.now > 8 * SLOT_S:
             return None
         horizon = look_ahead(model, situation, 16)
-        if model.parameters.loss.item() * task.comfort - horizon.inflow[0] < horizon.full[0]:
+        load = model.parameters.loss.item() * task.comfort - horizon.inflow[0]
+        if load < horizon.full[0] * task.working_share:
             return None
         both = horizon.full + model.parameters.aux_gain.item()
         room = model.run(horizon.state, horizon.inflow, both, np.full((16, 1), -NEVER)).room[:, 0]
