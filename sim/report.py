@@ -24,7 +24,9 @@ figcaption { color: #565e66; font-size: .9rem; }
 .table { overflow-x: auto; }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
 th, td { padding: .3rem .6rem; border-bottom: 1px solid #d8dce0; text-align: left; }
-.number { text-align: right; white-space: nowrap; }
+th { vertical-align: bottom; }
+.number { text-align: right; }
+td.number { white-space: nowrap; }
 """
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 

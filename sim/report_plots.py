@@ -30,6 +30,10 @@ COLOURS = {
     "guided": "#0072b2",
     "reference": "#56b4e9",
 }
+MORE_COLUMNS = {
+    "on_time_last_30_pct": ("last 30 days on time %", ".1f"),
+    "saving_pct_sd": ("saving, SD of seeds", ".2f"),
+}
 LEARNERS = ("model_free", "guided", "reference")
 MATURE_DAY = 30
 """The paper shows a week of a controller that has this many days of data."""
@@ -40,14 +44,23 @@ QUARTER = 900 // STEP_S
 
 def run_report(title: str, rows: Sequence[Row], runs: Sequence[tuple[Conditions, Traces]]) -> str:
     """Return the page for a table of results and the runs to plot."""
-    keys = [key for key in COLUMNS if any(row.get(key) is not None for row in rows)]
+    columns = {
+        key: column
+        for key, column in (COLUMNS | MORE_COLUMNS).items()
+        if key != "note" and any(row.get(key) is not None for row in rows)
+    }
     cells = [
-        [None if row.get(key) is None else format(row[key], COLUMNS[key][1]) for key in keys]
+        [None if row.get(key) is None else format(row[key], f) for key, (_, f) in columns.items()]
         for row in rows
     ]
     parts = [
         paragraph("Every result is simulated. Savings are against a constant setpoint."),
-        table_html([COLUMNS[key][0] for key in keys], cells),
+        table_html([name for name, _ in columns.values()], cells),
+        *(
+            paragraph(f"{r['scenario']}, {r['controller']}: {r['note']}.")
+            for r in rows
+            if r.get("note")
+        ),
     ]
     for conditions, traces in runs:
         parts += _section(conditions, traces)

@@ -72,7 +72,7 @@ def command(
         from ..report_plots import run_report
 
         runs = [run for _, run in done if run is not None]
-        write(report, run_report("The paper's experiments", annotated(table), runs))
+        write(report, run_report("The paper's experiments", table, runs))
 
 
 def paper_conditions(name: str, folder: Path | None, days: int | None, seed: int) -> Conditions:
