@@ -160,16 +160,16 @@ class Guided:
             choice, chosen = replace(previous.choice, start=start), previous.chosen
         else:
             choice, chosen = planner.choose(), now
-        run = planner.simulate([choice.shape], np.array([choice.start]))
+        room = planner.expected(choice)
         reason = choice.reason
         if previous is not None and task.depth_k < known_k:
             reason = previous.reason
         held_back = known_k < sign * (comfort_c - situation.floor_c) - 1e-6
-        if held_back and run.room.min() < task.comfort - known_k + 0.05:
+        if held_back and room.min() < task.comfort - known_k + 0.05:
             reason = Reason.LEARNING
         hold = choice.shape.hold(task, now)
         depth_k = math.inf if previous is None else previous.depth_k
-        risen = previous is not None and hold > max(sign * previous.hold_c, run.room[0, 0] - 0.3)
+        risen = previous is not None and hold > max(sign * previous.hold_c, room[0] - 0.3)
         if risen or hold == task.comfort or task.end - now < 3 * 3600:
             depth_k = task.comfort - hold
         return GuidedPlan(
@@ -177,8 +177,7 @@ class Guided:
             depth_k=depth_k,
             reason=reason,
             start=choice.start,
-            arrival_c=sign
-            * float(np.interp((task.end - now) / SLOT_S, range(len(run.room)), run.room[:, 0])),
+            arrival_c=sign * float(np.interp((task.end - now) / SLOT_S, range(len(room)), room)),
             flat_out_c=sign * planner.flat_out(choice) if choice.start < now + 2 * SLOT_S else None,
             end=task.end,
             choice=choice,

@@ -118,8 +118,10 @@ class Planner:
         shapes = [Shape(depth, slope) for slope in slopes for depth in depths]
         shapes.append(Shape(0.0))
         starts = self.latest_starts(shapes)
-        run = self.simulate(shapes, starts)
-        feared = self.simulate(shapes, starts, DOUBT)
+        # The cost is judged on what is expected, and the cold on what is feared. One run does both.
+        doubts = np.repeat([0.0, DOUBT], len(shapes))
+        both = self._simulate(np.tile(self._held(shapes), 2), np.tile(starts, 2), doubts)
+        run, feared = (Run(*half) for half in zip(*(np.hsplit(x, 2) for x in both), strict=True))
         short = np.maximum(task.comfort - 0.35 - feared.room[self._slots + 2 :], 0).sum(axis=0)
         unit = float(np.abs(horizon.tariff).mean())
         costs = cost(self._model, horizon, run) + COLD_COST * unit * short
@@ -153,10 +155,11 @@ class Planner:
             early += width * (fine * np.arange(1, options + 1)).max(axis=1)
         return np.asarray(self._horizon.now + SLOT_S * np.minimum(early, self._due))
 
-    def simulate(self, shapes: list[Shape], starts: Floats, doubt: float = 0) -> Run:
-        """Return how shapes would go with the given starts."""
-        start_slots = (starts - self._horizon.now) / SLOT_S
-        return self._run(self._held(shapes), start_slots, np.array(self._task.comfort), doubt)
+    def expected(self, choice: Choice) -> Floats:
+        """Return the room at each slot edge from now until comfort is due."""
+        slots = math.ceil((self._task.end - self._horizon.now) / SLOT_S)
+        held = self._held([choice.shape])[:slots]
+        return self._simulate(held, np.array([choice.start]), 0.0).room[:, 0]
 
     def flat_out(self, choice: Choice) -> Floats:
         """Return the room at each slot from the start to the end, were the unit never to stop."""
@@ -167,6 +170,10 @@ class Planner:
         edges = start + np.arange(math.ceil(end - start) + 1)
         return np.asarray(np.interp(edges, np.arange(len(room)), room))
 
+    def _simulate(self, held: Floats, starts: Floats, doubt: Floats | float) -> Run:
+        start_slots = (starts - self._horizon.now) / SLOT_S
+        return self._run(held, start_slots, np.array(self._task.comfort), doubt)
+
     def _when_ready(self, room: Floats) -> Floats:
         """Return the room of each plan when it should have arrived."""
         past = self._slots - self._due
@@ -175,13 +182,13 @@ class Planner:
     def _held(self, shapes: list[Shape]) -> Floats:
         return np.column_stack([shape.targets(self._task, self._middles) for shape in shapes])
 
-    def _run(self, held: Floats, starts: Floats, ceiling: Floats, doubt: float = 0) -> Run:
+    def _run(self, held: Floats, starts: Floats, ceiling: Floats, doubt: Floats | float) -> Run:
         horizon, task = self._horizon, self._task
         share = np.clip(np.arange(1, len(held) + 1)[:, None] - starts, 0, 1) * task.working_share
         full = horizon.full[: len(held)]
         inflow = horizon.inflow
         if horizon.doubt is not None:
-            inflow = inflow - doubt * np.clip(horizon.doubt, *DOUBT_RANGE)
+            inflow = inflow[:, None] - doubt * np.clip(horizon.doubt, *DOUBT_RANGE)[:, None]
         return self._model.run(horizon.state, inflow, full, held, task.rise_k, (share, ceiling))
 
     def _arrives(self, held: Floats, starts: Floats) -> Floats:
