@@ -423,6 +423,8 @@ async def test_entities(home, kind):
     for name in ENTITIES[kind]:
         if name in ATTRIBUTES:
             assert set(ATTRIBUTES[name]) <= set(offered[name].attributes), name
+    if kind == "full":
+        assert {"target_temp_low", "target_temp_high"} <= set(home.state().attributes)
     for (name, attribute), choices in CHOICES.items():
         assert set(choices) <= set(offered[name].attributes[attribute]), name
 

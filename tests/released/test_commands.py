@@ -390,3 +390,9 @@ def test_drive_reads_the_forecast(key):
     forecast = [DRIVE_POINT | {key: "wrong"}]
     _, (_, reply) = drive(DRIVE_SETTINGS, DRIVE_OBSERVATION | {"forecast": forecast})
     assert key in reply["error"]
+
+
+def test_rows_with_prices_give_the_cost():
+    offered = row_keys(printed("bench", "prices", "--days", 1))
+    for name in ("constant", "naive", "prescient", "guided", "guided_blind"):
+        assert {*ROW_KEYS, "cost"} <= offered[name]
