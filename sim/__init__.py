@@ -1,1 +1,3 @@
-"""The simulator: houses, weather, rivals and benchmarks for the one controller."""
+"""The simulator and its benchmarks; may import `setback_core`, and never Home Assistant."""
+
+import setback_core  # noqa: F401 - it makes the old names of this package's modules importable

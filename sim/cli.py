@@ -73,10 +73,10 @@ def run(
     """Run controllers side by side in one home."""
     from .conditions import make_conditions
     from .contest import contest, require_reference, rows
-    from .output import show
-    from .scenario_file import load_scenario
-    from .weather import load_weather
-    from .weather_file import fit_to_weather
+    from .files.climates import load_weather
+    from .files.scenario_file import load_scenario
+    from .files.weather_file import fit_to_weather
+    from .reports.terminal import show
 
     home = load_scenario(scenario)
     sky = load_weather(weather or home.weather, weather_dir, seed)
@@ -90,8 +90,8 @@ def run(
     scores = rows(conditions, results)
     show(scores, as_json)
     if report is not None:
-        from .report import write
-        from .report_plots import run_report
+        from .reports.html_page import write
+        from .reports.plots import run_report
 
         traces = {name: result.trace for name, result in results.items()}
         write(report, run_report(f"Set-back in {home.name}", scores, [(conditions, traces)]))

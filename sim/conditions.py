@@ -13,7 +13,7 @@ from setback_core.observation import Floats
 
 from .errors import InputError
 from .scenario import Scenario
-from .weather import HOURS, YEAR, YEAR_START, Weather, wander
+from .weather_year import HOURS, YEAR, YEAR_START, Weather, wander
 
 STEP_S = 60
 """The step of the plant and of the wall thermostat."""

@@ -9,10 +9,10 @@ from importlib.util import find_spec
 from setback_core.settings import Strategy
 
 from .conditions import Conditions
+from .controllers.learner import Learner
+from .controllers.rivals import Constant, Naive, Simulate, best_timer
 from .errors import InputError
-from .learner import Learner
 from .metrics import Row, score
-from .rivals import Constant, Naive, Simulate, best_timer
 from .runner import DayHook, Trace, simulate
 
 
@@ -50,7 +50,7 @@ def play(
         lead_min, trace = best_timer(conditions, constant, run)
         return Result(trace, {"lead_min": lead_min})
     if name == "prescient":
-        from .prescient import run_prescient
+        from .controllers.prescient import run_prescient
 
         if run is not simulate:
             raise InputError("prescient can only plan for the simulator's own house")
@@ -59,7 +59,7 @@ def play(
         )
     if name == "reference":
         require_reference()
-        from .reference import Reference
+        from .controllers.reference import Reference
 
         return Result(run(conditions, Reference(conditions), each_day))
     learner = Learner(conditions, Strategy(name))

@@ -17,8 +17,8 @@ from setback_core.observation import Forecast, ForecastPoint, Observation
 from setback_core.schedule import WeeklySchedule, daily_blocks
 from setback_core.settings import Mode, Settings, Strategy
 
+from .controllers.learner import step_and_train
 from .errors import InputError
-from .learner import step_and_train
 
 LONGEST_LINE = 1_000_000
 NUMBERS = ("comfort_c", "setback_c", "setpoint_step_k", "latitude", "longitude", "boost_k")

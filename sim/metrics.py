@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from setback_core.arrivals import ON_TIME_K
 from setback_core.observation import Floats
+from setback_core.settings import ON_TIME_K
 
 from .conditions import STEP_S, Conditions
 from .runner import Trace

@@ -11,8 +11,8 @@ import numpy as np
 from setback_core.observation import Floats
 
 from .conditions import STEP_S, STEPS_PER_DAY, Conditions
-from .plant import Command, Plant
-from .sensors import Reading
+from .plants.plant import Command, Plant
+from .plants.sensors import Reading
 
 
 class Agent(Protocol):

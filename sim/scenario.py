@@ -8,7 +8,7 @@ from typing import Any
 from setback_core.schedule import WeeklySchedule, daily_blocks
 from setback_core.settings import Mode, Settings, Strategy
 
-from .weather import Weather
+from .weather_year import Weather
 
 Hours = tuple[tuple[str, str], ...]
 

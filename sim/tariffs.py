@@ -10,7 +10,7 @@ from setback_core.observation import Floats
 
 from .conditions import Tariff
 from .errors import InputError
-from .price_file import read_prices
+from .files.price_file import read_prices
 
 PEAK_HOURS = ((7, 10), (17, 21))
 PEAK_PRICE = 0.40

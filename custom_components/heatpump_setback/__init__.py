@@ -7,13 +7,13 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from .card import async_setup_card
+from .actions.services import async_setup_services
+from .common.issues import Issues
 from .const import DOMAIN
 from .coordinator import Coordinator, SetbackEntry
-from .issues import Issues
-from .services import async_setup_services
-from .storage import Storage
-from .watch import follow_renames
+from .frontend.card_data import async_setup_card
+from .inputs.entity_watch import follow_renames
+from .storage.files import Storage
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [

@@ -7,9 +7,9 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .actions.services import async_retrain
 from .coordinator import SetbackEntry
 from .entity import SetbackEntity
-from .services import async_retrain
 
 PARALLEL_UPDATES = 1
 

@@ -18,15 +18,15 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .calls import CallError
-from .config import COMFORT_KEY
+from .common.calls import CallError
+from .common.config import COMFORT_KEY
+from .common.conversions import from_celsius, to_celsius
 from .const import DOMAIN, Preset, Standing
 from .coordinator import Coordinator, SetbackEntry
-from .core.readings import PLAUSIBLE_C
+from .core.sensing.readings import PLAUSIBLE_C
 from .core.settings import Mode
+from .devices.thermostat import SIDES, described, offered_modes, offered_sides
 from .entity import SetbackEntity
-from .thermostat import SIDES, described, offered_modes, offered_sides
-from .units import from_celsius, to_celsius
 
 PARALLEL_UPDATES = 1
 

@@ -18,12 +18,12 @@ from homeassistant.config_entries import (
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import selector
 
-from . import forms
-from .config import Config
+from .common.config import Config
 from .const import DOMAIN
-from .profiles import propose_aux_signal, recognise
-from .thermostat import SIDES, offered_modes
-from .watch import REGISTRY_IDS
+from .devices.profiles import propose_aux_signal, recognise
+from .devices.thermostat import SIDES, offered_modes
+from .flow import forms
+from .inputs.entity_watch import REGISTRY_IDS
 
 Answers = dict[str, Any] | None
 

@@ -6,6 +6,8 @@ import logging
 from enum import StrEnum
 from typing import Final
 
+from .core.settings import Mode
+
 DOMAIN: Final = "heatpump_setback"
 LOGGER = logging.getLogger(__package__)
 
@@ -13,6 +15,8 @@ HOUR_S: Final = 3600
 DAY_S: Final = 86400
 CALL_TIMEOUT_S: Final = 30
 """How long another integration's action may take."""
+
+Setpoints = dict[Mode, float]
 
 
 class Preset(StrEnum):

@@ -27,22 +27,22 @@ from homeassistant.helpers.event import (
 )
 from homeassistant.util import dt as dt_util
 
-from .config import Config
+from .common.config import Config
+from .common.conversions import from_celsius
+from .common.issues import Issues
 from .const import DOMAIN, LOGGER, Preset
+from .control.pilot import Pilot
+from .control.side_controller import Side
 from .core.controller import Controller
 from .core.decision import Decision, Outlook
 from .core.log import Log
 from .core.memory import Memory
 from .core.schedule import WeeklySchedule
 from .core.settings import Mode
-from .history import async_history_samples
-from .issues import Issues
-from .pilot import Pilot
-from .saved import Saved
-from .side import Side
-from .storage import Storage
-from .units import from_celsius
-from .watch import Watch
+from .inputs.entity_watch import Watch
+from .inputs.recorder_history import async_history_samples
+from .storage.files import Storage
+from .storage.saved_state import Saved
 
 SetbackEntry: TypeAlias = ConfigEntry["Coordinator"]
 

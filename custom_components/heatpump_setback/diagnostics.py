@@ -9,9 +9,9 @@ from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from .config import ENTITY_KEYS
+from .common.config import ENTITY_KEYS
+from .control.side_controller import Side
 from .coordinator import SetbackEntry
-from .side import Side
 
 TO_REDACT = {*ENTITY_KEYS, "latitude", "longitude", "recovery_start", "comfort_at", "hold_until"}
 

@@ -9,13 +9,13 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .config import SETBACK_KEY
+from .common.config import SETBACK_KEY
+from .common.conversions import from_celsius
 from .const import DOMAIN
 from .coordinator import Coordinator, SetbackEntry
 from .core.settings import Mode
+from .devices.thermostat import described, offered_sides
 from .entity import SetbackEntity, remove_entity
-from .thermostat import described, offered_sides
-from .units import from_celsius
 
 PARALLEL_UPDATES = 0
 KEYS = {Mode.HEAT: "setback_temperature", Mode.COOL: "cool_setback_temperature"}

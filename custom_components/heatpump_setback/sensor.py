@@ -22,11 +22,11 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
-from .config import Config
+from .common.config import Config
 from .const import Cause, Standing
 from .coordinator import Coordinator, SetbackEntry
 from .core.decision import Decision, Outlook, Reason, Status
-from .core.savings import Savings
+from .core.house.savings import Savings
 from .entity import SetbackEntity, remove_entity
 
 PARALLEL_UPDATES = 0

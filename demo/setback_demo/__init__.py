@@ -17,13 +17,13 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.typing import ConfigType
 from homeassistant.util import dt as dt_util
 
+from custom_components.heatpump_setback.common.issues import Issues
 from custom_components.heatpump_setback.const import DOMAIN as SETBACK
 from custom_components.heatpump_setback.core.controller import Controller
 from custom_components.heatpump_setback.core.memory import Memory
 from custom_components.heatpump_setback.core.settings import Mode
-from custom_components.heatpump_setback.issues import Issues
-from custom_components.heatpump_setback.saved import Saved
-from custom_components.heatpump_setback.storage import Storage
+from custom_components.heatpump_setback.storage.files import Storage
+from custom_components.heatpump_setback.storage.saved_state import Saved
 
 from .devices import devices
 from .house import House

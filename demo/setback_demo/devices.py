@@ -18,7 +18,7 @@ from homeassistant.helpers.entity import Entity
 from homeassistant.util import slugify
 
 from sim.conditions import STEP_S, STEPS_PER_DAY
-from sim.sensors import FORECAST_HOURS, HOUR, PRICES_PUBLISHED
+from sim.plants.sensors import FORECAST_HOURS, HOUR, PRICES_PUBLISHED
 
 from .house import House
 

@@ -9,14 +9,14 @@ from datetime import datetime, timedelta, timezone
 import numpy as np
 
 from setback_core.observation import Floats
+from setback_core.sensing.sun import clear_sky_w_m2, clearness
 from setback_core.settings import Mode
-from setback_core.sun import clear_sky_w_m2, clearness
 from sim.conditions import STEP_S, STEPS_PER_DAY, Conditions, make_conditions
-from sim.learner import Learner
-from sim.plant import Command, Plant
+from sim.controllers.learner import Learner
+from sim.plants.plant import Command, Plant
 from sim.runner import simulate
 from sim.scenario import HeatPump, Hours, Scenario, Schedule, Thermostat
-from sim.weather import synthetic
+from sim.weather_year import synthetic
 
 LEARNED_DAYS = 21
 SEASON_DAYS = 60

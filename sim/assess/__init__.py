@@ -1,1 +1,1 @@
-"""Would set-back pay in this house? Answered from the home's own export."""
+"""Answers from a home's export whether set-back would pay; may import anything but `bench`."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from setback_core.identify import fit_response
+from setback_core.house.fitting import fit_response
+from setback_core.house.response import ResponseModel
+from setback_core.house.series import Series
 from setback_core.log import SLOT_S
-from setback_core.response import ResponseModel
-from setback_core.series import Series
 from setback_core.settings import Mode, Settings
 
 from .aux_heat import AuxUse, aux_use

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from setback_core.house.series import Mask
 from setback_core.observation import Floats
-from setback_core.series import Mask
 
 from .history import History
 

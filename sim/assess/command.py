@@ -17,9 +17,9 @@ from setback_core.settings import Mode
 
 from .. import options
 from ..errors import InputError
+from ..files.scenario_file import checked_hours, save_scenario
+from ..files.text_file import quote
 from ..scenario import Hours
-from ..scenario_file import checked_hours, save_scenario
-from ..text_file import quote
 from .assessment import assess
 from .exports import read_exports
 from .fitted_home import fitted_scenario
@@ -162,7 +162,7 @@ def command(
     else:
         click.echo("\n\n".join(_block(title, lines) for title, lines in sections(result).items()))
     if report is not None:
-        from ..report import write
+        from ..reports.html_page import write
         from .plots import assessment_page
 
         write(report, assessment_page(result))

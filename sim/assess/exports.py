@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..file_times import utc_offsets_s
-from ..text_file import Table, find_table, first_line, key, quote
+from ..files.file_times import utc_offsets_s
+from ..files.text_file import Table, find_table, first_line, key, quote
 from . import sheets
 from .history import History, Signal
 from .home_assistant import HEADER, Download

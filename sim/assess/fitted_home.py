@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from setback_core.house.drivers import MASS_HOURS
+from setback_core.house.response import ResponseModel
+from setback_core.house.series import Series
 from setback_core.log import SLOT_H
-from setback_core.response import MASS_HOURS, ResponseModel
-from setback_core.series import Series
 from setback_core.settings import Mode, Settings
 
 from ..scenario import HeatPump, House, Scenario, Sensors, Thermostat

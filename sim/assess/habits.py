@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from setback_core.house.series import Mask
 from setback_core.log import SLOT_S, SLOTS_PER_DAY
 from setback_core.observation import Floats
-from setback_core.series import Mask
 from setback_core.settings import Mode
 
 from ..errors import InputError

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from setback_core.identify import Predictions, fit_response
+from setback_core.house.fitting import Predictions, fit_response
+from setback_core.house.series import Series
+from setback_core.house.unit import effort
 from setback_core.log import SLOT_H, SLOT_S, Batch
 from setback_core.observation import Floats
-from setback_core.series import Series
 from setback_core.settings import Settings
-from setback_core.unit import effort
 
 AHEAD_H = 3
 AHEAD_SLOTS = round(AHEAD_H / SLOT_H)

@@ -11,8 +11,8 @@ import numpy as np
 from setback_core.observation import Floats
 
 from ..errors import InputError
-from ..file_times import utc_offsets_s
-from ..text_file import MISSING, Table, quote
+from ..files.file_times import utc_offsets_s
+from ..files.text_file import MISSING, Table, quote
 from .history import History, Signal
 from .roles import (
     COOLING,

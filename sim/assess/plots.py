@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from setback_core.log import SLOT_S, SLOTS_PER_DAY
 from setback_core.observation import Floats
 
-from ..report import figure_html, heading, page, paragraph
+from ..reports.html_page import figure_html, heading, page, paragraph
 from .assessment import Assessment
 from .held_out import AHEAD_H
 from .summary import sections

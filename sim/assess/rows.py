@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from setback_core.observation import Floats
 
 from ..errors import InputError
-from ..file_times import TimeReader, Times
-from ..text_file import Table
+from ..files.file_times import TimeReader, Times
+from ..files.text_file import Table
 
 LIMIT_ROWS = 3_500_000
 CHUNK_ROWS = 500

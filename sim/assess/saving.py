@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from setback_core.arrivals import Margin
-from setback_core.horizon import Horizon
+from setback_core.acting.ramp import AuxLimits, safe_lead_k, working_share
+from setback_core.house.drivers import Weather
+from setback_core.house.response import MASS_KEEP, ResponseModel
+from setback_core.house.savings import houses
+from setback_core.house.series import Mask, Series
 from setback_core.log import SLOT_H, SLOT_S, SLOTS_PER_DAY
 from setback_core.observation import Floats
-from setback_core.planner import TAIL_SLOTS, Planner, Task
-from setback_core.ramp import AuxLimits, safe_lead_k, working_share
-from setback_core.response import MASS_KEEP, ResponseModel, Weather
-from setback_core.savings import houses
-from setback_core.series import Mask, Series
+from setback_core.planning.horizon import Horizon
+from setback_core.planning.margin import Margin
+from setback_core.planning.planner import TAIL_SLOTS, Planner, Task
 from setback_core.settings import Settings
 
 from .habits import spells

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from setback_core.house.series import Mask, filled
 from setback_core.log import SLOT_H, SLOT_S, SLOTS_PER_DAY, Batch
 from setback_core.observation import Floats
-from setback_core.readings import PLAUSIBLE_C
-from setback_core.series import Mask, filled
+from setback_core.sensing.readings import PLAUSIBLE_C
+from setback_core.sensing.sun import clear_sky_w_m2
 from setback_core.settings import Mode
-from setback_core.sun import clear_sky_w_m2
 
 from .habits import LEAST_SETBACK_K, Routine, Wishes, choose_routine, kept_comfort_c
 from .history import History, Signal

@@ -11,7 +11,7 @@ import numpy as np
 from setback_core.log import SLOT_S, Sample
 from setback_core.observation import Floats
 
-from ..text_file import MISSING, Table, key, quote
+from ..files.text_file import MISSING, Table, key, quote
 from .history import History, Signal
 from .roles import (
     COOLING,

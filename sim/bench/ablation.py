@@ -9,15 +9,15 @@ from pathlib import Path
 import click
 
 from .. import options
-from ..ablations import learner_with_model, learner_with_virtual, model_alone
 from ..conditions import make_conditions
 from ..contest import Result, contest, rows
-from ..learner import Learner
+from ..controllers.ablations import learner_with_model, learner_with_virtual, model_alone
+from ..controllers.learner import Learner
+from ..files.climates import load_weather
+from ..files.scenario_file import load_scenario
 from ..metrics import Row
-from ..output import on_all_cores, show
+from ..reports.terminal import on_all_cores, show
 from ..runner import simulate
-from ..scenario_file import load_scenario
-from ..weather import load_weather
 
 HOMES = ("home-light-day", "home-heavy-night", "home-inverter-air", "home-desert-cooling")
 VARIANTS = (model_alone, learner_with_model, learner_with_virtual)

@@ -18,13 +18,13 @@ from ..assess.roles import Reading
 from ..assess.summary import as_object
 from ..conditions import Conditions, make_conditions
 from ..contest import contest
+from ..files.climates import load_weather
+from ..files.scenario_file import load_scenario
 from ..metrics import Row, score
-from ..output import on_all_cores
 from ..random_homes import random_home
+from ..reports.terminal import on_all_cores
 from ..runner import Trace
 from ..scenario import Scenario
-from ..scenario_file import load_scenario
-from ..weather import load_weather
 from .assess_exports import write_export
 
 HOMES = {

@@ -11,8 +11,8 @@ import numpy as np
 
 from setback_core.log import SLOT_S, Sample
 from setback_core.observation import Floats
+from setback_core.sensing.sun import clear_sky_w_m2, clearness
 from setback_core.settings import Mode
-from setback_core.sun import clear_sky_w_m2, clearness
 
 from ..conditions import STEP_S, Conditions
 from ..runner import Trace

@@ -15,9 +15,9 @@ from tempfile import TemporaryDirectory
 
 from ..conditions import make_conditions
 from ..contest import play
+from ..files.scenario_file import load_scenario
 from ..metrics import Row
-from ..scenario_file import load_scenario
-from ..weather import synthetic
+from ..weather_year import synthetic
 from .assess_exports import Recording, ecobee
 
 TEN_YEARS = 3653

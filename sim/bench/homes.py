@@ -11,14 +11,14 @@ import click
 from .. import options
 from ..conditions import make_conditions
 from ..contest import contest, rows
+from ..controllers.rivals import Simulate
+from ..files.climates import load_weather
+from ..files.scenario_file import built_in_names, load_scenario
 from ..metrics import Row
-from ..output import on_all_cores
 from ..random_homes import random_home
-from ..rivals import Simulate
+from ..reports.terminal import on_all_cores
 from ..runner import simulate
 from ..scenario import Scenario
-from ..scenario_file import built_in_names, load_scenario
-from ..weather import load_weather
 from .limits import show_judged
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import click
 
 from ..metrics import Row
-from ..output import show
+from ..reports.terminal import show
 
 ON_TIME_PCT = 95
 BEHIND_TIMER_POINTS = 0.5

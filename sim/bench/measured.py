@@ -15,7 +15,7 @@ from .. import options
 from ..assess.held_out import AHEAD_H, walk_forward
 from ..assess.history import Signal
 from ..errors import InputError
-from ..text_file import quote, read_text
+from ..files.text_file import quote, read_text
 
 LIMIT_MB = 50
 LIVING_ROOM, OUTDOORS, SUN = 5, 35, 36

@@ -8,12 +8,19 @@ from pathlib import Path
 import click
 
 from .. import options
-from ..ochre_house import ochre_scenario, require_ochre, simulate_ochre
-from ..output import on_all_cores
+from ..conditions import Conditions
+from ..plants.ochre_house import OchreHouse, ochre_scenario, require_ochre
+from ..reports.terminal import on_all_cores
+from ..runner import Agent, DayHook, Trace, simulate
 from .homes import run_home
 from .limits import show_judged
 
 CLIMATES: tuple[str, ...] = ("atlanta", "denver")
+
+
+def simulate_ochre(conditions: Conditions, agent: Agent, each_day: DayHook | None = None) -> Trace:
+    """Run an agent in OCHRE's house."""
+    return simulate(conditions, agent, each_day, OchreHouse(conditions))
 
 
 @click.command()

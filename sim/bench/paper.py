@@ -12,11 +12,11 @@ import click
 from .. import options
 from ..conditions import STEPS_PER_DAY, Conditions, make_conditions
 from ..contest import contest, rows
+from ..files.climates import load_weather
+from ..files.scenario_file import load_scenario
 from ..metrics import Row, late
-from ..output import on_all_cores, show
+from ..reports.terminal import on_all_cores, show
 from ..runner import Trace
-from ..scenario_file import load_scenario
-from ..weather import load_weather
 
 SCENARIOS = ("tight-winter", "leaky-winter", "tight-summer", "leaky-summer")
 PRINTED = "leaky-winter-printed"
@@ -68,8 +68,8 @@ def command(
     table = over_seeds([row for scores, _ in done for row in scores])
     show(table if as_json else annotated(table), as_json)
     if report is not None:
-        from ..report import write
-        from ..report_plots import run_report
+        from ..reports.html_page import write
+        from ..reports.plots import run_report
 
         runs = [run for _, run in done if run is not None]
         write(report, run_report("The paper's experiments", table, runs))

@@ -9,23 +9,23 @@ from pathlib import Path
 import click
 import numpy as np
 
-from setback_core.fqi import Model
 from setback_core.log import SLOT_S, Batch
-from setback_core.model_free import Design, ModelFree, train_model_free
 from setback_core.observation import Floats
+from setback_core.paper.fitted_q_iteration import Model
+from setback_core.paper.model_free import Design, ModelFree, train_model_free
+from setback_core.planning.strategy import Policy, Trainer
 from setback_core.settings import Settings, Strategy
-from setback_core.strategy import Policy, Trainer
 
 from .. import options
 from ..conditions import STEP_S, Conditions
 from ..contest import play
-from ..learner import Learner
+from ..controllers.learner import Learner
+from ..controllers.rivals import scheduled
 from ..metrics import Row, score, short_k
-from ..output import on_all_cores, show
-from ..plant import Command
-from ..rivals import scheduled
+from ..plants.plant import Command
+from ..plants.sensors import Reading
+from ..reports.terminal import on_all_cores, show
 from ..runner import Agent, simulate
-from ..sensors import Reading
 from .paper import SCENARIOS, annotated, mature, over_seeds, paper_conditions, seeds_option
 
 DESIGNS = {

@@ -11,13 +11,13 @@ import click
 from .. import options
 from ..conditions import make_conditions
 from ..contest import Result, contest, rows
-from ..learner import Learner
+from ..controllers.learner import Learner
+from ..files.climates import load_weather
+from ..files.scenario_file import load_scenario
 from ..metrics import Row
-from ..output import on_all_cores, show
+from ..reports.terminal import on_all_cores, show
 from ..runner import simulate
-from ..scenario_file import load_scenario
 from ..tariffs import day_ahead, time_of_use
-from ..weather import load_weather
 
 HOMES = ("priced-day", "priced-night")
 

@@ -21,11 +21,11 @@ from setback_core.training import train
 
 from ..conditions import Conditions
 from ..contest import require_reference
+from ..controllers.learner import Learner
 from ..errors import InputError
-from ..learner import Learner
-from ..plant import Command
+from ..plants.plant import Command
+from ..plants.sensors import Observer, Reading
 from ..runner import Trace, simulate
-from ..sensors import Observer, Reading
 from .paper import paper_conditions
 
 REPEATS = 3
@@ -147,7 +147,7 @@ def _slowest_decision_ms(
 
 def _reference_s(conditions: Conditions, trace: Trace, sweeps: int) -> float:
     """Time the reference agent on the same run, with the level nearest to what the unit did."""
-    from ..reference import LEVELS, SLOT, Experience, train_reference
+    from ..controllers.reference import LEVELS, SLOT, Experience, train_reference
 
     power_w = trace.power_w.reshape(-1, SLOT).mean(axis=1)
     share = power_w / conditions.scenario.heat_pump.power_w

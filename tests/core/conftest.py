@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 
 from sim.conditions import make_conditions
-from sim.learner import Learner
+from sim.controllers.learner import Learner
 from sim.runner import simulate
 from sim.scenario import Scenario
-from sim.weather import synthetic
+from sim.weather_year import synthetic
 
 
 @pytest.fixture(scope="session")

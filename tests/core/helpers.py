@@ -4,9 +4,9 @@ import numpy as np
 
 from setback_core.controller import Controller
 from setback_core.observation import Observation
+from setback_core.planning.strategy import Plan
 from setback_core.schedule import WeeklySchedule, daily_blocks
 from setback_core.settings import Settings
-from setback_core.strategy import Plan
 from setback_core.training import Trained
 
 MONDAY = datetime(2025, 1, 13, tzinfo=UTC)

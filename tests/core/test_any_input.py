@@ -5,8 +5,8 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from setback_core.acting.deadband import NUDGE_K
 from setback_core.controller import Controller
-from setback_core.deadband import NUDGE_K
 from setback_core.log import Log
 from setback_core.observation import Forecast, ForecastPoint, Observation
 from setback_core.schedule import WeeklySchedule, daily_blocks

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from setback_core.arrivals import Arrival, Margin
 from setback_core.decision import Event, Reason, Status
 from setback_core.memory import Memory
+from setback_core.planning.margin import Arrival, Margin
 from setback_core.settings import Settings
 from setback_core.training import Trained
 

@@ -5,7 +5,7 @@ import pytest
 
 from setback_core.log import RETENTION_DAYS, SLOT_S, SLOTS_PER_DAY, Log, Sample
 from setback_core.memory import Memory
-from setback_core.sun import clear_sky_w_m2
+from setback_core.sensing.sun import clear_sky_w_m2
 
 from .helpers import Rig, at
 

@@ -16,14 +16,14 @@ from unittest.mock import patch
 import numpy as np
 from homeassistant.util import dt as dt_util
 
-from custom_components.heatpump_setback.core.arrivals import KEPT, Arrival
+from custom_components.heatpump_setback.core.house.savings import DaySaving
 from custom_components.heatpump_setback.core.log import RETENTION_DAYS
-from custom_components.heatpump_setback.core.savings import DaySaving
-from sim.learner import Learner
-from sim.plant import Command
+from custom_components.heatpump_setback.core.planning.margin import KEPT, Arrival
+from sim.controllers.learner import Learner
+from sim.plants.plant import Command
 from sim.runner import simulate
 
-from .devices import ALL_MODES, Thermostat
+from .devices.stand_ins import ALL_MODES, Thermostat
 from .house import House
 
 BLOCK = 4096

@@ -20,9 +20,9 @@ from pytest_homeassistant_custom_component.common import (
 
 from custom_components.heatpump_setback.const import DOMAIN
 from custom_components.heatpump_setback.coordinator import Coordinator
-from custom_components.heatpump_setback.timetable import DAYS
+from custom_components.heatpump_setback.wishes.timetable import DAYS
 
-from .devices import Relay, Thermostat
+from .devices.stand_ins import Relay, Thermostat
 
 DOMAINS = {ClimateEntity: "climate", WeatherEntity: "weather", Relay: "switch"}
 SCHEDULE = "schedule.setback"

@@ -11,13 +11,14 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import TemperatureConverter
 
 from sim.conditions import STEP_S, STEPS_PER_DAY, make_conditions
-from sim.plant import Command, Plant
+from sim.files.climates import load_weather
+from sim.plants.plant import Command, Plant
 from sim.runner import simulate
 from sim.scenario import Scenario
 from sim.scenario import Thermostat as Wall
-from sim.weather import load_weather, wander
+from sim.weather_year import wander
 
-from .devices import C, Thermostat
+from .devices.stand_ins import C, Thermostat
 from .home import week
 
 # Read now: pandas hangs if it is first imported while time is frozen.

@@ -8,7 +8,7 @@ from homeassistant.helpers import entity_registry as er
 from custom_components.heatpump_setback.diagnostics import async_get_config_entry_diagnostics
 from custom_components.heatpump_setback.repairs import async_create_fix_flow
 
-from .devices import ALL_MODES, Nest, Thermostat
+from .devices.stand_ins import ALL_MODES, Nest, Thermostat
 from .home import week
 
 

@@ -11,7 +11,7 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 
 from custom_components.heatpump_setback.const import DOMAIN
 
-from .devices import ALL_MODES, Relay, Thermostat
+from .devices.stand_ins import ALL_MODES, Relay, Thermostat
 from .home import SCHEDULE, week
 
 # Entities go by their platform and their unique id, in which ENTRY is the entry's id.

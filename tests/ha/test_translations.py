@@ -5,13 +5,13 @@ from pathlib import Path
 import pytest
 import yaml
 
-from custom_components.heatpump_setback import forms
-from custom_components.heatpump_setback.config import Config
+from custom_components.heatpump_setback.common.config import Config
 from custom_components.heatpump_setback.const import DOMAIN, Cause, Standing
 from custom_components.heatpump_setback.core.decision import Reason, Status
+from custom_components.heatpump_setback.flow import forms
 from custom_components.heatpump_setback.sensor import SENSORS
 
-FOLDER = Path(forms.__file__).parent
+FOLDER = Path(forms.__file__).parents[1]
 
 
 def load(name):
@@ -48,7 +48,7 @@ def test_every_status_reason_and_sensor_has_words():
 
 
 def test_every_issue_has_words():
-    source = "".join(path.read_text(encoding="utf-8") for path in FOLDER.glob("*.py"))
+    source = "".join(path.read_text(encoding="utf-8") for path in FOLDER.rglob("*.py"))
     assert set(re.findall(r'issues\.report\(\s*"(\w+)"', source)) == set(ENGLISH["issues"])
 
 

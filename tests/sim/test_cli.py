@@ -10,7 +10,7 @@ from sim import cli, contest
 from sim.bench.paper import CONTROLLERS, PRINTED, SCENARIOS, over_seeds
 from sim.bench.paper_departures import VARIANTS
 
-from .test_report import Page
+from .reports.test_report import Page
 
 KEYS = {"scenario", "controller", "energy_kwh", "aux_kwh", "saving_pct", "on_time_pct"}
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 import pytest
 
 from sim.conditions import make_conditions
+from sim.controllers.rivals import Constant, Naive
 from sim.drive import LONGEST_LINE, serve
 from sim.errors import InputError
 from sim.metrics import score
-from sim.plant import Command
-from sim.rivals import Constant, Naive
+from sim.plants.plant import Command
 from sim.runner import simulate
 from sim.scenario import Scenario
-from sim.weather import synthetic
+from sim.weather_year import synthetic
 
 SETTINGS = {"mode": "heat", "aux_gap_k": 2, "setback_hours": [["07:00", "17:00"]], "seed": 0}
 NOON = {"time": "2025-01-14T12:00:00+01:00", "indoor_c": 19.9}

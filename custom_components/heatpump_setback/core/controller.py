@@ -15,22 +15,22 @@ from functools import partial
 
 import numpy as np
 
-from .actuator import Actuator
-from .arrivals import KEPT, ON_TIME_K, Arrival, Margin, Recovery
-from .deadband import nudge_k, swings_wide
+from .acting.actuator import Actuator
+from .acting.deadband import nudge_k, swings_wide
+from .acting.override import override_latched
+from .acting.ramp import has_safe_ramp, safe_lead_k, working_share
 from .decision import Decision, Event, Outlook, Reason, Status
+from .house.savings import Savings, revised, total
 from .log import SLOT_S, Log
 from .memory import Memory
 from .observation import Forecast, Observation
-from .outlook import moment, outlook
-from .override import override_latched
-from .ramp import has_safe_ramp, safe_lead_k, working_share
-from .readings import ReadingFilter, Resolution
-from .sampler import LONGEST_GAP_S, Sampler
-from .savings import Savings, revised, total
+from .planning.margin import KEPT, Arrival, Margin, Recovery
+from .planning.outlook import moment, outlook
+from .planning.strategy import CautiousTimer, Plan, Situation, Trainer
 from .schedule import Setback
-from .settings import Mode, Settings
-from .strategy import CautiousTimer, Plan, Situation, Trainer
+from .sensing.readings import ReadingFilter, Resolution
+from .sensing.sampler import LONGEST_GAP_S, Sampler
+from .settings import ON_TIME_K, Mode, Settings
 from .training import Trained, train
 
 RECENT_S = 3 * 86400

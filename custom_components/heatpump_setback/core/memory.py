@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from .arrivals import Arrival, Recovery
-from .aux_watch import Lessons
-from .savings import DaySaving
+from .acting.aux_watch import Lessons
+from .house.savings import DaySaving
+from .planning.margin import Arrival, Recovery
 
 
 @dataclass

@@ -45,7 +45,7 @@ class Forecast:
             known = {
                 stamp: value
                 for stamp, point in stamped
-                if (value := getattr(point, name)) is not None and _possible(name, value)
+                if (value := getattr(point, name)) is not None and possible(name, value)
             }
             stamps = sorted(known)
             self._series[name] = (np.array(stamps), np.array([known[s] for s in stamps], float))
@@ -91,11 +91,12 @@ class Observation:
         faults: dict[str, Any] = {
             name: None
             for name in RANGES
-            if (value := getattr(self, name)) is not None and not _possible(name, value)
+            if (value := getattr(self, name)) is not None and not possible(name, value)
         }
         return replace(self, **faults) if faults else self
 
 
-def _possible(name: str, value: float) -> bool:
+def possible(name: str, value: float) -> bool:
+    """Return whether a value of one of the RANGES is within it."""
     low, high = RANGES[name]
     return low <= value <= high

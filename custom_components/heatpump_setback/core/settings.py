@@ -6,6 +6,9 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
+ON_TIME_K = 0.5
+"""A room within this of comfort has arrived."""
+
 
 class Mode(StrEnum):
     """The side that a controller works on. A heat/cool thermostat has one controller for each."""

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .guided import Guided
-from .identify import fit_response
+from .house.fitting import fit_response
+from .house.response import ResponseModel
+from .house.savings import DaySaving, estimate_savings
 from .log import Batch
-from .model_free import train_model_free
-from .response import ResponseModel
-from .savings import DaySaving, estimate_savings
+from .paper.model_free import train_model_free
+from .planning.guided import Guided
+from .planning.strategy import CautiousTimer, Policy, Trainer
 from .settings import Settings, Strategy
-from .strategy import CautiousTimer, Policy, Trainer
 
 
 @dataclass(frozen=True)

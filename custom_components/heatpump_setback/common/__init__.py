@@ -1,0 +1,1 @@
+"""The entry's settings, repair issues, calls and unit conversions; may import `core`."""

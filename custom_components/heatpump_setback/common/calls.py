@@ -1,0 +1,34 @@
+"""Calls to other integrations' actions, which may raise anything or never return."""
+
+from __future__ import annotations
+
+import asyncio
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+
+from ..const import CALL_TIMEOUT_S
+
+
+class CallError(Exception):
+    """An action of another integration failed."""
+
+
+async def async_call(
+    hass: HomeAssistant,
+    domain: str,
+    service: str,
+    data: dict[str, Any],
+    *,
+    response: bool = False,
+    timeout_s: float = CALL_TIMEOUT_S,
+) -> dict[str, Any]:
+    """Call an action and wait for it. Raises CallError, whatever went wrong."""
+    try:
+        async with asyncio.timeout(timeout_s):
+            result = await hass.services.async_call(
+                domain, service, data, blocking=True, return_response=response
+            )
+    except Exception as error:  # Integrations let their libraries' own errors through.
+        raise CallError(str(error) or type(error).__name__) from error
+    return dict(result or {})

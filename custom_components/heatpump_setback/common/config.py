@@ -1,0 +1,104 @@
+"""A config entry's data and options as one typed record, in Celsius whatever the system uses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+
+from ..core.settings import Mode, Strategy
+
+COMFORT_KEY = {Mode.HEAT: "comfort_c", Mode.COOL: "cool_comfort_c"}
+SETBACK_KEY = {Mode.HEAT: "setback_c", Mode.COOL: "cool_setback_c"}
+ENTITY_KEYS = (
+    "thermostat",
+    "schedule",
+    "room_sensor",
+    "outdoor_sensor",
+    "irradiance_sensor",
+    "weather",
+    "meter",
+    "aux_signal",
+    "aux_relay",
+    "windows",
+    "presence",
+    "price_source",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """The field names are the stored keys."""
+
+    thermostat: str
+    schedule: str
+    invert_schedule: bool = False
+
+    comfort_c: float = 20.5
+    setback_c: float = 15.0
+    cool_comfort_c: float = 24.0
+    cool_setback_c: float = 27.0
+    strategy: str = Strategy.GUIDED.value
+    observe_only: bool = False
+
+    room_sensor: str | None = None
+    outdoor_sensor: str | None = None
+    irradiance_sensor: str | None = None
+    weather: str | None = None
+    meter: str | None = None
+    aux_signal: str | None = None
+    aux_relay: str | None = None
+    windows: Sequence[str] = ()
+    presence: Sequence[str] = ()
+    arrivals_only: bool = False
+    price_source: str | None = None
+
+    aux_gap_k: float = 1.5
+    """0 for a thermostat that never calls aux by the gap."""
+    aux_after_min: float = 0
+    """0 for a thermostat that never calls aux by run time."""
+    write_budget: int = 96
+    step_k: float = 0
+    """0 takes the thermostat's word."""
+    range_gap_k: float = 0
+    frost_c: float = 7.0
+    highest_c: float = 32.0
+
+    relay_min_on_min: float = 5
+    relay_min_off_min: float = 5
+    relay_max_run_min: float = 120
+    relay_lockout_c: float = 10.0
+
+    boost_k: float = 0
+    peak_price: float = 0.4
+    off_peak_price: float = 0.2
+
+    @classmethod
+    def of(cls, entry: ConfigEntry) -> Config:
+        """Read an entry."""
+        return cls.from_values({**entry.data, **entry.options})
+
+    @classmethod
+    def from_values(cls, values: Mapping[str, Any]) -> Config:
+        """Read stored keys. Unknown ones may come from a later release, and are passed over."""
+        return cls(**{f.name: values[f.name] for f in fields(cls) if f.name in values})
+
+    def comfort(self, mode: Mode) -> float:
+        """Return one side's comfort temperature."""
+        return self.comfort_c if mode is Mode.HEAT else self.cool_comfort_c
+
+    def setback(self, mode: Mode) -> float:
+        """Return one side's set-back temperature, which gives way when comfort passes it."""
+        if mode is Mode.HEAT:
+            return min(self.setback_c, self.comfort_c)
+        return max(self.cool_setback_c, self.cool_comfort_c)
+
+    def entity_ids(self) -> list[str]:
+        """Return every entity that is used, once each."""
+        found: list[str] = []
+        for key in ENTITY_KEYS:
+            value = getattr(self, key)
+            found += [value] if isinstance(value, str) else value or ()
+        return list(dict.fromkeys(found))

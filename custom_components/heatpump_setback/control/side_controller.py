@@ -1,0 +1,169 @@
+"""One side's controller, with its slow work in the executor and its failures contained."""
+
+from __future__ import annotations
+
+import asyncio
+import math
+import time
+from dataclasses import replace
+
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+from numpy.random import default_rng  # By name, or numpy would load it late, in the event loop.
+
+from ..common.config import Config
+from ..common.issues import Issues
+from ..const import DAY_S, HOUR_S, LOGGER
+from ..core.controller import Controller
+from ..core.decision import Decision, Outlook, Reason, Status
+from ..core.log import Log
+from ..core.memory import Memory
+from ..core.observation import Observation
+from ..core.schedule import Setback
+from ..core.settings import Mode, Settings, Strategy
+from ..devices.thermostat import Dial
+
+DECISION_LIMIT_S = 2.0
+TRAINING_LIMIT_S = 300
+OUTLOOK_LIMIT_S = 60
+OUTLOOK_EVERY_S = 1800
+RETRY_S = HOUR_S
+
+
+def settings_for(hass: HomeAssistant, mode: Mode, config: Config, dial: Dial) -> Settings:
+    """Return one side's settings, with temperatures that the thermostat can be given."""
+    comfort_c = min(max(within(config.comfort(mode), dial), 5.0), 35.0)
+    setback_c = min(max(within(config.setback(mode), dial), 4.0), 40.0)
+    return Settings(
+        mode=mode,
+        comfort_c=comfort_c,
+        setback_c=mode.sign * min(mode.sign * setback_c, mode.sign * comfort_c),
+        aux_gap_k=config.aux_gap_k or None,
+        aux_after_min=config.aux_after_min or None,
+        setpoint_step_k=dial.step_k,
+        latitude=hass.config.latitude,
+        longitude=hass.config.longitude,
+        strategy=Strategy(config.strategy),
+        boost_k=config.boost_k if config.price_source else 0.0,
+    )
+
+
+def within(value_c: float, dial: Dial) -> float:
+    """Return a temperature inside the thermostat's and the user's limits."""
+    return min(max(value_c, dial.least_c), dial.most_c)
+
+
+class Side:
+    """Heating or cooling."""
+
+    def __init__(
+        self, hass: HomeAssistant, settings: Settings, log: Log, memory: Memory, issues: Issues
+    ) -> None:
+        """Start from what was stored."""
+        self._hass, self._issues, self.mode = hass, issues, settings.mode
+        self.controller = self._new_controller(settings, log, memory)
+        self.decision: Decision | None = None
+        self.outlook = Outlook()
+        self.savings = self.controller.savings
+        """Added up once a training, rather than at each look."""
+        self.training_error: str | None = None
+        self._training = asyncio.Lock()
+        self._retry_at = math.inf
+        self._outlook_for: tuple[object, ...] = ()
+        self._logged: Exception | None = None
+
+    def step(self, observation: Observation, setbacks: tuple[Setback, ...]) -> Decision:
+        """Decide. If that raises, the cautious timer does; if that raises too, comfort holds."""
+        controller, began = self.controller, time.perf_counter()
+        decision = Decision(controller.settings.comfort_c, Status.COMFORT, Reason.FALLBACK)
+        for _ in range(2):
+            try:
+                decision = controller.step(observation, setbacks)
+                break
+            except Exception as error:  # noqa: BLE001 - no fault of ours may leave a house cold
+                controller.fall_back(controller.failure or error)
+        if (took_s := time.perf_counter() - began) > DECISION_LIMIT_S and not controller.failure:
+            controller.fall_back(TimeoutError(f"a decision took {took_s:.1f} s"))
+        if controller.failure is not None and controller.failure is not self._logged:
+            self._logged = controller.failure
+            self._retry_at = observation.time.timestamp() + RETRY_S
+            LOGGER.error("A decision failed; the cautious timer takes over", exc_info=self._logged)
+            self._issues.report("strategy_failed", self.mode, error=repr(self._logged))
+        self.decision = decision
+        return decision
+
+    def pause(self, observation: Observation) -> None:
+        """Close the sample under way, as the thermostat has left this side."""
+        self.step(observation, ())
+        self.decision, self.outlook, self._outlook_for = None, Outlook(), ()
+        self.controller.memory.latched = False
+
+    def comfort_setpoint_c(self) -> float:
+        """Return the comfort temperature on the thermostat's own scale of reading."""
+        return self.controller.settings.comfort_c + self.controller.offset_k
+
+    def training_due(self, now: float) -> bool:
+        """Return whether to train now."""
+        return not self._training.locked() and (
+            now >= self._retry_at or self.controller.training_due(dt_util.utc_from_timestamp(now))
+        )
+
+    async def async_train(self, installed: float) -> None:
+        """Train and swap in the result. On a failure the last good policy stays."""
+        async with self._training:
+            controller, now = self.controller, dt_util.utcnow()
+            self._retry_at = math.inf
+            try:
+                async with asyncio.timeout(TRAINING_LIMIT_S):
+                    trained = await self._hass.async_add_executor_job(controller.training_job(now))
+            except Exception as error:  # noqa: BLE001 - as in step
+                if self.training_error is None:
+                    LOGGER.exception("Training failed; the last good policy stays in charge")
+                self.training_error, self._retry_at = repr(error), now.timestamp() + RETRY_S
+                self._issues.report("strategy_failed", self.mode, error=self.training_error)
+                return
+            # What the recorder saw before we were installed is not our saving.
+            ours = tuple(day for day in trained.savings if day.day * DAY_S >= installed)
+            controller.adopt(replace(trained, savings=ours))
+            self.savings = controller.savings
+            self.training_error, self._outlook_for = None, ()
+            self._issues.clear("strategy_failed", self.mode)
+
+    def outlook_due(self, now: float, setbacks: tuple[Setback, ...]) -> bool:
+        """Return True each half hour, and once whenever the plan's premises have changed."""
+        decision = self.decision
+        premises = (
+            now // OUTLOOK_EVERY_S,
+            setbacks,
+            self.controller.settings,
+            decision and (decision.status, decision.indoor_c is None),
+        )
+        due, self._outlook_for = premises != self._outlook_for, premises
+        return due
+
+    async def async_look_ahead(self) -> None:
+        """Renew the outlook. It is only for show, so a failure leaves it empty."""
+        try:
+            async with asyncio.timeout(OUTLOOK_LIMIT_S):
+                self.outlook = await self._hass.async_add_executor_job(
+                    self.controller.outlook_job()
+                )
+        except Exception as error:  # noqa: BLE001 - as in step
+            self.outlook = Outlook()
+            self._issues.outage("the plan for the next day", repr(error))
+        else:
+            self._issues.outage("the plan for the next day", None)
+
+    def reset(self) -> None:
+        """Forget the house. What has been saved so far stays on the books."""
+        old = self.controller
+        self.controller = self._new_controller(
+            old.settings, Log(), Memory(savings=old.memory.savings)
+        )
+        self._outlook_for = ()
+
+    @staticmethod
+    def _new_controller(settings: Settings, log: Log, memory: Memory) -> Controller:
+        # Seeded by the day, so that a report of a fault can be replayed.
+        rng = default_rng(int(dt_util.utcnow().timestamp() // DAY_S))
+        return Controller(settings, rng, log=log, memory=memory)

@@ -1,0 +1,112 @@
+"""From a temperature wanted in the room to a setpoint on the thermostat."""
+
+from __future__ import annotations
+
+import math
+
+from ..observation import Observation
+from ..sensing.readings import ReadingFilter, Resolution
+from ..settings import Mode, Settings
+from .aux_watch import AuxWatch, Lessons
+from .ramp import REST_S, AuxLimits, ramp_setpoint, rest_setpoint, snap, snap_down
+
+OFFSET_TIME_S = 2400
+LARGEST_OFFSET_K = 5.0
+FROST_C = 6.5
+
+
+class Actuator:
+    """Comfort follows the room sensor; the aux gap follows the thermostat's own reading."""
+
+    def __init__(self, lessons: Lessons) -> None:
+        """Start from what is known about aux."""
+        self.watch = AuxWatch(lessons)
+        self.resolution = Resolution()
+        self.interval_s = 300.0
+        self.offset_k = 0.0
+        """What the thermostat reads above the room sensor. It moves in steps, to spare writes."""
+        self._smooth_k: float | None = None
+        self._filter = ReadingFilter()
+        self._time: float | None = None
+        self._defrosting = self._frosty = False
+        self._reading_c: float | None = None
+        self._setpoint_c: float | None = None
+
+    def observe(
+        self, observation: Observation, indoor_c: float | None, aux: bool, settings: Settings
+    ) -> None:
+        """Take an observation, with the filtered room temperature and whether aux runs."""
+        now = observation.time.timestamp()
+        span_s = 0.0 if self._time is None else now - self._time
+        self._time, self._defrosting = now, observation.defrosting
+        self._frosty = observation.outdoor_c is None or observation.outdoor_c <= FROST_C
+        if 0 < span_s <= 1200:
+            # Lean toward the long spans: they are what a run or a ramp has to survive.
+            weight = 0.5 if span_s > self.interval_s else 0.1
+            self.interval_s = max(self.interval_s + weight * (span_s - self.interval_s), 60.0)
+        own_c = self._filter.accept(now, observation.thermostat_c)
+        if own_c is not None and indoor_c is not None:
+            self._follow_offset(own_c - indoor_c, span_s, settings)
+        elif observation.thermostat_c is None:
+            self.offset_k, self._smooth_k = 0.0, None
+        self._reading_c = own_c
+        if own_c is None and indoor_c is not None:
+            self._reading_c = indoor_c + self.offset_k
+        if self._reading_c is not None:
+            self.resolution.feed(self._reading_c)
+            if settings.mode is Mode.HEAT and observation.in_control:
+                self.watch.observe(observation, aux, self._reading_c, settings)
+
+    def limits(self, settings: Settings) -> AuxLimits:
+        """Return when aux is believed to start; there is none in cooling."""
+        return self.watch.limits(settings) if settings.mode is Mode.HEAT else AuxLimits(None, None)
+
+    def sag_k(self) -> float:
+        """Return how far the room may fall during a defrost, in weather that calls for one."""
+        return self._frosty * max(self.watch.sag_k - self.resolution.step_k / 2, 0.0)
+
+    def guard_k(self) -> float:
+        """Return how far the room may be below its last reading by the next look."""
+        return max(self.resolution.step_k / 2, self.sag_k())
+
+    def setpoint(
+        self, now: float, goal_c: float, least_c: float, settings: Settings, due: float = math.inf
+    ) -> float:
+        """Return the setpoint toward `goal_c`. Up to `least_c` it is sent whole, aux or not.
+
+        No rest is taken so shortly before comfort is `due` that it would make the room late.
+        """
+        goal_c = snap(goal_c + self.offset_k, settings)
+        least_c = snap(least_c + self.offset_k, settings)
+        reading_c, setpoint_c = self._reading_c, goal_c
+        ramping = settings.mode is Mode.HEAT and goal_c > least_c
+        if ramping and reading_c is not None:
+            limits = self.limits(settings)
+            may_rest = goal_c > reading_c and due - now > REST_S + self.interval_s
+            if may_rest and self.watch.resting(now, limits, self.interval_s):
+                setpoint_c = min(goal_c, rest_setpoint(reading_c, settings, self.resolution.step_k))
+            elif may_rest and self.watch.fired:
+                # A setpoint at the room lets aux go, and the compressor runs on in its deadband.
+                setpoint_c = min(goal_c, snap_down(reading_c, settings))
+            elif limits.gap_k is not None:
+                # The room has further to fall while the unit defrosts.
+                gap_k = limits.gap_k - self._defrosting * min(self.sag_k(), limits.gap_k / 2)
+                setpoint_c = ramp_setpoint(
+                    goal_c, reading_c, self._setpoint_c, settings, gap_k, self.guard_k()
+                )
+            setpoint_c = max(setpoint_c, least_c)
+        self._setpoint_c = setpoint_c
+        self.watch.commit(setpoint_c, reading_c, ramping=ramping and setpoint_c > least_c)
+        return setpoint_c
+
+    def held_c(self, default_c: float) -> float:
+        """Return the last setpoint on the room's scale, or `default_c` before the first."""
+        return default_c if self._setpoint_c is None else self._setpoint_c - self.offset_k
+
+    def _follow_offset(self, offset_k: float, span_s: float, settings: Settings) -> None:
+        offset_k = min(max(offset_k, -LARGEST_OFFSET_K), LARGEST_OFFSET_K)
+        if self._smooth_k is None:
+            self._smooth_k = self.offset_k = offset_k
+        self._smooth_k += (offset_k - self._smooth_k) * -math.expm1(-abs(span_s) / OFFSET_TIME_S)
+        if abs(self._smooth_k - self.offset_k) >= max(settings.setpoint_step_k / 2, 0.25):
+            self.offset_k = self._smooth_k

@@ -1,0 +1,93 @@
+"""Moves a thermostat's setpoint without making it call auxiliary heat."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..settings import Mode, Settings
+
+GUARD_K = 0.2
+"""Room left inside the aux gap for the room to sag between two readings."""
+SMALLEST_RISE_K = 0.45
+"""Smaller rises are not worth a write, unless the unit would stop without them."""
+STARTING_LEAD_K = 0.25
+"""The least lead with which a thermostat can be expected to run."""
+LEAST_LEAD_K = 0.75
+"""The guard never grows so far that the unit would be led by less than this at each rise."""
+REST_S = 300
+_TINY = 1e-6
+
+
+@dataclass(frozen=True, slots=True)
+class AuxLimits:
+    """When the thermostat is believed to call aux. None: never for that cause."""
+
+    gap_k: float | None
+    after_s: float | None
+
+
+def snap(value_c: float, settings: Settings) -> float:
+    """Round to the thermostat's step; a tie goes to the comfortable side."""
+    step, sign = settings.setpoint_step_k, settings.mode.sign
+    if step == 0:
+        return round(value_c, 2)
+    steps = math.floor(sign * (value_c - settings.setpoint_origin_c) / step + 0.5 + _TINY)
+    return round(settings.setpoint_origin_c + sign * steps * step, 4)
+
+
+def snap_down(value_c: float, settings: Settings) -> float:
+    """Return the highest setpoint of the thermostat that is not above `value_c`."""
+    step = settings.setpoint_step_k or 0.01
+    steps = math.floor((value_c - settings.setpoint_origin_c) / step + _TINY)
+    return round(settings.setpoint_origin_c + steps * step, 4)
+
+
+def safe_lead_k(gap_k: float, guard_k: float) -> float:
+    """Return the largest lead that is inside the gap with the room `guard_k` below its reading."""
+    return gap_k - max(min(GUARD_K, gap_k / 5), min(guard_k, gap_k - LEAST_LEAD_K), 0.0)
+
+
+def has_safe_ramp(settings: Settings, limits: AuxLimits) -> bool:
+    """Return whether a room that has reached one setpoint can be sent the next inside the gap."""
+    if settings.mode is Mode.COOL or limits.gap_k is None:
+        return True
+    return max(settings.setpoint_step_k, STARTING_LEAD_K) < limits.gap_k - _TINY
+
+
+def ramp_setpoint(
+    goal_c: float,
+    reading_c: float,
+    current_c: float | None,
+    settings: Settings,
+    gap_k: float,
+    guard_k: float = 0.0,
+) -> float:
+    """Return the next heating setpoint on the way to `goal_c`, given the one in force."""
+    goal_c = snap(goal_c, settings)
+    highest_c = snap_down(reading_c + safe_lead_k(gap_k, guard_k), settings)
+    if highest_c - reading_c < STARTING_LEAD_K:
+        # A coarse step: rather use up the guard than stall.
+        most_k = min(gap_k - 0.02, STARTING_LEAD_K + settings.setpoint_step_k)
+        highest_c = max(highest_c, snap_down(reading_c + most_k, settings))
+    wanted_c = min(goal_c, highest_c)
+    if current_c is None or current_c > goal_c:
+        return wanted_c
+    lead_k = current_c - reading_c
+    if wanted_c < current_c:
+        return current_c if lead_k < gap_k - min(GUARD_K, gap_k / 5) / 2 else wanted_c
+    worth_writing = wanted_c == goal_c or wanted_c - current_c >= SMALLEST_RISE_K
+    return wanted_c if worth_writing or lead_k < STARTING_LEAD_K else current_c
+
+
+def rest_setpoint(reading_c: float, settings: Settings, resolution_k: float) -> float:
+    """Return a heating setpoint far enough under the room to stop the unit."""
+    return snap_down(reading_c - 0.6 - resolution_k / 2, settings)
+
+
+def working_share(limits: AuxLimits, interval_s: float) -> float:
+    """Return the share of a long recovery that is left between rests."""
+    if limits.after_s is None:
+        return 1.0
+    run_s = max(math.ceil(limits.after_s / interval_s - 1.1), 1) * interval_s
+    return run_s / (run_s + math.ceil(REST_S / interval_s) * interval_s)

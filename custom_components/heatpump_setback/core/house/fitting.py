@@ -1,0 +1,276 @@
+"""Fits the response model to the log.
+
+The fit minimises the error of predictions up to four hours ahead, which is what a recovery needs,
+by Levenberg-Marquardt. Wide priors keep the house physical while there are only a few days of data.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..log import SLOT_H, Batch
+from ..observation import Floats
+from ..settings import Mode, Settings
+from .drivers import Weather
+from .response import Parameters, ResponseModel, capacity, drive, transition, wetness
+from .series import ASSUMED_OUTDOOR_C, Mask, Series
+from .unit import Effort, Unit, effort, recognise
+
+WINDOW_DAYS = 28
+MEMORY_DAYS = 120
+"""How far back recoveries are looked for when there are few in the window."""
+HALF_LIVES = 4
+"""How many times a sample's weight halves across the window."""
+HORIZON = 16
+STRIDE = 5
+"""Slots between predictions' starts. It does not divide a day, so all times of day get a turn."""
+ITERATIONS = 12
+EMITTER_SLOTS = 48
+WET_PART_LOAD = 0.3
+"""Assumed, without a meter, for what a lagging emitter gains from running cooler."""
+SAMPLES = 12
+BLUR = np.array([1, 2, 2, 2, 1]) / 8
+FEW_RECOVERIES = 3
+_PART_LOAD = 8
+
+
+def heat_bounds(
+    p: Parameters, did: Effort, inputs: Weather, reference: float
+) -> tuple[Floats, Floats]:
+    """Return the least and the most heat that the unit gave, by candidate and slot."""
+    full = capacity(p, inputs.outdoor - reference)
+    low = full * (did.low + p.part_load * did.eased) + p.aux_gain * did.aux
+    return low, low + full * (did.high - did.low)
+
+
+def _prior(mode: Mode, unit: Unit) -> tuple[Floats, Floats]:
+    """Return the mean and the standard deviation of what _unpack takes."""
+    heating = mode is Mode.HEAT
+    table = [
+        (np.log(0.25), 1.0),  # air
+        (np.log(0.028 if heating else 0.04), 0.8),  # loss
+        (np.log(0.2), 1.5),  # masses
+        (np.log(0.1), 1.5),
+        (np.log(0.025), 0.8),
+        (np.log(0.3), 1.2),  # the emitter's lag in hours
+        (0.0, 2.0),  # logit of the direct share
+        (0.02 if heating else 0.01, 0.015),  # capacity slope
+        unit.part_load,
+        (np.log(0.35 if unit.full_power_w else 1.0), 0.5),  # aux gain
+        (0.15, 0.2),  # wall lag
+        (0.08 * mode.sign, 0.12),  # gains, in the order of Weather.gains
+        (0.08, 0.15),
+        (0.08, 0.15),
+        (0.0, 0.04),
+        (0.0, 0.015),
+        (0.0, 0.015),
+    ]
+    mean, spread = np.array(table).T
+    return mean, spread
+
+
+def _unpack(vectors: Floats) -> Parameters:
+    v = np.atleast_2d(vectors)
+    positive = np.exp(np.clip(v, -9, 4))
+    return Parameters(
+        air=positive[:, 0:1],
+        loss=positive[:, 1:2],
+        masses=positive[:, 2:5],
+        emitter_keep=np.exp(-SLOT_H / np.minimum(positive[:, 5:6], 6.0)),
+        direct=positive[:, 6:7] / (1 + positive[:, 6:7]),
+        capacity_slope=v[:, 7:8],
+        part_load=np.clip(v[:, 8:9], -0.4, 0.95),
+        aux_gain=positive[:, 9:10],
+        wall_lag=v[:, 10:11],
+        gains=v[:, 11:],
+    )
+
+
+class Predictions:
+    """The model's predictions from many starts in a series, given what the unit did."""
+
+    def __init__(
+        self, series: Series, did: Effort, reference: float, horizon: int = HORIZON
+    ) -> None:
+        """Lay out predictions of `horizon` slots; the last one ends with the series."""
+        self.series, self._did, self._reference = series, did, reference
+        self._inputs = series.weather()
+        starts = np.arange(len(series.time) - horizon, -1, -STRIDE)[::-1]
+        self.starts = starts[series.valid[starts]]
+        self._slots = self.starts + np.arange(horizon)[:, None]
+        self.counted: Mask = np.logical_and.accumulate(series.valid[self._slots], axis=0)
+        self._first = np.vstack([series.room[self.starts], series.masses()[:, self.starts]])
+        self._seen = series.room[self._slots + 1]
+        self._past = np.maximum(self.starts - 1 - np.arange(EMITTER_SLOTS)[:, None], 0)
+        self._known = bool((did.low == did.high)[series.valid].all())
+
+    def errors(self, p: Parameters) -> Floats:
+        """Return predicted less measured room temperature, by candidate, lead time and start."""
+        inflow = drive(p, self._inputs)
+        low, high = heat_bounds(p, self._did, self._inputs, self._reference)
+        steady = np.clip(p.loss * self.series.room[1:] - inflow, low, high)
+        kernel = p.emitter_keep ** np.arange(EMITTER_SLOTS)
+        kernel /= kernel.sum(axis=1, keepdims=True)
+        emitter = kernel[:, None, :] @ steady[:, self._past]
+        first = np.broadcast_to(self._first, (len(inflow), *self._first.shape))
+        state = np.concatenate([first, emitter], axis=1)
+        matrix, by_heat, by_drive = transition(p)
+        by_input = np.stack([by_drive, by_heat], axis=2)
+        errors = np.empty((len(inflow), *self._slots.shape))
+        for k, slots in enumerate(self._slots):
+            state = matrix @ state + by_input @ np.stack([inflow[:, slots], low[:, slots]], axis=1)
+            if not self._known:
+                # Where the output is not known, the thermostat gave what it took to hold the room.
+                needed = (self._seen[k] - state[:, 0]) / by_heat[:, :1]
+                extra = np.clip(needed, 0, high[:, slots] - low[:, slots])
+                state += by_heat[:, :, None] * extra[:, None, :]
+            errors[:, k] = state[:, 0] - self._seen[k]
+        return errors
+
+
+def _solve(
+    predictions: Predictions, weights: Floats, mean: Floats, spread: Floats, first: Floats
+) -> tuple[Floats, Floats, float]:
+    """Return the most probable parameters, their covariance, and the typical error."""
+    recency = predictions.counted * weights[predictions.starts]
+    growth = np.sqrt(0.3 + 0.7 * np.arange(1, HORIZON + 1) / HORIZON)[:, None]
+    # Overlapping predictions share their errors; together they are worth about one an hour.
+    worth = recency * STRIDE / (4 * HORIZON)
+    z, damping, step = (first - mean) / spread, 0.01, 1e-4
+    precision, error_k = np.eye(len(mean)), 1.0
+    for _ in range(ITERATIONS):
+        nudged = z + np.vstack([np.zeros(len(z)), step * np.eye(len(z))])
+        errors = predictions.errors(_unpack(mean + spread * nudged)) / growth
+        error_k = max(1.25 * float((recency * np.abs(errors[0])).sum() / recency.sum()), 0.04)
+        huber = np.minimum(1, 2 * error_k / np.maximum(np.abs(errors[0]), 1e-9))
+        weight = np.sqrt(worth * huber) / error_k
+        residual = (weight * errors[0]).ravel()
+        jacobian = (weight * (errors[1:] - errors[0]) / step).reshape(len(z), -1)
+        precision = jacobian @ jacobian.T + np.eye(len(z))
+        gradient = jacobian @ residual + z
+        dampings = damping * np.array([0.03, 1, 30, 1000])
+        scale = np.eye(len(z)) + 0.01 * np.diag(np.diag(precision))
+        trials = z - np.array([np.linalg.solve(precision + d * scale, gradient) for d in dampings])
+        tried = weight * predictions.errors(_unpack(mean + spread * trials)) / growth
+        losses = (tried**2).sum(axis=(1, 2)) + (trials**2).sum(axis=1)
+        best = int(np.argmin(np.nan_to_num(losses, nan=np.inf)))
+        gain = residual @ residual + z @ z - losses[best]
+        if not gain > 0:
+            damping *= 3e4
+            continue
+        z, damping = trials[best], max(dampings[best], 1e-3)
+        if gain < 0.3:
+            break
+    return mean + spread * z, np.linalg.inv(precision) * np.outer(spread, spread), error_k
+
+
+def _rises(series: Series) -> Floats:
+    """Return, for slots in which the room was raised on demand, its rise over the last 12 hours."""
+    span = 48
+    padded = np.concatenate(
+        [np.full(span, np.inf), np.where(series.valid, series.room[1:], np.inf)]
+    )
+    lowest = np.lib.stride_tricks.sliding_window_view(padded, span + 1).min(axis=1)
+    asked = np.fmin(series.room[1:], series.setpoint) - lowest
+    worked = (series.lead_k() > -0.3) & (series.running != 0) & ~(series.power_w < 50)
+    return np.asarray(
+        np.where(series.raised() & worked & series.valid & (asked >= 0.3), asked, 0.0)
+    )
+
+
+def _weights(series: Series, recoveries: Floats, window_days: float) -> Floats:
+    """Return each slot's weight. Recoveries age only as newer ones come.
+
+    Where set-backs are skipped because they do not pay, the evidence for that must not fade.
+    """
+    age = (series.time[-1] - series.time) / 86400
+    for newer, time in enumerate(recoveries[::-1][: int(window_days)]):
+        around = slice(*np.searchsorted(series.time, [time - 12 * 3600, time + 8 * 3600]))
+        age[around] = np.minimum(age[around], newer + 1)
+    return np.asarray(np.where(age <= window_days, 0.5 ** (HALF_LIVES * age / window_days), 0.0))
+
+
+def fit_response(
+    batch: Batch,
+    settings: Settings,
+    window_days: float = WINDOW_DAYS,
+    need_recovery: bool = True,
+    previous: ResponseModel | None = None,
+) -> ResponseModel | None:
+    """Fit the last days of a batch; None until it holds half a day and a recovery.
+
+    Starting from the `previous` fit only saves time.
+    """
+    if len(batch):
+        batch = batch.since(batch.time[-1] - max(window_days, MEMORY_DAYS) * 86400)
+    if len(batch) < 40:
+        return None
+    series = Series.of(batch, settings)
+    rises = _rises(series)
+    moments = series.time[rises > 0]
+    recoveries = moments[np.diff(moments, prepend=-np.inf) > 3 * 3600]
+    if need_recovery and len(recoveries) == 0:
+        return None
+    reference = settings.mode.sign * ASSUMED_OUTDOOR_C[settings.mode]
+    gap_k = settings.aux_gap_k if settings.mode is Mode.HEAT else None
+    weights = _weights(series, recoveries, window_days)
+    # What has no weight is left out, but for a day and a half in which the masses settle.
+    first_time = series.time[np.argmax(weights > 0)] - 1.5 * 86400
+    series = Series.of(batch.since(first_time), settings)
+    weights = weights[-len(series.time) :]
+    series = replace(series, valid=series.valid & (weights > 0))
+    unit = recognise(series, weights, reference, gap_k)
+    mean, spread = _prior(settings.mode, unit)
+    first = mean
+    if previous is not None and previous.recoveries > FEW_RECOVERIES:
+        kinds = {(u.modulating, u.full_power_w is None) for u in (unit, previous.unit)}
+        first = previous.vector if len(kinds) == 1 else mean
+    predictions = Predictions(*_smoothed(series, effort(series, unit)), reference)
+    if predictions.counted.sum() < 2 * HORIZON:
+        return None
+    best, covariance, error_k = _solve(predictions, weights, mean, spread, first)
+    wet = wetness(_unpack(best))
+    if unit.full_power_w is None:
+        if settings.mode is Mode.HEAT and unit.modulating and not np.isnan(series.running).all():
+            # An inverter's lag is hard to see without a meter, and missing it costs more.
+            wet = max(wet, 0.7)
+        best[_PART_LOAD] = 0.8 * mean[_PART_LOAD] + WET_PART_LOAD * wet
+    draws = np.random.default_rng(0).standard_normal((SAMPLES // 2, len(best)))
+    others = np.vstack([draws, -draws]) @ np.linalg.cholesky(covariance).T
+    return ResponseModel(
+        parameters=_unpack(best),
+        vector=best,
+        sign=settings.mode.sign,
+        unit=unit,
+        wetness=wet,
+        part_load_spread=float(np.sqrt(covariance[_PART_LOAD, _PART_LOAD])),
+        error_k=error_k,
+        recoveries=len(recoveries),
+        deepest_k=float(rises.max()),
+        samples=_unpack(best + others),
+    )
+
+
+def _smoothed(series: Series, did: Effort) -> tuple[Series, Effort]:
+    """Blur the room and its causes alike, which leaves a linear house's response as it is.
+
+    The thermostat's cycles would otherwise read as a house that ignores its heating.
+    """
+    half = len(BLUR) // 2
+
+    def blur(values: Floats) -> Floats:
+        return np.convolve(np.pad(values, half, "edge"), BLUR, "valid")
+
+    whole = blur(series.valid.astype(float)) > 0.999
+    whole[-half:] = False
+    blurred = replace(
+        series,
+        valid=whole,
+        room=blur(series.room),
+        outdoor=blur(series.outdoor),
+        sun_w_m2=blur(series.sun_w_m2),
+        setback=blur(series.setback),
+    )
+    return blurred, Effort(blur(did.low), blur(did.high), blur(did.eased), blur(did.aux))

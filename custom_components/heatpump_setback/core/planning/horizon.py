@@ -1,0 +1,200 @@
+"""Where the house stands now and what lies ahead, in the response model's terms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..house.drivers import weather
+from ..house.fitting import EMITTER_SLOTS, heat_bounds
+from ..house.response import ResponseModel
+from ..house.series import ASSUMED_OUTDOOR_C, Series
+from ..house.unit import effort
+from ..log import SLOT_H, SLOT_S, Batch
+from ..observation import Floats, Forecast
+from ..sensing.sun import clear_sky_w_m2, clearness
+from .strategy import Situation
+
+DAY_S = 86400
+SURPRISE_SLOTS = 16
+SURPRISE_SHARE = 0.5
+SURPRISE_HOURS = 6.0
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """Consecutive slots from `now`."""
+
+    now: float
+    state: Floats
+    inflow: Floats
+    full: Floats
+    """The compressor's full output."""
+    tariff: Floats
+    """What a slot at full power costs: in money where there are prices, else in energy."""
+    doubt: Floats | None = None
+    """How unsure the model is of the heat that the compressor has to spare."""
+
+    def after(self, slots: int, state: Floats) -> Horizon:
+        """Return the rest of the horizon, from a state reached after some slots."""
+        return replace(
+            self,
+            now=self.now + slots * SLOT_S,
+            state=state,
+            inflow=self.inflow[slots:],
+            full=self.full[slots:],
+            tariff=self.tariff[slots:],
+            doubt=None if self.doubt is None else self.doubt[slots:],
+        )
+
+
+def look_ahead(model: ResponseModel, situation: Situation, slots: int) -> Horizon:
+    """Estimate the state from the recent log, and lay out the next slots."""
+    now, sign = situation.now, model.sign
+    time = now + SLOT_S * np.arange(slots, dtype=np.float64)
+    middle = time + SLOT_S / 2
+    setback = np.zeros(slots)
+    for s in situation.setbacks:
+        setback[(middle >= s.start.timestamp()) & (middle < s.due)] = 1
+    ahead: list[Floats] = [
+        time,
+        sign * _outdoor_c(situation, middle),
+        sign * _sun(situation, middle),
+        setback,
+    ]
+    room = sign * situation.indoor_c
+    recent = situation.recent
+    if len(recent) == 0 or now - recent.time[-1] > 6 * 3600:
+        inputs = weather(*ahead)
+        inflow, full = model.drive(inputs), model.capacity(inputs)
+        held = np.clip(model.parameters.loss.item() * room - inflow[0], 0, full[0])
+        state = np.array([room, room, room, room, held])
+    else:
+        past = Series.of(recent, situation.settings)
+        behind = (past.time, past.outdoor, past.sun_w_m2, past.setback)
+        joined = weather(*(np.concatenate(pair) for pair in zip(behind, ahead, strict=True)))
+        inputs = joined.part(len(past.time))
+        state, surprise = _state(model, past, situation)
+        fading = SURPRISE_SHARE * np.exp(-SLOT_H * np.arange(slots) / SURPRISE_HOURS)
+        if situation.observation.outdoor_c is None:
+            # Then the surprise is mostly the weather, which lasts.
+            fading = np.ones(slots)
+        inflow, full = model.drive(inputs) + surprise * fading, model.capacity(inputs)
+    doubt = model.doubt(inputs, sign * situation.settings.comfort_c)
+    prices = expected_prices(situation, middle)
+    tariff = model.full_power(inputs) * SLOT_H * (1.0 if prices is None else prices)
+    return Horizon(now, state, inflow, full, tariff, doubt)
+
+
+def _state(model: ResponseModel, past: Series, situation: Situation) -> tuple[Floats, float]:
+    """Return the state, and the heat that has lately come in beyond what the model expected."""
+    inputs, p = past.weather(), model.parameters
+    inflow = model.drive(inputs)
+    did = effort(past, model.unit)
+    low, high = (bound[0] for bound in heat_bounds(p, did, inputs, model.reference))
+    heat = np.clip(p.loss.item() * past.room[1:] - inflow, low, high)
+    kernel = p.emitter_keep.item() ** np.arange(EMITTER_SLOTS)
+    padded = np.concatenate([np.full(EMITTER_SLOTS, heat[0]), heat])
+    emitter = np.convolve(padded, kernel / kernel.sum(), mode="valid")
+    states = np.vstack([past.room, past.masses(), emitter])
+    matrix, by_heat, by_drive = model.step
+
+    first = max(len(heat) - SURPRISE_SLOTS, 0)
+    stepped = matrix[0] @ states[:, first:-1] + by_heat[0] * heat[first:]
+    missed = (past.room[first + 1 :] - stepped) / by_drive[0] - inflow[first:]
+    certain = (past.valid & (low == high))[first:]
+    surprise = float(missed[certain].sum()) / SURPRISE_SLOTS
+
+    state, room, half = states[:, -1].copy(), model.sign * situation.indoor_c, past.resolution_k / 2
+    state[0] = room
+    if half > 0.1 and situation.now - past.time[-1] < 2 * SLOT_S:
+        # A rounded reading only bounds the room. The model says where it is within the bounds.
+        measured = model.sign * np.interp(past.time, situation.recent.time, situation.recent.end_c)
+        state = states[:, first]
+        for k in range(first, len(heat)):
+            state = matrix @ state + by_heat * heat[k] + by_drive * inflow[k]
+            state[0] = min(max(state[0], measured[k] - half), measured[k] + half)
+        state[0] = min(max(state[0], room - half), room + half)
+    return state, surprise
+
+
+def _yesterday(recent: Batch, column: Floats, now: float, time: Floats) -> Floats | None:
+    """Return a column's values at the same times of the last 24 hours, if most are known."""
+    known = ~np.isnan(column) & (recent.time >= now - DAY_S - 2 * SLOT_S)
+    if known.sum() < 72:
+        return None
+    then = now - DAY_S + (time - now) % DAY_S
+    return np.asarray(np.interp(then, recent.time[known] + SLOT_S / 2, column[known]))
+
+
+def _outdoor_c(situation: Situation, time: Floats) -> Floats:
+    """Return the forecast, else yesterday's swing, either one pulled toward the present reading."""
+    now, recent, present = situation.now, situation.recent, situation.observation.outdoor_c
+    times = np.concatenate([[now], time])
+    when, values = situation.forecast.series("outdoor_c")
+    usual = _yesterday(recent, recent.outdoor_c, now, times)
+    fading_s = 12 * 3600.0
+    if len(when) and when[-1] > now:
+        expected, fading_s = np.interp(times, when, values), 4 * 3600.0
+        if usual is not None:
+            expected = np.where(
+                times > when[-1], usual + values[-1] - np.interp(when[-1], times, usual), expected
+            )
+    elif usual is not None:
+        # Only the daily swing repeats; yesterday's trend does not.
+        expected = usual
+    else:
+        known = recent.outdoor_c[~np.isnan(recent.outdoor_c)]
+        last = known[-1] if len(known) else ASSUMED_OUTDOOR_C[situation.settings.mode]
+        expected = np.full(len(times), last if present is None else present)
+    off_k = 0.0 if present is None else present - expected[0]
+    return np.asarray(expected[1:] + off_k * np.exp(-(time - now) / fading_s))
+
+
+def _sun(situation: Situation, time: Floats) -> Floats:
+    """Return forecast irradiance, else the clear sky dimmed by forecast or recent cloud."""
+    settings, recent, forecast = situation.settings, situation.recent, situation.forecast
+    sky = clear_sky_w_m2(time, settings.latitude, settings.longitude)
+    past = clear_sky_w_m2(recent.time + SLOT_S / 2, settings.latitude, settings.longitude)
+    seen = np.nan_to_num(recent.irradiance_w_m2)
+    age_h = (situation.now - recent.time) / 3600
+    typical = float(clearness(np.array(np.nan)))
+    usual = (seen.sum() + 500 * typical) / (past.sum() + 500)
+    weight = np.exp(-age_h)
+    lately = (weight @ seen + 100 * usual) / (weight @ past + 100)
+    expected = sky * (usual + (lately - usual) * np.exp(-(time - situation.now) / (4 * 3600)))
+    when, cloud = forecast.series("cloud_pct")
+    if len(when):
+        dimmed = sky * clearness(np.interp(time, when, cloud))
+        expected = np.where(time <= when[-1], dimmed, expected)
+    when, values = forecast.series("irradiance_w_m2")
+    if len(when):
+        expected = np.where(time <= when[-1], np.interp(time, when, values), expected)
+    return np.asarray(expected)
+
+
+def _published(forecast: Forecast, time: Floats) -> Floats:
+    """Return the listed price at each time, and NaN outside the list."""
+    when, values = forecast.series("price")
+    if len(when) == 0:
+        return np.full(len(time), np.nan)
+    last_s = when[-1] - when[-2] if len(when) > 1 else 3600.0
+    index = np.searchsorted(when, time, side="right") - 1
+    return np.where((index >= 0) & (time < when[-1] + last_s), values[index], np.nan)
+
+
+def expected_prices(situation: Situation, time: Floats) -> Floats | None:
+    """Return listed prices, then those of a day earlier; None if there are no prices."""
+    now, recent, present = situation.now, situation.recent, situation.observation.price
+    prices = _published(situation.forecast, time)
+    if present is not None:
+        listed = situation.forecast.series("price")[0]
+        until = listed[0] if len(listed) and listed[0] > now else now + SLOT_S
+        prices[np.isnan(prices) & (time < min(until, now + 3600))] = present
+    if np.isnan(prices).all():
+        return None
+    usual = _yesterday(recent, recent.price, now, time)
+    earlier = _published(situation.forecast, time - DAY_S)
+    guess = np.where(np.isnan(earlier), np.nanmean(prices) if usual is None else usual, earlier)
+    return np.asarray(np.where(np.isnan(prices), guess, prices))

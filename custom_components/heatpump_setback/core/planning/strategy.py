@@ -1,0 +1,100 @@
+"""What a strategy is given and what it answers, and the cautious timer that needs no learning."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..decision import Reason
+from ..log import Batch
+from ..observation import Floats, Forecast, Observation
+from ..schedule import Setback
+from ..settings import Settings
+from .margin import Margin
+
+CAUTIOUS_DEPTH_K = 1.0
+CAUTIOUS_LEAD_S = 3 * 3600
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """What to do until the next decision, on the room's scale. Times are POSIX times."""
+
+    hold_c: float
+    """The temperature to hold until recovery starts."""
+    reason: Reason = Reason.PLANNED
+    start: float | None = None
+    """From then on the compressor runs flat out toward comfort. None: not before the next plan."""
+    binding: bool = True
+    """Whether a recovery, once started, goes on whatever later plans say."""
+    assist: float | None = None
+    """From then on aux is not held back, because even a constant setpoint would need it today."""
+    arrival_c: float | None = None
+    flat_out_c: Floats | None = None
+    """The room expected at each slot edge from `start`, were the unit never to stop."""
+
+
+@dataclass(frozen=True, slots=True)
+class Situation:
+    """Everything that a decision may depend on."""
+
+    now: float
+    settings: Settings
+    observation: Observation
+    indoor_c: float
+    recent: Batch
+    """The samples of the last three days; there may be gaps, or none at all."""
+    forecast: Forecast
+    setbacks: tuple[Setback, ...]
+    """The set-back in force, if any, and the next ones."""
+    setback: Setback | None
+    """The set-back in force."""
+    floor_c: float
+    """The set-back temperature in force, or the comfort temperature outside a set-back."""
+    recovering: bool
+    margin: Margin
+    rise_k: float
+    """The most that the ramp lets the room gain in one slot."""
+    working_share: float
+    """The share of a recovery that is left between rests."""
+    interval_s: float
+    """The usual time between two observations."""
+    previous: Plan | None
+
+
+class Policy(Protocol):
+    """The result of training. It does not change afterwards, so it can be swapped in whole."""
+
+    def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
+        """Decide. This is called every 15 minutes, inside and outside set-backs."""
+
+
+Trainer = Callable[[Batch, Settings, np.random.Generator], Policy]
+
+
+class CautiousTimer:
+    """A shallow set-back and an early start: on time in nearly any house, before learning."""
+
+    def __init__(self, reason: Reason = Reason.LEARNING) -> None:
+        """Set the reason that plans give."""
+        self._reason = reason
+
+    def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
+        """Time the set-back in force."""
+        if situation.setback is None:
+            return Plan(situation.settings.comfort_c, Reason.SCHEDULE)
+        return self.timed(situation.setback, situation.settings, situation.now)
+
+    def timed(self, setback: Setback, settings: Settings, now: float) -> Plan:
+        """Hold 1 K off comfort, and recover for 3 hours, or a third of a longer set-back."""
+        if setback.end is None:
+            return Plan(setback.floor_c(settings), self._reason)
+        end, sign = setback.due, settings.mode.sign
+        depth_k = sign * (settings.comfort_c - setback.floor_c(settings))
+        # A holiday may go deeper, if it gives back a kelvin every 12 hours.
+        depth_k = min(depth_k, max(CAUTIOUS_DEPTH_K, (end - now) // (12 * 3600)))
+        lead_s = min(max(CAUTIOUS_LEAD_S, (end - setback.start.timestamp()) / 3), 8 * 3600)
+        return Plan(settings.comfort_c - sign * depth_k, self._reason, end - lead_s)

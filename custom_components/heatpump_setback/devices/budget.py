@@ -1,0 +1,54 @@
+"""The daily write budget, spent so that its last writes lead back to comfort."""
+
+from __future__ import annotations
+
+import math
+
+from ..const import DAY_S, Setpoints
+from ..core.acting.override import AUX_BUFFER_K, BUFFER_K
+from ..storage.saved_state import Saved
+from .thermostat import Snapshot
+
+RESERVE = 12
+"""Enough writes to climb back from a deep set-back."""
+FOR_COMFORT = 2
+STALLING_K = 0.3
+SUFFERING_K = BUFFER_K + AUX_BUFFER_K
+"""A room that is this far off matters more than the budget."""
+
+
+class Budget:
+    """Counts over a rolling 24 hours, across restarts."""
+
+    def __init__(self, saved: Saved, writes: int) -> None:
+        """Allow `writes` a day."""
+        self._saved, self._writes = saved, writes
+
+    def used(self, now: float) -> int:
+        """Return the number of writes in the last 24 hours."""
+        self._saved.spent = [time for time in self._saved.spent if abs(now - time) < DAY_S]
+        return len(self._saved.spent)
+
+    def spend(self, now: float) -> None:
+        """Count a write."""
+        self._saved.spent.append(int(now))
+
+    def afford(
+        self, now: float, wanted: Setpoints, comfort: Setpoints, snapshot: Snapshot
+    ) -> Setpoints:
+        """Return what may be written of `wanted`; a side that has to wait keeps its setpoint."""
+        left = self._writes - self.used(now)
+        if left > min(RESERVE, self._writes // 2):
+            return wanted
+        afforded = {}
+        for side, value_c in wanted.items():
+            sign, goal_c = side.sign, comfort[side]
+            room_c = math.nan if snapshot.reading_c is None else snapshot.reading_c
+            present_c = snapshot.setpoints.get(side, goal_c)
+            value_c = sign * min(max(sign * value_c, sign * present_c), sign * goal_c)
+            # Waiting until the unit is about to stop makes each step of the ramp a long one.
+            running = sign * (present_c - room_c) > STALLING_K
+            waits = left <= 0 or (value_c != goal_c and (left <= FOR_COMFORT or running))
+            suffering = sign * (value_c - room_c) > SUFFERING_K and sign * (value_c - present_c) > 0
+            afforded[side] = present_c if waits and not suffering else value_c
+        return afforded

@@ -1,0 +1,218 @@
+"""What the wrapped thermostat reports, and which setpoints it accepts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from homeassistant.components.climate.const import (
+    ATTR_CURRENT_TEMPERATURE,
+    ATTR_HVAC_ACTION,
+    ATTR_HVAC_MODES,
+    ATTR_MAX_TEMP,
+    ATTR_MIN_TEMP,
+    ATTR_PRESET_MODE,
+    ATTR_TARGET_TEMP_HIGH,
+    ATTR_TARGET_TEMP_LOW,
+    ATTR_TARGET_TEMP_STEP,
+    ClimateEntityFeature,
+    HVACAction,
+    HVACMode,
+)
+from homeassistant.components.climate.const import DOMAIN as CLIMATE_DOMAIN
+from homeassistant.const import (
+    ATTR_SUPPORTED_FEATURES,
+    ATTR_TEMPERATURE,
+    STATE_UNAVAILABLE,
+    UnitOfTemperature,
+)
+from homeassistant.core import HomeAssistant, State
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.entity_component import DATA_INSTANCES
+
+from ..common.conversions import celsius, degree_k, from_celsius, number, usable
+from ..const import Setpoints
+from ..core.settings import Mode
+
+SIDES: dict[str, tuple[Mode, ...]] = {
+    HVACMode.HEAT: (Mode.HEAT,),
+    HVACMode.COOL: (Mode.COOL,),
+    HVACMode.HEAT_COOL: (Mode.HEAT, Mode.COOL),
+}
+_WORKING: dict[str | None, Mode] = {
+    HVACAction.HEATING: Mode.HEAT,
+    HVACAction.PREHEATING: Mode.HEAT,
+    HVACAction.DEFROSTING: Mode.HEAT,
+    HVACAction.COOLING: Mode.COOL,
+}
+_SLACK = 0.01
+"""Of a step: what converting and rounding may have cost a value that was on it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    """The thermostat's state in Celsius. The default is that of one that is unavailable."""
+
+    hvac_mode: str | None = None
+    setpoints: Setpoints = field(default_factory=dict)
+    ranged: bool = False
+    """Low and high are written together."""
+    reading_c: float | None = None
+    action: str | None = None
+    preset: str | None = None
+    by_caller: bool = False
+    """A user or an automation in Home Assistant caused this state."""
+
+    @classmethod
+    def of(cls, state: State | None, unit: str) -> Snapshot:
+        """Read a climate state whose temperatures are in `unit`."""
+        if (state := usable(state)) is None:
+            return cls()
+        attributes = state.attributes
+        single, low, high, reading = (
+            celsius(attributes.get(name), unit)
+            for name in (
+                ATTR_TEMPERATURE,
+                ATTR_TARGET_TEMP_LOW,
+                ATTR_TARGET_TEMP_HIGH,
+                ATTR_CURRENT_TEMPERATURE,
+            )
+        )
+        mode = state.state
+        has_range = low is not None and high is not None
+        if mode == HVACMode.AUTO and has_range and HVACMode.HEAT_COOL in offered_modes(state):
+            mode = HVACMode.HEAT_COOL
+        elif mode == HVACMode.HEAT_COOL and not has_range:
+            # One target for both directions: the unit chooses, and a set-back has no side.
+            mode = HVACMode.AUTO
+        ranged = has_range and mode in SIDES and (single is None or mode == HVACMode.HEAT_COOL)
+        setpoints: Setpoints = {}
+        if ranged and low is not None and high is not None:
+            setpoints = {Mode.HEAT: low, Mode.COOL: high}
+        elif single is not None:
+            setpoints = dict.fromkeys(SIDES.get(mode, ()), single)
+        if reading is None and isinstance(attributes.get(ATTR_CURRENT_TEMPERATURE), float):
+            reading = math.nan  # A glitch to bridge, not a lost sensor.
+        return cls(
+            mode,
+            setpoints,
+            ranged,
+            reading,
+            attributes.get(ATTR_HVAC_ACTION),
+            attributes.get(ATTR_PRESET_MODE),
+            bool(state.context.user_id or state.context.parent_id),
+        )
+
+    @property
+    def available(self) -> bool:
+        """Return whether the thermostat is there."""
+        return self.hvac_mode is not None
+
+    @property
+    def sides(self) -> tuple[Mode, ...]:
+        """Return the sides that the present mode works on."""
+        return SIDES.get(self.hvac_mode or "", ())
+
+    @property
+    def working(self) -> Mode | None:
+        """Return the side on which the unit says it is running."""
+        return _WORKING.get(self.action)
+
+
+def described(hass: HomeAssistant, entity_id: str) -> State | None:
+    """Return the state, or what the registry remembers of an entity that has not loaded yet."""
+    state = hass.states.get(entity_id)
+    if state is None and (entity := er.async_get(hass).async_get(entity_id)) is not None:
+        features = {ATTR_SUPPORTED_FEATURES: entity.supported_features}
+        return State(entity_id, STATE_UNAVAILABLE, {**(entity.capabilities or {}), **features})
+    return state
+
+
+def offered_modes(state: State | None) -> dict[HVACMode, str]:
+    """Return the modes that can be driven, each with the thermostat's own name for it."""
+    attributes: Mapping[str, Any] = {} if state is None else state.attributes
+    theirs = attributes.get(ATTR_HVAC_MODES) or ()
+    modes = {m: m.value for m in (HVACMode.OFF, HVACMode.HEAT, HVACMode.COOL) if m in theirs}
+    features = attributes.get(ATTR_SUPPORTED_FEATURES) or 0
+    if features & ClimateEntityFeature.TARGET_TEMPERATURE_RANGE:
+        if HVACMode.HEAT_COOL in theirs:
+            modes[HVACMode.HEAT_COOL] = HVACMode.HEAT_COOL.value
+        elif HVACMode.AUTO in theirs:
+            modes[HVACMode.HEAT_COOL] = HVACMode.AUTO.value
+    return modes
+
+
+def offered_sides(state: State | None) -> tuple[Mode, ...]:
+    """Return the sides that a thermostat has; both, while that is not known."""
+    found = {side for mode in offered_modes(state) for side in SIDES.get(mode, ())}
+    return tuple(side for side in Mode if side in found or not found)
+
+
+def attribute_aux(state: State) -> bool | None:
+    """Return whether aux runs, for the thermostats that say so in an attribute."""
+    if isinstance(equipment := state.attributes.get("equipment_running"), str):
+        return "auxHeat" in equipment
+    stage = number(state.attributes.get("hvac_aux_stage"))
+    return None if stage is None else stage > 0
+
+
+@dataclass(frozen=True, slots=True)
+class Dial:
+    """The setpoints that a thermostat accepts. Steps count from 0 C, which is a whole 32 F."""
+
+    unit: str = UnitOfTemperature.CELSIUS
+    step_k: float = 0.5
+    step_declared: bool = False
+    least_c: float = 5.0
+    most_c: float = 35.0
+    tolerance_k: float = 0.07
+    """How far a state may be from the setpoint behind it, through rounding for display."""
+
+    @classmethod
+    def of(cls, hass: HomeAssistant, state: State, fahrenheit_step: float) -> Dial:
+        """Read an available thermostat."""
+        system = unit = hass.config.units.temperature_unit
+        precision = 1.0 if system == UnitOfTemperature.FAHRENHEIT else 0.1
+        least_c = celsius(state.attributes.get(ATTR_MIN_TEMP), system)
+        most_c = celsius(state.attributes.get(ATTR_MAX_TEMP), system)
+        # The state gives the step without its unit, and limits that are rounded, perhaps outward.
+        component = hass.data.get(DATA_INSTANCES, {}).get(CLIMATE_DOMAIN)
+        entity: Any = None if component is None else component.get_entity(state.entity_id)
+        if entity is not None:
+            unit = getattr(entity, "native_temperature_unit", None) or entity.temperature_unit
+            precision = entity.precision if entity.precision in (0.1, 0.5) else 1.0
+            least_c, most_c = celsius(entity.min_temp, unit), celsius(entity.max_temp, unit)
+        step = number(state.attributes.get(ATTR_TARGET_TEMP_STEP))
+        usual = fahrenheit_step if unit == UnitOfTemperature.FAHRENHEIT else 0.5
+        return cls(
+            unit,
+            min((step if step and step > 0 else usual) * degree_k(unit), 2.0),
+            bool(step),
+            5.0 if least_c is None else least_c,
+            35.0 if most_c is None else most_c,
+            precision * degree_k(system) / 2 + 0.02,
+        )
+
+    def fit(self, value_c: float, lean: float = 0) -> float:
+        """Return the nearest setpoint inside the limits; with a `lean` of ±1, the next that way."""
+        exact = value_c / self.step_k
+        steps = lean * math.ceil(lean * exact - _SLACK) if lean else round(exact)
+        steps = max(steps, math.ceil(self.least_c / self.step_k - _SLACK))
+        steps = min(steps, math.floor(self.most_c / self.step_k + _SLACK))
+        return round(steps * self.step_k, 4)
+
+    def is_whole(self, value_c: float) -> bool:
+        """Return whether a setpoint is a whole degree on the thermostat's scale."""
+        degrees = from_celsius(value_c, self.unit, 2)
+        return abs(degrees - round(degrees)) < 0.15
+
+    def to_send(self, value_c: float, system: str) -> float:
+        """Return the number to put in the action, which takes the system's unit."""
+        native = from_celsius(value_c, self.unit, 2)
+        if system == self.unit:
+            return native
+        # Converted there and back, 16 may come out as 15.999..., which is truncated or refused.
+        native += -1e-9 if self.most_c - value_c < 0.01 else 1e-9
+        return (native - 32) / 1.8 if system == UnitOfTemperature.CELSIUS else native * 1.8 + 32

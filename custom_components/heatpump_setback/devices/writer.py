@@ -1,0 +1,289 @@
+"""The one part that writes to the thermostat."""
+
+from __future__ import annotations
+
+import asyncio
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+
+from homeassistant.components.climate.const import (
+    ATTR_HVAC_MODE,
+    ATTR_TARGET_TEMP_HIGH,
+    ATTR_TARGET_TEMP_LOW,
+    SERVICE_SET_HVAC_MODE,
+    SERVICE_SET_TEMPERATURE,
+    HVACMode,
+)
+from homeassistant.components.climate.const import DOMAIN as CLIMATE_DOMAIN
+from homeassistant.const import ATTR_ENTITY_ID, ATTR_TEMPERATURE
+from homeassistant.core import HomeAssistant, State
+from homeassistant.util import dt as dt_util
+
+from ..common.calls import CallError, async_call
+from ..common.config import Config
+from ..common.conversions import degree_k
+from ..common.issues import Issues
+from ..const import CALL_TIMEOUT_S, DAY_S, HOUR_S, LOGGER, Setpoints
+from ..core.settings import Mode
+from ..storage.saved_state import Saved, Write
+from .budget import Budget
+from .echoes import LATE_S, ROUNDING_K, Echoes, near, spread_k
+from .profiles import Profile
+from .thermostat import Dial, Snapshot, offered_modes
+
+FIRST_BACK_OFF_S = 60
+LONGEST_BACK_OFF_S = 15 * 60
+HAND_OVER_TIMEOUT_S = 12
+"""Home Assistant gives all shutdown jobs 20 seconds."""
+RANGE_GAPS_K = (3 * 5 / 9, 5 * 5 / 9, 7 * 5 / 9, 10 * 5 / 9)
+"""What to try, in turn, when a thermostat will not take a narrow range."""
+
+
+class Writer:
+    """Fits setpoints to the device, paces them, and reads them back."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        config: Config,
+        profile: Profile,
+        saved: Saved,
+        issues: Issues,
+        on_write: Callable[[], None],
+    ) -> None:
+        """Prepare; `on_write` is called after each call to the thermostat."""
+        self._hass, self._config, self._profile = hass, config, profile
+        self._issues, self._on_write = issues, on_write
+        self._echoes = Echoes(saved, profile.echo_s)
+        self.budget = Budget(saved, config.write_budget)
+        self.snapshot = Snapshot()
+        self.dial = Dial(least_c=config.frost_c, most_c=config.highest_c)
+        self.rationed = False
+        """The budget is holding back what was last asked for."""
+        self.failing_since: float | None = None
+        self._state: State | None = None
+        self._known: Snapshot | None = None
+        self._task: asyncio.Task[None] | None = None
+        self._calls: deque[float] = deque(maxlen=profile.writes_per_minute)
+        self._refusals = self._repeats = self._roundings = 0
+        self._blocked_until = self._whole_until = 0.0
+        self._narrowest_k = math.inf
+        self._range_gap: tuple[float, float] = (0.0, 0.0)
+        """A gap that the device seems to need, and until when to believe it."""
+        self._asked_mode: tuple[HVACMode, float] | None = None
+
+    def observe(self, now: float) -> bool:
+        """Read the thermostat; return whether someone else has moved its setpoint."""
+        state = self._hass.states.get(self._config.thermostat)
+        if state is self._state:
+            return False
+        back = not self.snapshot.available
+        self._state = state
+        self.snapshot = snapshot = Snapshot.of(state, self._hass.config.units.temperature_unit)
+        if state is None or not snapshot.available:
+            return False
+        self._read_dial(now, state)
+        known, self._known = self._known, snapshot
+        shown = snapshot.setpoints
+        if snapshot.ranged:
+            self._narrowest_k = min(self._narrowest_k, spread_k(shown))
+        if (
+            known is None
+            or (known.hvac_mode, known.setpoints.keys()) != (snapshot.hvac_mode, shown.keys())
+            or near(known.setpoints, shown, self.dial.tolerance_k)
+        ):
+            return False
+        last = self._echoes.last
+        unanswered = last is not None and last.shown is None
+        if self._echoes.explains(now, known.setpoints, snapshot, self.dial.tolerance_k):
+            if unanswered and last is not None and last.shown is not None:
+                self._learn_from_answer(now, last.setpoints, shown)
+            return False
+        # After an outage a colder setpoint is more likely a reset device than a wish.
+        return not back or any(s.sign * (shown[s] - known.setpoints[s]) > 0 for s in snapshot.sides)
+
+    def hvac_mode(self, now: float) -> str | None:
+        """Return the thermostat's mode, or the one that it was told and has yet to report."""
+        if self._asked_mode is not None:
+            mode, time = self._asked_mode
+            if mode != self.snapshot.hvac_mode and abs(now - time) < self._profile.echo_s:
+                return mode
+            self._asked_mode = None
+        return self.snapshot.hvac_mode
+
+    def steer(self, now: float, wanted: Setpoints, comfort: Setpoints, leading: Mode) -> None:
+        """Move toward `wanted`. Call this again and again: nothing is queued, so nothing is old."""
+        if self._task is not None and not self._task.done():
+            return
+        self.rationed = False
+        target = self._fit(now, wanted, leading)
+        if not self._repeats_last(target):
+            fitted = self._fit_each(wanted)
+            afforded = self.budget.afford(now, fitted, self._fit_each(comfort), self.snapshot)
+            if not near(afforded, fitted, self.dial.tolerance_k):
+                self.rationed = True
+                if all(value == self.snapshot.setpoints.get(s) for s, value in afforded.items()):
+                    return
+                wanted, target = afforded, self._fit(now, afforded, leading)
+        if self._in_force(now, target):
+            self.rest()
+        # An unanswered write may just have taught us that the device needs another value.
+        elif self._may_write(now, target) and target == self._fit(now, wanted, leading):
+            self._task = self._hass.async_create_task(
+                self._async_write(now, target, CALL_TIMEOUT_S), eager_start=False
+            )
+
+    def rest(self) -> None:
+        """Note that nothing is waiting to be written."""
+        if self.failing_since is not None:
+            LOGGER.info("Writes to %s are no longer failing", self._config.thermostat)
+        self.failing_since, self._repeats = None, 0
+        self._issues.clear("writes_failing")
+
+    async def async_hand_over(self, comfort: Setpoints, leading: Mode) -> bool:
+        """Write `comfort` now, whatever the budget and the back-off; return whether it went."""
+        await self.async_stop()
+        now = dt_util.utcnow().timestamp()
+        target = self._fit(now, comfort, leading)
+        if self._in_force(now, target):
+            return True
+        await self._async_write(now, target, HAND_OVER_TIMEOUT_S)
+        return self._refusals == 0
+
+    async def async_stop(self) -> None:
+        """Abandon a call that is under way."""
+        if self._task is not None and not self._task.done():
+            self._task.cancel()
+            await asyncio.wait([self._task])
+
+    async def async_set_mode(self, mode: HVACMode) -> None:
+        """Pass on the user's choice of mode. Raises CallError."""
+        data = {
+            ATTR_ENTITY_ID: self._config.thermostat,
+            ATTR_HVAC_MODE: offered_modes(self._state).get(mode, mode),
+        }
+        await async_call(self._hass, CLIMATE_DOMAIN, SERVICE_SET_HVAC_MODE, data)
+        self._asked_mode = (mode, dt_util.utcnow().timestamp())
+
+    def _read_dial(self, now: float, state: State) -> None:
+        config, dial = self._config, Dial.of(self._hass, state, self._profile.fahrenheit_step)
+        step_k = degree_k(dial.unit) if now < self._whole_until else dial.step_k
+        # The device's limits win where the user's lie outside them.
+        self.dial = replace(
+            dial,
+            step_k=config.step_k or step_k,
+            step_declared=dial.step_declared or bool(config.step_k),
+            least_c=min(max(dial.least_c, config.frost_c), dial.most_c),
+            most_c=max(min(dial.most_c, config.highest_c), dial.least_c),
+        )
+
+    def _fit_each(self, setpoints: Setpoints) -> Setpoints:
+        return {side: self.dial.fit(value_c) for side, value_c in setpoints.items()}
+
+    def _fit(self, now: float, wanted: Setpoints, leading: Mode) -> Setpoints:
+        """Return what to send. Where a range is too narrow, the side that is not working yields."""
+        if not self.snapshot.ranged:
+            return self._fit_each(wanted)
+        pair = self._fit_each(self.snapshot.setpoints | wanted)
+        learned_k, until = self._range_gap
+        gap_k = max(self._config.range_gap_k, learned_k * (now < until), self.dial.step_k)
+        other = Mode.COOL if leading is Mode.HEAT else Mode.HEAT
+        for fixed, moved in ((leading, other), (other, leading)):
+            if spread_k(pair) < gap_k - 0.01:
+                pair[moved] = self.dial.fit(pair[fixed] + fixed.sign * gap_k, lean=fixed.sign)
+        return pair
+
+    def _repeats_last(self, target: Setpoints) -> bool:
+        return (last := self._echoes.last) is not None and near(last.setpoints, target)
+
+    def _in_force(self, now: float, target: Setpoints) -> bool:
+        shown, last, tolerance_k = self.snapshot.setpoints, self._echoes.last, self.dial.tolerance_k
+        if last is None:
+            return near(shown, target, tolerance_k)
+        if near(last.setpoints, target):
+            adjusted = last.shown is not None and near(last.shown, shown)
+            return adjusted or near(shown, target, tolerance_k)
+        on_its_way = last.accepted and last.shown is None and abs(now - last.time) < LATE_S
+        # A state that is rounded for display may fit the last write as well as this one.
+        ambiguous = last.accepted and near(shown, last.setpoints, tolerance_k)
+        return near(shown, target, tolerance_k) and not (on_its_way or ambiguous)
+
+    def _may_write(self, now: float, target: Setpoints) -> bool:
+        if self.failing_since is not None and now - self.failing_since >= HOUR_S:
+            self._issues.report("writes_failing", entity_id=self._config.thermostat)
+        if 0 < self._blocked_until - now <= LONGEST_BACK_OFF_S:
+            return False
+        if len(self._calls) == self._calls.maxlen and abs(now - self._calls[0]) <= 60:
+            return False
+        last = self._echoes.last
+        if last is None or not last.accepted or not self._repeats_last(target):
+            return True
+        if abs(now - last.time) < min(self._profile.echo_s * 2**self._repeats, HOUR_S):
+            return False
+        self._repeats = min(self._repeats + 1, 10)
+        if last.shown is None:
+            self._trouble(now, target, "it does not report the setpoint that it was sent")
+            self._suspect_rounding(now, target, self.snapshot.setpoints)
+        return True
+
+    async def _async_write(self, now: float, target: Setpoints, timeout_s: float) -> None:
+        system = self._hass.config.units.temperature_unit
+        names = {Mode.HEAT: ATTR_TARGET_TEMP_LOW, Mode.COOL: ATTR_TARGET_TEMP_HIGH}
+        data: dict[str, str | float] = {ATTR_ENTITY_ID: self._config.thermostat}
+        for side, value_c in target.items():
+            name = names[side] if len(target) == 2 else ATTR_TEMPERATURE
+            data[name] = self.dial.to_send(value_c, system)
+        last = self._echoes.last
+        # A lost write is repeated free of charge, or a fault could use up the way back to comfort.
+        free = last is not None and last.accepted and self._repeats_last(target)
+        write = Write(now, target, self.snapshot.setpoints)
+        self._echoes.record(write)
+        self._calls.append(now)
+        try:
+            await async_call(
+                self._hass, CLIMATE_DOMAIN, SERVICE_SET_TEMPERATURE, data, timeout_s=timeout_s
+            )
+        except CallError as error:
+            write.accepted = False
+            wait_s = min(FIRST_BACK_OFF_S * 2 ** min(self._refusals, 10), LONGEST_BACK_OFF_S)
+            self._refusals, self._blocked_until = self._refusals + 1, now + wait_s
+            self._trouble(now, target, str(error))
+        else:
+            self._refusals = 0
+            if not free:
+                self.budget.spend(now)
+        self._task = None
+        self._on_write()
+
+    def _trouble(self, now: float, target: Setpoints, cause: str) -> None:
+        if self.failing_since is None:
+            self.failing_since = now
+            LOGGER.warning("Could not set %s; will retry: %s", self._config.thermostat, cause)
+        if len(target) == 2 and spread_k(target) < self._narrowest_k - self.dial.tolerance_k:
+            wider_k = next((k for k in RANGE_GAPS_K if k > spread_k(target) + 0.01), 0.0)
+            self._range_gap = (min(wider_k, self._narrowest_k), now + DAY_S)
+
+    def _learn_from_answer(self, now: float, sent: Setpoints, shown: Setpoints) -> None:
+        if near(sent, shown, self.dial.tolerance_k):
+            if not all(map(self.dial.is_whole, sent.values())):
+                self._roundings = 0
+        elif not self._suspect_rounding(now, sent, shown) and len(sent) == 2:
+            self._range_gap = (spread_k(shown) - self.dial.tolerance_k / 2, math.inf)
+
+    def _suspect_rounding(self, now: float, sent: Setpoints, shown: Setpoints) -> bool:
+        """Go by whole degrees for a day once a thermostat with no step has twice rounded so."""
+        dial = self.dial
+        if (
+            dial.step_declared
+            or not near(sent, shown, ROUNDING_K)
+            or all(map(dial.is_whole, sent.values()))
+            or not all(map(dial.is_whole, shown.values()))
+        ):
+            return False
+        self._roundings += 1
+        if self._roundings >= 2:
+            self._whole_until = now + DAY_S
+            self.dial = replace(dial, step_k=degree_k(dial.unit))
+        return True

@@ -1,0 +1,57 @@
+"""The forecast of a weather entity."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.const import ATTR_ENTITY_ID, ATTR_SUPPORTED_FEATURES
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+
+from ..common.calls import CallError, async_call
+from ..common.conversions import celsius, moment, number, usable
+from ..core.observation import ForecastPoint
+
+_TYPES = (("hourly", 2), ("twice_daily", 4), ("daily", 1))
+"""With the bits of WeatherEntityFeature, finest first."""
+_CLOUD_PCT = {"sunny": 5.0, "clear-night": 5.0, "partlycloudy": 50.0, "windy": 30.0}
+_NO_SKY = (None, "exceptional")
+WARMEST_HOUR, COLDEST_HOUR = 15, 6
+MOST_POINTS = 120
+
+
+def cloud_pct(values: Mapping[str, Any], condition: object) -> float | None:
+    """Return the cloud cover, guessed from the condition where it is not given."""
+    if (cover := number(values.get("cloud_coverage"))) is not None:
+        return min(max(cover, 0.0), 100.0)
+    return None if condition in _NO_SKY else _CLOUD_PCT.get(str(condition), 90.0)
+
+
+async def async_forecast(hass: HomeAssistant, entity_id: str) -> list[ForecastPoint]:
+    """Return the finest forecast that the entity has, which may be none. Raises CallError."""
+    if (state := usable(hass.states.get(entity_id))) is None:
+        raise CallError("the entity has no state")
+    features = state.attributes.get(ATTR_SUPPORTED_FEATURES) or 0
+    kind = next((name for name, bit in _TYPES if features & bit), None)
+    if kind is None:
+        return []
+    data = {ATTR_ENTITY_ID: entity_id, "type": kind}
+    response = await async_call(hass, "weather", "get_forecasts", data, response=True)
+    unit = state.attributes.get("temperature_unit", hass.config.units.temperature_unit)
+    points = []
+    for item in (response.get(entity_id, {}).get("forecast") or ())[:MOST_POINTS]:
+        if (time := moment(item.get("datetime"))) is None:
+            continue
+        cloud = cloud_pct(item, item.get("condition"))
+        outdoor_c = celsius(item.get("temperature"), unit)
+        if kind == "daily":
+            day = dt_util.as_local(time).replace(minute=0, second=0, microsecond=0)
+            low_c = celsius(item.get("templow"), unit)
+            points.append(ForecastPoint(day.replace(hour=COLDEST_HOUR), low_c, cloud_pct=cloud))
+            time = day.replace(hour=WARMEST_HOUR)
+        elif kind == "twice_daily":
+            # A half day is stamped with its start, and gives the extreme that comes near its end.
+            time = dt_util.utc_from_timestamp(time.timestamp() + 9 * 3600)
+        points.append(ForecastPoint(time, outdoor_c, cloud_pct=cloud))
+    return points

@@ -1,0 +1,58 @@
+"""The weather forecast and the prices, kept fresh and joined for the controller."""
+
+from __future__ import annotations
+
+import math
+
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+
+from ..common.calls import CallError
+from ..common.config import Config
+from ..common.issues import Issues
+from ..const import HOUR_S
+from ..core.observation import Forecast, ForecastPoint
+from .forecast import async_forecast
+from .prices.source import Prices
+
+WEATHER_EVERY_S = HOUR_S
+WEATHER_KEPT_S = 12 * HOUR_S
+
+
+class Feeds:
+    """A forecast that cannot be renewed is kept for half a day."""
+
+    def __init__(self, hass: HomeAssistant, config: Config, issues: Issues) -> None:
+        """Start with nothing known."""
+        self._hass, self._entity_id, self._issues = hass, config.weather, issues
+        source = config.price_source
+        self.prices = None if source is None else Prices(hass, source, config, issues)
+        self.forecast = Forecast()
+        self._weather: list[ForecastPoint] = []
+        self._fetched = -math.inf
+
+    def price(self, now: float) -> float | None:
+        """Return the price of a kWh now."""
+        return None if self.prices is None else self.prices.price(now)
+
+    async def async_refresh(self) -> None:
+        """Read what is due."""
+        now = dt_util.utcnow().timestamp()
+        if self._entity_id is not None and abs(now - self._fetched) >= WEATHER_EVERY_S:
+            try:
+                self._weather = await async_forecast(self._hass, self._entity_id)
+            except CallError as error:
+                self._issues.outage("the weather forecast", error)
+                if abs(now - self._fetched) > WEATHER_KEPT_S:
+                    self._weather = []
+            else:
+                self._fetched = now
+                self._issues.outage("the weather forecast", None)
+        points = list(self._weather)
+        if self.prices is not None:
+            await self.prices.async_refresh(now)
+            points += [
+                ForecastPoint(dt_util.utc_from_timestamp(period.start), price=period.price)
+                for period in self.prices.periods
+            ]
+        self.forecast = Forecast(points)

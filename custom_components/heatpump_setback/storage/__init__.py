@@ -1,0 +1,1 @@
+"""What an entry keeps on disk; may import `common` and `core`."""

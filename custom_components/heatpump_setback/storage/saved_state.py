@@ -1,0 +1,121 @@
+"""What an entry remembers across a restart, apart from what it has learned. Times are POSIX."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import voluptuous as vol
+
+from ..const import Preset, Setpoints
+from ..core.schedule import WEEK_MIN, Block
+from ..core.settings import Mode
+
+_TIME = vol.All(vol.Any(int, float), vol.Range(min=0, max=1e11))
+_AMOUNT = vol.All(vol.Any(int, float), vol.Range(min=0, max=1e12))
+_CELSIUS = vol.All(vol.Any(int, float), vol.Range(min=-1e6, max=1e6))
+_MINUTE = vol.All(int, vol.Range(min=0, max=WEEK_MIN))
+_SETPOINTS = {vol.Optional(mode.value): _CELSIUS for mode in Mode}
+_SCHEMA = vol.Schema(
+    {
+        "installed": vol.Maybe(_TIME),
+        "preset": vol.In([preset.value for preset in Preset]),
+        "preset_since": _TIME,
+        "comfort_at": vol.Maybe(_TIME),
+        "week": vol.Maybe(
+            [{"start_min": _MINUTE, "end_min": _MINUTE, "setback_c": vol.Maybe(_CELSIUS)}]
+        ),
+        "hold_since": vol.Maybe(_TIME),
+        "changes": [{"time": _TIME, "setpoints": _SETPOINTS}],
+        "writes": [
+            {
+                "time": _TIME,
+                "setpoints": _SETPOINTS,
+                "before": _SETPOINTS,
+                "accepted": bool,
+                "shown": vol.Maybe(_SETPOINTS),
+            }
+        ],
+        "spent": [_TIME],
+        "relay_on": bool,
+        "relay_rests_until": _TIME,
+        "energy_kwh": _AMOUNT,
+        "run_h": _AMOUNT,
+    },
+    required=True,
+)
+
+
+@dataclass(slots=True)
+class Write:
+    """One setpoint call that was made."""
+
+    time: float
+    setpoints: Setpoints
+    before: Setpoints
+    accepted: bool = True
+    """False if the call raised; the device may have taken it all the same."""
+    shown: Setpoints | None = None
+    """What the thermostat reported in answer."""
+
+
+@dataclass(slots=True)
+class Change:
+    """A setpoint that appeared on the thermostat without a call from Home Assistant."""
+
+    time: float
+    setpoints: Setpoints
+
+
+@dataclass(slots=True)
+class Saved:
+    """Each field is kept up by one module, which changes it in place."""
+
+    installed: float | None = None
+    preset: Preset = Preset.SCHEDULE
+    preset_since: float = 0.0
+    comfort_at: float | None = None
+    week: list[Block] | None = None
+    hold_since: float | None = None
+    changes: list[Change] = field(default_factory=list)
+    writes: list[Write] = field(default_factory=list)
+    spent: list[int] = field(default_factory=list)
+    """When each write of the last 24 hours was made."""
+    relay_on: bool = False
+    relay_rests_until: float = 0.0
+    energy_kwh: float = 0.0
+    run_h: float = 0.0
+
+    def to_json(self) -> dict[str, Any]:
+        """Return a copy that can be stored."""
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, data: Any) -> Saved:
+        """Read what to_json wrote. Raises ValueError for anything else."""
+        try:
+            _SCHEMA(data)
+        except vol.Invalid as error:
+            raise ValueError(str(error)) from error
+        week = data["week"]
+        return cls(
+            **{
+                **data,
+                "preset": Preset(data["preset"]),
+                "week": None if week is None else [Block(**block) for block in week],
+                "changes": [Change(c["time"], _sides(c["setpoints"])) for c in data["changes"]],
+                "writes": [_write(write) for write in data["writes"]],
+                "spent": list(data["spent"]),
+            }
+        )
+
+
+def _write(data: dict[str, Any]) -> Write:
+    shown = None if data["shown"] is None else _sides(data["shown"])
+    return Write(
+        data["time"], _sides(data["setpoints"]), _sides(data["before"]), data["accepted"], shown
+    )
+
+
+def _sides(data: dict[str, float]) -> Setpoints:
+    return {Mode(side): value for side, value in data.items()}

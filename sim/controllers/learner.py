@@ -1,0 +1,61 @@
+"""Puts the product's controller in charge of a simulated house."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from setback_core.controller import Controller
+from setback_core.decision import Decision
+from setback_core.observation import Observation
+from setback_core.planning.strategy import Trainer
+from setback_core.schedule import WeeklySchedule
+from setback_core.settings import Strategy
+
+from ..conditions import Conditions
+from ..plants.plant import Command
+from ..plants.sensors import Observer, Reading
+
+
+def step_and_train(
+    controller: Controller, observation: Observation, week: WeeklySchedule
+) -> Decision:
+    """Decide, then train if that is due. Simulated time stands still meanwhile."""
+    decision = controller.step(observation, week.upcoming(observation.time))
+    if controller.training_due(observation.time):
+        try:
+            controller.adopt(controller.training_job(observation.time)())
+        except Exception as error:  # noqa: BLE001 - no fault in training may leave a house cold
+            controller.fall_back(error)
+    return decision
+
+
+class Learner:
+    """One controller for each side, from an empty log."""
+
+    def __init__(
+        self,
+        conditions: Conditions,
+        strategy: Strategy = Strategy.GUIDED,
+        trainer: Trainer | None = None,
+    ) -> None:
+        """Prepare for one run. `trainer` replaces the strategy, for ablations."""
+        scenario = conditions.scenario
+        self.controllers = {
+            mode: Controller(
+                scenario.settings(mode, conditions.weather, strategy),
+                np.random.default_rng([conditions.seed, 6]),
+                trainer=trainer,
+            )
+            for mode in scenario.modes
+        }
+        self._observer, self._week = Observer(conditions), scenario.schedule.week()
+
+    def act(self, reading: Reading) -> Command:
+        """Return the controllers' setpoints. A strategy that fails ends the run."""
+        setpoints_c = {}
+        for mode, observation in self._observer.observe(reading).items():
+            controller = self.controllers[mode]
+            setpoints_c[mode] = step_and_train(controller, observation, self._week).setpoint_c
+            if controller.failure is not None:
+                raise controller.failure
+        return Command.of(setpoints_c)

@@ -1,0 +1,139 @@
+"""What people do without the product: a constant setpoint, a plain schedule, or a timer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from setback_core.acting.actuator import Actuator
+from setback_core.acting.aux_watch import Lessons
+from setback_core.acting.ramp import snap
+from setback_core.observation import Observation
+
+from ..conditions import STEP_S, Conditions
+from ..metrics import bill, late
+from ..plants.plant import Command
+from ..plants.sensors import Reading
+from ..runner import Agent, DayHook, Trace, simulate
+
+ON_TIME_SHARE = 0.95
+LEAD_STEP_MIN = 15
+
+Simulate = Callable[[Conditions, Agent, DayHook | None], Trace]
+
+
+def scheduled(conditions: Conditions, setback: bool) -> Command:
+    """Return the plain comfort or set-back setpoints."""
+    scenario = conditions.scenario
+    return Command.of(
+        {
+            mode: snap(
+                scenario.temperatures(mode)[setback], scenario.settings(mode, conditions.weather)
+            )
+            for mode in scenario.modes
+        }
+    )
+
+
+class Constant:
+    """The comfort temperature all day, as heat pump owners are told."""
+
+    def __init__(self, conditions: Conditions) -> None:
+        """Prepare for one run."""
+        self._command = scheduled(conditions, setback=False)
+
+    def act(self, reading: Reading) -> Command:
+        """Return the comfort temperature."""
+        return self._command
+
+
+class Naive:
+    """The schedule as drawn, with no pre-heat."""
+
+    def __init__(self, conditions: Conditions) -> None:
+        """Prepare for one run."""
+        self._setback = conditions.setback.tolist()
+        self._commands = [scheduled(conditions, setback) for setback in (False, True)]
+
+    def act(self, reading: Reading) -> Command:
+        """Return the set-back or the comfort temperature."""
+        return self._commands[int(self._setback[reading.step])]
+
+
+class Timer:
+    """Recovers from a fixed time before comfort is due, on the product's own ramp and rests."""
+
+    def __init__(self, conditions: Conditions, lead_min: float) -> None:
+        """Prepare for one run. The timer knows the thermostat's true aux gap."""
+        scenario, count = conditions.scenario, len(conditions.setback)
+        scenario = replace(scenario, thermostat=replace(scenario.thermostat, told_gap_k=None))
+        steps = np.arange(count)
+        due = np.minimum.accumulate(np.where(conditions.setback, 2 * count, steps)[::-1])[::-1]
+        self._left_s, self._lead_s = ((due - steps) * STEP_S).tolist(), 60 * lead_min
+        self._setback = conditions.setback.tolist()
+        self._conditions = conditions
+        self._sides = [
+            (scenario.settings(mode, conditions.weather), Actuator(Lessons()))
+            for mode in scenario.modes
+        ]
+
+    def act(self, reading: Reading) -> Command:
+        """Return the set-back temperature, the ramp, or the comfort temperature."""
+        step, setpoints_c = reading.step, {}
+        running = reading.heating if self._conditions.scenario.sensors.running else None
+        seen = Observation(
+            self._conditions.time(step),
+            reading.indoor_c,
+            running=running,
+            defrosting=reading.defrosting and running is not None,
+        )
+        now = seen.time.timestamp()
+        for settings, actuator in self._sides:
+            actuator.observe(seen, reading.indoor_c, False, settings)
+            recovering = self._left_s[step] <= self._lead_s
+            goal_c = settings.comfort_c if recovering else settings.setback_c
+            least_c = settings.setback_c if self._setback[step] else settings.comfort_c
+            setpoints_c[settings.mode] = actuator.setpoint(
+                now, goal_c, least_c, settings, now + self._left_s[step]
+            )
+        return Command.of(setpoints_c)
+
+
+def best_timer(
+    conditions: Conditions, constant: Trace, run: Simulate = simulate
+) -> tuple[float | None, Trace]:
+    """Return the lead in minutes that saves most while 95% on time, and its trace.
+
+    Leads are tried hour by hour, then by quarters around the best. None: no set-back saves.
+    """
+    arrivals = conditions.arrivals()
+    allowed = int(len(arrivals) * (1 - ON_TIME_SHARE) + 1e-9)
+    edges = np.flatnonzero(np.diff(conditions.setback, prepend=False, append=False))
+    longest_min = min(np.diff(edges)[::2].max(initial=0) * STEP_S // 60, 24 * 60)
+    best: tuple[float | None, Trace] = (None, constant)
+    tried: dict[int, float] = {}
+
+    def hopeless(indoor_c: list[float]) -> bool:
+        passed = arrivals[arrivals < len(indoor_c)]
+        seen = np.array([indoor_c[step] for step in passed])
+        return int(late(conditions, seen, constant.indoor_c[passed]).sum()) > allowed
+
+    def attempt(lead_min: int) -> None:
+        nonlocal best
+        if lead_min in tried or not 0 <= lead_min < longest_min:
+            return
+        trace = run(conditions, Timer(conditions, lead_min), hopeless)
+        punctual = len(trace.power_w) == conditions.steps and not hopeless(trace.indoor_c.tolist())
+        tried[lead_min] = bill(conditions, trace) if punctual else np.inf
+        if tried[lead_min] < bill(conditions, best[1]):
+            best = (lead_min, trace)
+
+    for lead_min in [*range(0, longest_min, 60), longest_min - LEAD_STEP_MIN]:
+        attempt(int(lead_min))
+    if tried:
+        centre = min(tried, key=tried.__getitem__)
+        for offset in range(LEAD_STEP_MIN - 60, 60, LEAD_STEP_MIN):
+            attempt(centre + offset)
+    return best

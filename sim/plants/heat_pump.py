@@ -1,0 +1,47 @@
+"""The heat pump: output and COP that follow the weather and the load, and defrosting."""
+
+from __future__ import annotations
+
+from ..scenario import HeatPump
+
+RATED_HEATING_C = 7.0
+RATED_COOLING_C = 35.0
+FROST_C = (-8.0, 5.0)
+DEFROST_AFTER_S = 3600
+"""Of running at full output in frosty weather."""
+DEFROST_S = 300
+
+
+def rating(unit: HeatPump, outdoor_c: float, heating: bool) -> tuple[float, float]:
+    """Return the full output in W and the COP at full load."""
+    milder_k = outdoor_c - RATED_HEATING_C if heating else RATED_COOLING_C - outdoor_c
+    milder_k = min(milder_k, 12.0)
+    output_w = unit.power_w * unit.cop * max(1 + unit.capacity_per_k * milder_k, 0.2)
+    return output_w, max(unit.cop * (1 + unit.cop_per_k * milder_k), 1.0)
+
+
+def load_factor(unit: HeatPump, level: float, emitter_share: float) -> float:
+    """Return what the COP is multiplied by at part load and with emitters that are not hot."""
+    factor = 1 + unit.emitter_gain * (1 - min(abs(emitter_share), 1.2))
+    if unit.inverter:
+        factor *= 1 + unit.part_load_gain * (1 - max(level, unit.least_output))
+    return factor
+
+
+class Frost:
+    """Ice builds on the outdoor coil, and melting it takes power and gives no heat."""
+
+    def __init__(self) -> None:
+        """Start clean."""
+        self._ice_s = 0.0
+        self._melting_s = 0.0
+
+    def defrosting(self, level: float, outdoor_c: float, step_s: float) -> bool:
+        """Advance one step of heating at `level`; return whether it goes on melting ice."""
+        if self._melting_s <= 0 and FROST_C[0] < outdoor_c < FROST_C[1]:
+            self._ice_s += level * step_s
+            if self._ice_s >= DEFROST_AFTER_S:
+                self._ice_s, self._melting_s = 0.0, DEFROST_S
+        melting = self._melting_s > 0
+        self._melting_s -= step_s * melting
+        return melting

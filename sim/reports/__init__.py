@@ -1,0 +1,1 @@
+"""Tables and HTML pages of results; may import the runner, metrics and what lies below them."""

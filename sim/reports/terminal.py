@@ -1,0 +1,72 @@
+"""Prints rows as a table or as JSON, and shows progress on standard error."""
+
+from __future__ import annotations
+
+import json
+import multiprocessing
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import TypeVar
+
+import click
+from tqdm import tqdm
+
+from ..metrics import Row
+
+Job = TypeVar("Job")
+Done = TypeVar("Done")
+
+COLUMNS = {
+    "scenario": ("scenario", ""),
+    "controller": ("controller", ""),
+    "energy_kwh": ("energy kWh", ".1f"),
+    "aux_kwh": ("aux kWh", ".1f"),
+    "cost": ("cost", ".2f"),
+    "saving_pct": ("saving %", ".1f"),
+    "on_time_pct": ("on time %", ".1f"),
+    "discomfort_kh_per_day": ("added K·h/day", ".2f"),
+    "writes_per_day": ("writes/day", ".1f"),
+    "m": ("M", ".2f"),
+    "gap_pct": ("gap %", ".2f"),
+    "note": ("note", ""),
+}
+
+
+def table(rows: Sequence[Row]) -> str:
+    """Return rows as aligned text, with only the columns that some row has."""
+    keys = [key for key in COLUMNS if any(row.get(key) is not None for row in rows)]
+    cells = [[COLUMNS[key][0] for key in keys]]
+    cells += [
+        ["" if row.get(key) is None else format(row[key], COLUMNS[key][1]) for key in keys]
+        for row in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.rjust(width) if COLUMNS[key][1] else cell.ljust(width)
+            for key, cell, width in zip(keys, line, widths, strict=True)
+        ).rstrip()
+        for line in cells
+    )
+
+
+def show(rows: Sequence[Row], as_json: bool) -> None:
+    """Print rows on standard output."""
+    if as_json:
+        click.echo(json.dumps(rows, indent=1))
+        return
+    click.echo(table(rows))
+    weathers = ", ".join(dict.fromkeys(row["weather"] for row in rows))
+    click.echo(f"\nSimulated. Savings are against a constant setpoint. Weather: {weathers}.")
+
+
+def on_all_cores(work: Callable[[Job], Done], jobs: Sequence[Job], label: str) -> list[Done]:
+    """Return `work` of each job, in order. SETBACK_SIM_JOBS limits the number of processes."""
+    count = min(int(os.environ.get("SETBACK_SIM_JOBS") or os.cpu_count() or 1), len(jobs))
+    if count <= 1:
+        return [work(job) for job in tqdm(jobs, desc=label, leave=False)]
+    # Each process has a core to itself, so threads inside numpy would only fight over it.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+    with ProcessPoolExecutor(count, multiprocessing.get_context("spawn")) as pool:
+        return list(tqdm(pool.map(work, jobs), desc=label, total=len(jobs), leave=False))

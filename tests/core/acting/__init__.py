@@ -1,0 +1,1 @@
+"""Tests of `core/acting`; may import the helpers of `tests/core`."""

@@ -1,0 +1,1 @@
+"""Tests of `core/paper`; may import the helpers of `tests/core`."""

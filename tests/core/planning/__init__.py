@@ -1,0 +1,1 @@
+"""Tests of `core/planning`; may import the helpers of `tests/core`."""

@@ -1,0 +1,128 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import pytest
+
+from setback_core.controller import Controller
+from setback_core.decision import Reason
+from setback_core.house.fitting import fit_response
+from setback_core.house.savings import DaySaving, revised, total
+from setback_core.log import Batch, Log
+from setback_core.observation import Forecast, ForecastPoint, Observation
+from setback_core.schedule import Setback
+from setback_core.training import Trained
+from sim.conditions import STEPS_PER_DAY
+from sim.controllers.rivals import Constant
+from sim.metrics import score
+from sim.runner import simulate
+
+SEVEN = 12 * STEPS_PER_DAY + 7 * 60
+
+
+def morning(taught, outdoor_c, *, model=None, hours=10, price=None, **settings):
+    """Return the taught controller's copy and its decision as a set-back begins."""
+    conditions, original, _ = taught
+    log = Log()
+    log.merge(original.log.batch().rows)
+    copy = Controller(replace(original.settings, **settings), np.random.default_rng(0), log=log)
+    model = model or original.trained.model
+    copy.adopt(Trained(replace(original.trained.policy, model=model), model))
+    now = conditions.time(SEVEN)
+    points = [
+        ForecastPoint(now + timedelta(hours=h), outdoor_c, cloud_pct=100, price=price and price(h))
+        for h in range(48)
+    ]
+    seen = Observation(now, 20.5, outdoor_c=outdoor_c, forecast=Forecast(points))
+    return copy, copy.step(seen, (Setback(now, now + timedelta(hours=hours)),) if hours else ())
+
+
+def test_the_fit_finds_the_true_house(taught):
+    model = taught[1].trained.model
+    assert model.full_power_w == pytest.approx(2500, rel=0.02)
+    assert model.parameters.loss.item() * 10_000 == pytest.approx(272, rel=0.25)
+    assert model.stores.sum() * 10_000 * 3600 / 1e6 == pytest.approx(2.441 + 9.896, rel=0.5)
+
+
+@pytest.mark.parametrize("missing", [(7,), (7, 8), (6, 7, 8), (3, 4, 6, 7, 8)])
+def test_the_fit_copes_without_meter_running_or_weather(taught, missing):
+    rows = taught[1].log.batch().rows.copy()
+    rows[:, missing] = np.nan
+    model = fit_response(Batch(np.delete(rows, range(300, 400), axis=0)), taught[1].settings)
+    assert model.full_power_w is None
+    assert model.error_k < 0.25
+
+
+def test_there_is_no_model_before_a_recovery(taught):
+    batch = taught[1].log.batch()
+    assert fit_response(batch.before(batch.time[0] + 12 * 3600), taught[1].settings) is None
+
+
+def test_it_saves_on_time_without_aux_and_knows_how_much(taught):
+    conditions, controller, trace = taught
+    row = score(conditions, "guided", trace, simulate(conditions, Constant(conditions)))
+    assert (row["on_time_pct"], row["aux_kwh"]) == (100, 0)
+    assert row["saving_pct"] > 5
+    assert controller.savings.saving_pct == pytest.approx(row["saving_pct"], abs=2)
+    assert controller.savings.used == pytest.approx(row["energy_kwh"], rel=0.1)
+    assert controller.learning_pct == 100
+
+
+def test_a_colder_forecast_starts_the_recovery_earlier(taught):
+    mild, cold = (morning(taught, outdoor_c)[1] for outdoor_c in (10, 0))
+    assert cold.recovery_start < mild.recovery_start - timedelta(minutes=30)
+    assert mild.setpoint_c == 15
+
+
+def test_a_day_too_cold_to_recover_is_not_set_back(taught):
+    decision = morning(taught, -25)[1]
+    assert (decision.setpoint_c, decision.reason) == (20.5, Reason.CAPACITY)
+
+
+def test_a_unit_that_pays_for_running_hard_is_set_back_less(taught):
+    model = taught[1].trained.model
+    thirsty = replace(model, parameters=model.parameters._replace(part_load=np.array([[0.9]])))
+    decision = morning(taught, 2, model=thirsty)[1]
+    assert decision.setpoint_c >= 17.5
+    assert decision.reason is Reason.NO_SAVING
+
+
+def test_a_holiday_goes_to_the_floor_and_has_no_recovery_yet(taught):
+    controller, decision = morning(taught, 5, hours=9 * 24)
+    assert (decision.setpoint_c, decision.recovery_start) == (15, None)
+    assert {point.target_c for point in controller.outlook_job()().points} == {15}
+
+
+def test_the_outlook_shows_the_decision(taught):
+    controller, decision = morning(taught, 5)
+    outlook = controller.outlook_job()()
+    assert outlook.recovery_start == decision.recovery_start
+    assert outlook.arrival_c == pytest.approx(20.5, abs=0.5)
+    assert min(point.indoor_c for point in outlook.points) < 18
+
+
+@pytest.mark.parametrize(
+    ("price", "boost_k", "raised"),
+    [
+        (lambda hour: 0.1 if hour < 1 else 0.5, 1.5, True),
+        (lambda hour: -0.2 if hour < 1 else 0.1, 1.5, True),
+        (lambda hour: 0.1 if hour < 1 else 0.5, 0, False),
+        (lambda hour: 0.3, 1.5, False),
+        (None, 1.5, False),
+    ],
+)
+def test_it_runs_ahead_only_before_dear_power_and_only_if_allowed(taught, price, boost_k, raised):
+    controller, decision = morning(taught, 5, hours=0, price=price, boost_k=boost_k)
+    assert (decision.reason is Reason.CHEAP_POWER) is raised
+    assert 20.5 < decision.setpoint_c <= 22 if raised else decision.setpoint_c == 20.5
+    assert (controller.outlook_job()().points[0].target_c == 22) is raised
+
+
+def test_old_days_of_savings_fold_without_changing_the_total():
+    days = [DaySaving(day, True, 10.0, 1.0, 0.1, 0.3) for day in range(500)]
+    ledger = {}
+    for day in days:
+        ledger = revised(ledger, [day])
+    assert len(ledger) < 60
+    assert total(ledger.values()).saved == total(days).saved == 500
+    assert total(ledger.values()).money == pytest.approx(150)

@@ -1,0 +1,1 @@
+"""Tests of `actions`; may import the helpers of `tests/ha`."""

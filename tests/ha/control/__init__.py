@@ -1,0 +1,1 @@
+"""Tests of `control`; may import the helpers of `tests/ha`."""

@@ -1,0 +1,1 @@
+"""Tests of `devices`; may import the helpers of `tests/ha`."""

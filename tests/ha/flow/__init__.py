@@ -1,0 +1,1 @@
+"""Tests of `flow`; may import the helpers of `tests/ha`."""

@@ -1,0 +1,1 @@
+"""Tests of `frontend`; may import the helpers of `tests/ha`."""

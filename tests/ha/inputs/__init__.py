@@ -1,0 +1,1 @@
+"""Tests of `inputs`; may import the helpers of `tests/ha`."""

@@ -1,0 +1,1 @@
+"""Tests of `storage`; may import the helpers of `tests/ha`."""

@@ -1,0 +1,1 @@
+"""Tests of `sim/assess`; may import the helpers of `tests/sim`."""

@@ -1,0 +1,1 @@
+"""Tests of `sim/controllers`; may import the helpers of `tests/sim`."""

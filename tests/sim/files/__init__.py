@@ -1,0 +1,1 @@
+"""Tests of `sim/files`; may import the helpers of `tests/sim`."""

@@ -1,0 +1,1 @@
+"""Tests of `sim/plants`; may import the helpers of `tests/sim`."""

@@ -1,0 +1,1 @@
+"""Tests of `sim/reports`; may import the helpers of `tests/sim`."""
