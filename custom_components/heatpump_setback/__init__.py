@@ -11,7 +11,8 @@ from .actions.services import async_setup_services
 from .common.issues import Issues
 from .const import DOMAIN
 from .coordinator import Coordinator, SetbackEntry
-from .frontend.card_data import async_setup_card
+from .frontend.card_data import async_setup_card_data
+from .frontend.card_files import async_setup_card_files
 from .inputs.entity_watch import follow_renames
 from .storage.files import Storage
 
@@ -29,7 +30,8 @@ PLATFORMS = [
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions and the card."""
     async_setup_services(hass)
-    await async_setup_card(hass)
+    async_setup_card_data(hass)
+    async_setup_card_files(hass)
     return True
 
 

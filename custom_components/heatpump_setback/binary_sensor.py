@@ -27,4 +27,4 @@ class AuxActive(SetbackEntity, BinarySensorEntity):
     @property
     def is_on(self) -> bool | None:
         """Return whether the aux signal or the aux relay is on."""
-        return self.coordinator.pilot.report.aux
+        return self.report.outcome.aux

@@ -19,13 +19,12 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .common.calls import CallError
-from .common.config import COMFORT_KEY
 from .common.conversions import from_celsius, to_celsius
 from .const import DOMAIN, Preset, Standing
 from .coordinator import Coordinator, SetbackEntry
 from .core.sensing.readings import PLAUSIBLE_C
 from .core.settings import Mode
-from .devices.thermostat import SIDES, described, offered_modes, offered_sides
+from .devices.thermostat import SIDES
 from .entity import SetbackEntity
 
 PARALLEL_UPDATES = 1
@@ -53,22 +52,21 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
 
     def shown(self) -> object:
         """Return whatever the state depends on."""
-        pilot = self.coordinator.pilot
+        report = self.report
         return (
-            (pilot.report, pilot.config, pilot.leading, pilot.writer.snapshot, pilot.writer.dial),
+            (report.outcome, report.config, report.leading, report.thermostat, report.dial),
             (self.preset_mode, self.native_current_temperature, self.hvac_modes),
         )
 
     @property
     def available(self) -> bool:
         """Return whether the wrapped thermostat is."""
-        return self.coordinator.pilot.writer.snapshot.available
+        return self.report.thermostat.available
 
     @property
     def hvac_modes(self) -> list[HVACMode]:
         """Return the thermostat's modes that can be driven, as last seen."""
-        state = described(self.hass, self.coordinator.config.thermostat)
-        self._modes = list(offered_modes(state)) or self._modes
+        self._modes = list(self.report.offered_modes) or self._modes
         return self._modes
 
     @property
@@ -85,29 +83,29 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
     @property
     def hvac_mode(self) -> HVACMode | None:
         """Return the thermostat's mode; unknown if that is one that cannot be driven."""
-        mode = self.coordinator.pilot.report.hvac_mode
+        mode = self.report.outcome.hvac_mode
         return next((offered for offered in self.hvac_modes if offered == mode), None)
 
     @property
     def hvac_action(self) -> HVACAction | None:
         """Return what the unit is doing."""
-        action = self.coordinator.pilot.writer.snapshot.action
+        action = self.report.thermostat.action
         return next((known for known in HVACAction if known == action), None)
 
     @property
     def preset_mode(self) -> str:
         """Return where set-backs come from."""
-        return self.coordinator.saved.preset.value
+        return self.report.preset.value
 
     @property
     def min_temp(self) -> float:
         """Return the lowest comfort temperature."""
-        return from_celsius(max(self.coordinator.pilot.writer.dial.least_c, 5), self._unit)
+        return from_celsius(max(self.report.dial.least_c, 5), self._unit)
 
     @property
     def max_temp(self) -> float:
         """Return the highest comfort temperature."""
-        return from_celsius(min(self.coordinator.pilot.writer.dial.most_c, 35), self._unit)
+        return from_celsius(min(self.report.dial.most_c, 35), self._unit)
 
     @property
     def target_temperature_step(self) -> float:
@@ -122,10 +120,10 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
     @property
     def native_current_temperature(self) -> float | None:
         """Return the room temperature that is acted on."""
-        decision = self.coordinator.decision
+        decision = self.report.side.decision
         if decision is not None:
             return self._degrees(decision.indoor_c)
-        room_c = self.coordinator.pilot.report.indoor_c
+        room_c = self.report.outcome.indoor_c
         plausible = room_c is not None and PLAUSIBLE_C[0] <= room_c <= PLAUSIBLE_C[1]
         return self._degrees(room_c) if plausible else None
 
@@ -154,14 +152,14 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
     @property
     def extra_state_attributes(self) -> dict[str, Any]:
         """Return what is going on, and why."""
-        pilot = self.coordinator.pilot
+        report = self.report
         return {
-            "status": pilot.report.status.value,
-            "reason": pilot.report.reason.value,
-            "thermostat": pilot.config.thermostat,
-            "setpoint": self._degrees(pilot.writer.snapshot.setpoints.get(pilot.leading)),
-            "comfort_temperature": self._degrees(pilot.config.comfort(self._side())),
-            "hold_until": pilot.report.hold_until,
+            "status": report.outcome.status.value,
+            "reason": report.outcome.reason.value,
+            "thermostat": report.config.thermostat,
+            "setpoint": self._degrees(report.thermostat.setpoints.get(report.leading)),
+            "comfort_temperature": self._degrees(report.config.comfort(self._side())),
+            "hold_until": report.outcome.hold_until,
         }
 
     async def async_set_temperature(self, **kwargs: Any) -> None:
@@ -182,30 +180,28 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
             if mode not in self.hvac_modes:
                 raise _invalid("unsupported_mode", mode=str(mode))
             await self.async_set_hvac_mode(mode)
-        self.coordinator.pilot.hold.release()
-        self.coordinator.async_change_options(
-            **{COMFORT_KEY[side]: to_celsius(value, self._unit) for side, value in targets.items()}
+        self.coordinator.async_set_comfort(
+            {side: to_celsius(value, self._unit) for side, value in targets.items()}
         )
 
     async def async_set_hvac_mode(self, hvac_mode: HVACMode) -> None:
         """Pass the mode on to the thermostat."""
-        if self.coordinator.config.observe_only:
+        if self.report.config.observe_only:
             raise _invalid("observing")
         try:
-            await self.coordinator.pilot.writer.async_set_mode(hvac_mode)
+            await self.coordinator.async_set_mode(hvac_mode)
         except CallError as error:
             raise HomeAssistantError(
                 translation_domain=DOMAIN,
                 translation_key="mode_failed",
                 translation_placeholders={"error": str(error)},
             ) from error
-        self.coordinator.async_look()
 
     async def async_turn_on(self) -> None:
         """Return to the mode that was last driven."""
         if self.hvac_mode is HVACMode.OFF:
             modes = [mode for mode in self.hvac_modes if mode is not HVACMode.OFF]
-            last = self.coordinator.pilot.last_sides
+            last = self.report.last_sides
             await self.async_set_hvac_mode(next((m for m in modes if SIDES[m] == last), modes[0]))
 
     async def async_set_preset_mode(self, preset_mode: str) -> None:
@@ -221,18 +217,14 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
 
     def _side(self, mode: str | None = None) -> Mode:
         """Return the side that a single target belongs to."""
-        pilot = self.coordinator.pilot
-        sides = SIDES.get(mode or pilot.report.hvac_mode or "") or offered_sides(
-            described(self.hass, pilot.config.thermostat)
-        )
-        return pilot.leading if pilot.leading in sides else sides[0]
+        report = self.report
+        sides = SIDES.get(mode or report.outcome.hvac_mode or "") or report.offered_sides
+        return report.leading if report.leading in sides else sides[0]
 
     def _target(self, side: Mode) -> float | None:
-        pilot = self.coordinator.pilot
-        held = (
-            pilot.writer.snapshot.setpoints if pilot.report.status is Standing.MANUAL_HOLD else {}
-        )
-        return self._degrees(held.get(side, pilot.config.comfort(side)))
+        report = self.report
+        held = report.thermostat.setpoints if report.outcome.status is Standing.MANUAL_HOLD else {}
+        return self._degrees(held.get(side, report.config.comfort(side)))
 
 
 def _invalid(key: str, **details: str) -> ServiceValidationError:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any, TypeAlias
 
+from homeassistant.components.climate.const import HVACMode
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import (
@@ -27,14 +28,15 @@ from homeassistant.helpers.event import (
 )
 from homeassistant.util import dt as dt_util
 
-from .common.config import Config
+from .common.config import COMFORT_KEY, SETBACK_KEY, Config
 from .common.conversions import from_celsius
 from .common.issues import Issues
 from .const import DOMAIN, LOGGER, Preset
 from .control.pilot import Pilot
+from .control.report import Report
 from .control.side_controller import Side
 from .core.controller import Controller
-from .core.decision import Decision, Outlook
+from .core.decision import Decision
 from .core.log import Log
 from .core.memory import Memory
 from .core.schedule import WeeklySchedule
@@ -52,7 +54,7 @@ SAVE_EVERY_S = 1800
 
 
 class Coordinator:
-    """The entry's runtime data."""
+    """The entry's runtime data. Entities read its report, and command it through its methods."""
 
     def __init__(
         self,
@@ -77,6 +79,8 @@ class Coordinator:
         self._ready = self._stopped = self._carrying_on = self._replacing = False
         self._refreshed = self._saved_at = dt_util.utcnow().timestamp()
         self._notable: tuple[object, ...] = ()
+        self.report = self.async_fresh_report()
+        """As of the latest look or outlook."""
 
     @property
     def config(self) -> Config:
@@ -93,15 +97,11 @@ class Coordinator:
         """Return the controller of the side that is in charge now."""
         return self.side.controller
 
-    @property
-    def decision(self) -> Decision | None:
-        """Return its latest decision."""
-        return self.side.decision
-
-    @property
-    def outlook(self) -> Outlook:
-        """Return its latest outlook."""
-        return self.side.outlook
+    @callback
+    def async_fresh_report(self) -> Report:
+        """Return a report of this very moment, for those who ask rather than listen."""
+        now = dt_util.utcnow().timestamp()
+        return self.pilot.report(now, storage_read_only=self.storage.read_only)
 
     @callback
     def async_add_listener(self, listener: CALLBACK_TYPE) -> CALLBACK_TYPE:
@@ -160,9 +160,10 @@ class Coordinator:
         time, pilot, saved = dt_util.utcnow(), self.pilot, self.saved
         now = time.timestamp()
         pilot.run(time, ready=self._ready)
+        self.report = self.async_fresh_report()
         for mode in pilot.active:
             side = pilot.sides[mode]
-            if pilot.report.in_control and side.decision is not None:
+            if pilot.outcome.in_control and side.decision is not None:
                 self._fire_events(mode, side.decision)
             if side.training_due(now) and f"train {mode}" not in self._jobs:
                 self._run(f"train {mode}", self._async_train, side)
@@ -190,18 +191,26 @@ class Coordinator:
         self.async_look()
 
     @callback
-    def async_change_options(self, **changes: Any) -> None:
-        """Store options that take effect without a reload."""
-        options = {**self.entry.options, **changes}
-        self.hass.config_entries.async_update_entry(self.entry, options=options)
-        self.pilot.config = replace(self.config, **changes)
+    def async_set_comfort(self, comfort_c: Mapping[Mode, float]) -> None:
+        """Change the comfort temperature of these sides, and end a manual hold."""
+        self.pilot.hold.release()
+        self._change_options(**{COMFORT_KEY[side]: value for side, value in comfort_c.items()})
+
+    @callback
+    def async_set_setback(self, side: Mode, setback_c: float) -> None:
+        """Change one side's set-back temperature."""
+        self._change_options(**{SETBACK_KEY[side]: setback_c})
+
+    async def async_set_mode(self, mode: HVACMode) -> None:
+        """Pass a mode on to the thermostat. Raises CallError."""
+        await self.pilot.writer.async_set_mode(mode)
         self.async_look()
 
     async def async_set_observing(self, observe_only: bool) -> None:
         """Switch observe-only mode. A set-back of ours is not left behind on the thermostat."""
-        was_in_control = self.pilot.report.in_control
+        was_in_control = self.pilot.outcome.in_control
         self.pilot.hold.release()
-        self.async_change_options(observe_only=observe_only)
+        self._change_options(observe_only=observe_only)
         if observe_only and was_in_control:
             await self._async_hand_over()
 
@@ -213,6 +222,12 @@ class Coordinator:
         self._carrying_on = not (self._replacing or config.observe_only)
         if config.schedule != self.config.schedule:
             self.saved.week = None
+
+    async def async_plan(self) -> Report:
+        """Renew the outlook, if there is anything to plan, and return a report that has it."""
+        if self.side.decision is not None:
+            await self.side.async_look_ahead()
+        return self.async_fresh_report()
 
     async def async_retrain(self) -> str | None:
         """Train every side now; return the error, if there was one."""
@@ -271,6 +286,13 @@ class Coordinator:
     def _written(self) -> None:
         self.async_look()
         self._run("save state", self._async_save_state)
+
+    def _change_options(self, **changes: Any) -> None:
+        """Store options that take effect without a reload."""
+        options = {**self.entry.options, **changes}
+        self.hass.config_entries.async_update_entry(self.entry, options=options)
+        self.pilot.config = replace(self.config, **changes)
+        self.async_look()
 
     def _run(self, name: str, job: Callable[..., Coroutine[Any, Any, None]], *args: Any) -> None:
         """Start a job. If it is running already, it runs once more when it is done."""
@@ -349,6 +371,7 @@ class Coordinator:
 
     async def _async_look_ahead(self) -> None:
         await self.side.async_look_ahead()
+        self.report = self.async_fresh_report()
         self._notify()
 
     async def _async_save_state(self) -> None:

@@ -7,10 +7,9 @@ from typing import Any
 
 from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.core import HomeAssistant
-from homeassistant.util import dt as dt_util
 
 from .common.config import ENTITY_KEYS
-from .control.side_controller import Side
+from .control.report import SideReport
 from .coordinator import SetbackEntry
 
 TO_REDACT = {*ENTITY_KEYS, "latitude", "longitude", "recovery_start", "comfort_at", "hold_until"}
@@ -20,37 +19,36 @@ async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: SetbackEntry
 ) -> dict[str, Any]:
     """Return what is needed to follow a report of a fault."""
-    coordinator = entry.runtime_data
-    pilot, writer = coordinator.pilot, coordinator.pilot.writer
+    report = entry.runtime_data.async_fresh_report()
+    # Picked one by one, since the report also holds the set-backs, the plan and the log.
     data = {
-        "config": {key: value for key, value in asdict(pilot.config).items() if value != ()},
+        "config": {key: value for key, value in asdict(report.config).items() if value != ()},
         "temperature_unit": hass.config.units.temperature_unit,
-        "profile": asdict(pilot.profile),
-        "device": asdict(writer.snapshot),
-        "dial": asdict(writer.dial),
-        "writes_in_24_h": writer.budget.used(dt_util.utcnow().timestamp()),
-        "writes_failing": writer.failing_since is not None,
-        "report": asdict(pilot.report),
-        "week_known": pilot.timetable.week is not None,
-        "forecast_points": len(pilot.feeds.forecast.series("outdoor_c")[0]),
-        "price_points": len(pilot.feeds.forecast.series("price")[0]),
-        "storage_read_only": coordinator.storage.read_only,
-        "sides": {mode: _side(side) for mode, side in pilot.sides.items()},
+        "profile": asdict(report.profile),
+        "device": asdict(report.thermostat),
+        "dial": asdict(report.dial),
+        "writes_in_24_h": report.writes_in_24_h,
+        "writes_failing": report.writes_failing,
+        "report": asdict(report.outcome),
+        "week_known": report.week_known,
+        "forecast_points": report.forecast_points,
+        "price_points": report.price_points,
+        "storage_read_only": report.storage_read_only,
+        "sides": {mode: _side(side) for mode, side in report.sides.items()},
     }
     return async_redact_data(data, TO_REDACT)
 
 
-def _side(side: Side) -> dict[str, Any]:
-    controller = side.controller
+def _side(side: SideReport) -> dict[str, Any]:
     return {
-        "settings": asdict(controller.settings),
+        "settings": asdict(side.settings),
         "decision": side.decision and asdict(side.decision),
-        "samples": len(controller.log),
-        "policy": type(controller.trained.policy).__name__,
-        "has_model": controller.trained.model is not None,
-        "aux_gap_k": controller.aux_gap_k,
-        "arrivals_short_k": [arrival.short_k for arrival in controller.memory.arrivals[-30:]],
+        "samples": len(side.samples),
+        "policy": side.policy,
+        "has_model": side.has_model,
+        "aux_gap_k": side.aux_gap_k,
+        "arrivals_short_k": list(side.arrivals_short_k),
         "savings": side.savings and asdict(side.savings),
-        "decision_error": controller.failure and repr(controller.failure),
+        "decision_error": side.decision_error,
         "training_error": side.training_error,
     }

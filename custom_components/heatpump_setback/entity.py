@@ -9,6 +9,7 @@ from homeassistant.helpers.device_registry import DeviceEntryType, DeviceInfo
 from homeassistant.helpers.entity import Entity
 
 from .const import DOMAIN
+from .control.report import Report
 from .coordinator import Coordinator, SetbackEntry
 
 
@@ -30,6 +31,11 @@ class SetbackEntity(Entity):
             model="Heat Pump Set-back",
             entry_type=DeviceEntryType.SERVICE,
         )
+
+    @property
+    def report(self) -> Report:
+        """Return what there is to show."""
+        return self.coordinator.report
 
     async def async_added_to_hass(self) -> None:
         """Follow the coordinator."""

@@ -9,12 +9,10 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .common.config import SETBACK_KEY
 from .common.conversions import from_celsius
 from .const import DOMAIN
 from .coordinator import Coordinator, SetbackEntry
 from .core.settings import Mode
-from .devices.thermostat import described, offered_sides
 from .entity import SetbackEntity, remove_entity
 
 PARALLEL_UPDATES = 0
@@ -26,7 +24,7 @@ async def async_setup_entry(
 ) -> None:
     """Add a number for each side that the thermostat has."""
     coordinator = entry.runtime_data
-    sides = offered_sides(described(hass, coordinator.config.thermostat))
+    sides = coordinator.report.offered_sides
     for side in set(Mode) - set(sides):
         remove_entity(hass, entry, Platform.NUMBER, KEYS[side])
     async_add_entities(SetbackTemperature(coordinator, side) for side in sides)
@@ -51,11 +49,11 @@ class SetbackTemperature(SetbackEntity, NumberEntity):
     @property
     def native_value(self) -> float:
         """Return the set-back temperature."""
-        return round(self.coordinator.config.setback(self._side), 2)
+        return round(self.report.config.setback(self._side), 2)
 
     async def async_set_native_value(self, value: float) -> None:
         """Change it, unless that would put it on the wrong side of comfort."""
-        comfort_c = self.coordinator.config.comfort(self._side)
+        comfort_c = self.report.config.comfort(self._side)
         if not self._side.sign * (comfort_c - value) >= -0.01:
             unit = self.hass.config.units.temperature_unit
             raise ServiceValidationError(
@@ -63,4 +61,4 @@ class SetbackTemperature(SetbackEntity, NumberEntity):
                 translation_key=f"{self._side}_setback_wrong_side",
                 translation_placeholders={"comfort": f"{from_celsius(comfort_c, unit):g} {unit}"},
             )
-        self.coordinator.async_change_options(**{SETBACK_KEY[self._side]: round(value, 4)})
+        self.coordinator.async_set_setback(self._side, round(value, 4))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
@@ -20,13 +19,12 @@ from homeassistant.const import (
 )
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.util import dt as dt_util
 
 from .common.config import Config
 from .const import Cause, Standing
+from .control.report import Report
 from .coordinator import Coordinator, SetbackEntry
 from .core.decision import Decision, Outlook, Reason, Status
-from .core.house.savings import Savings
 from .entity import SetbackEntity, remove_entity
 
 PARALLEL_UPDATES = 0
@@ -38,8 +36,8 @@ Value = str | float | datetime | None
 class Description(SensorEntityDescription):
     """A sensor, and how to read it."""
 
-    value: Callable[[Coordinator], Value]
-    attributes: Callable[[Coordinator], dict[str, Any]] | None = None
+    value: Callable[[Report], Value]
+    attributes: Callable[[Report], dict[str, Any]] | None = None
     exists: Callable[[Config], bool] = lambda _: True
 
 
@@ -47,42 +45,22 @@ def _rounded(value: float | None, digits: int) -> float | None:
     return None if value is None else round(value, digits)
 
 
-def _plan(coordinator: Coordinator) -> Decision | Outlook:
+def _plan(report: Report) -> Decision | Outlook:
     """Return the decision while it times a recovery, since the outlook may be half an hour old."""
-    decision = coordinator.decision
-    return decision if decision and decision.recovery_start else coordinator.outlook
+    decision = report.side.decision
+    return decision if decision and decision.recovery_start else report.side.outlook
 
 
-def _savings(coordinator: Coordinator) -> Savings | None:
-    """Add up the sides whose estimate is in the unit that the sensors have."""
-    sides = [
-        savings
-        for side in coordinator.pilot.sides.values()
-        if (savings := side.savings) and savings.metered == bool(coordinator.config.meter)
-    ]
-    if not sides:
-        return None
-    money = [savings.money for savings in sides if savings.money is not None]
-    return Savings(
-        metered=sides[0].metered,
-        used=sum(savings.used for savings in sides),
-        saved=sum(savings.saved for savings in sides),
-        uncertainty=math.hypot(*(savings.uncertainty for savings in sides)),
-        money=sum(money) if money else None,
-        days=max(savings.days for savings in sides),
-    )
+def _saved(report: Report) -> float | None:
+    return None if (savings := report.savings) is None else round(savings.saved, 2)
 
 
-def _saved(coordinator: Coordinator) -> float | None:
-    return None if (savings := _savings(coordinator)) is None else round(savings.saved, 2)
+def _money(report: Report) -> float | None:
+    return None if (savings := report.savings) is None else _rounded(savings.money, 2)
 
 
-def _money(coordinator: Coordinator) -> float | None:
-    return None if (savings := _savings(coordinator)) is None else _rounded(savings.money, 2)
-
-
-def _evidence(coordinator: Coordinator) -> dict[str, Any]:
-    if (savings := _savings(coordinator)) is None:
+def _evidence(report: Report) -> dict[str, Any]:
+    if (savings := report.savings) is None:
         return {}
     return {
         "uncertainty": round(savings.uncertainty, 2),
@@ -91,14 +69,13 @@ def _evidence(coordinator: Coordinator) -> dict[str, Any]:
     }
 
 
-def _planned_c(coordinator: Coordinator) -> float | None:
-    decision, dial = coordinator.decision, coordinator.pilot.writer.dial
-    return None if decision is None else round(dial.fit(decision.setpoint_c), 2)
+def _planned_c(report: Report) -> float | None:
+    decision = report.side.decision
+    return None if decision is None else round(report.dial.fit(decision.setpoint_c), 2)
 
 
-def _run_h(coordinator: Coordinator) -> float | None:
-    said = coordinator.saved.run_h or coordinator.pilot.writer.snapshot.action
-    return round(coordinator.saved.run_h, 1) if said else None
+def _run_h(report: Report) -> float | None:
+    return round(report.run_h, 1) if report.run_h or report.thermostat.action else None
 
 
 SENSORS = (
@@ -106,14 +83,14 @@ SENSORS = (
         key="status",
         device_class=SensorDeviceClass.ENUM,
         options=[status.value for status in (*Status, *Standing)],
-        value=lambda c: c.pilot.report.status.value,
-        attributes=lambda c: {"reason": c.pilot.report.reason.value},
+        value=lambda report: report.outcome.status.value,
+        attributes=lambda report: {"reason": report.outcome.reason.value},
     ),
     Description(
         key="reason",
         device_class=SensorDeviceClass.ENUM,
         options=[reason.value for reason in (*Reason, *Cause)],
-        value=lambda c: c.pilot.report.reason.value,
+        value=lambda report: report.outcome.reason.value,
     ),
     Description(
         key="planned_setpoint",
@@ -125,28 +102,30 @@ SENSORS = (
     Description(
         key="next_recovery",
         device_class=SensorDeviceClass.TIMESTAMP,
-        value=lambda c: (t := _plan(c).recovery_start) and t.replace(second=0, microsecond=0),
-        attributes=lambda c: {"comfort_at": _plan(c).comfort_at},
+        value=lambda report: (
+            (t := _plan(report).recovery_start) and t.replace(second=0, microsecond=0)
+        ),
+        attributes=lambda report: {"comfort_at": _plan(report).comfort_at},
     ),
     Description(
         key="arrival_temperature",
         device_class=SensorDeviceClass.TEMPERATURE,
         native_unit_of_measurement=UnitOfTemperature.CELSIUS,
         suggested_display_precision=1,
-        value=lambda c: _rounded(_plan(c).arrival_c or c.outlook.arrival_c, 1),
+        value=lambda report: _rounded(_plan(report).arrival_c or report.side.outlook.arrival_c, 1),
     ),
     Description(
         key="on_time_rate",
         native_unit_of_measurement=PERCENTAGE,
         state_class=SensorStateClass.MEASUREMENT,
         suggested_display_precision=0,
-        value=lambda c: _rounded(c.controller.on_time_pct, 1),
+        value=lambda report: _rounded(report.side.on_time_pct, 1),
     ),
     Description(
         key="learning_progress",
         native_unit_of_measurement=PERCENTAGE,
         entity_category=EntityCategory.DIAGNOSTIC,
-        value=lambda c: int(c.controller.learning_pct),
+        value=lambda report: int(report.side.learning_pct),
     ),
     Description(
         key="energy_used",
@@ -155,7 +134,7 @@ SENSORS = (
         # Not total_increasing: after a crash it goes on from the last save, a little lower.
         state_class=SensorStateClass.TOTAL,
         suggested_display_precision=1,
-        value=lambda c: round(c.saved.energy_kwh, 2),
+        value=lambda report: round(report.energy_kwh, 2),
         exists=lambda config: bool(config.meter),
     ),
     Description(
@@ -199,7 +178,7 @@ SENSORS = (
         key="writes",
         entity_category=EntityCategory.DIAGNOSTIC,
         entity_registry_enabled_default=False,
-        value=lambda c: c.pilot.writer.budget.used(dt_util.utcnow().timestamp()),
+        value=lambda report: report.writes_in_24_h,
     ),
 )
 
@@ -209,13 +188,14 @@ async def async_setup_entry(
 ) -> None:
     """Add the sensors that the options call for."""
     coordinator = entry.runtime_data
+    config = coordinator.report.config
     for description in SENSORS:
-        if not description.exists(coordinator.config):
+        if not description.exists(config):
             remove_entity(hass, entry, Platform.SENSOR, description.key)
     async_add_entities(
         SetbackSensor(coordinator, description)
         for description in SENSORS
-        if description.exists(coordinator.config)
+        if description.exists(config)
     )
 
 
@@ -236,18 +216,17 @@ class SetbackSensor(SetbackEntity, SensorEntity):
     @property
     def native_value(self) -> Value:
         """Return the value."""
-        return self.entity_description.value(self.coordinator)
+        return self.entity_description.value(self.report)
 
     @property
     def native_unit_of_measurement(self) -> str | None:
         """Return the unit, which for money is the price source's currency."""
-        prices = self.coordinator.pilot.feeds.prices
-        if self.device_class is SensorDeviceClass.MONETARY and prices is not None:
-            return prices.currency
+        if self.device_class is SensorDeviceClass.MONETARY:
+            return self.report.currency
         return self.entity_description.native_unit_of_measurement
 
     @property
     def extra_state_attributes(self) -> dict[str, Any] | None:
         """Return what qualifies the value."""
         attributes = self.entity_description.attributes
-        return None if attributes is None else attributes(self.coordinator)
+        return None if attributes is None else attributes(self.report)

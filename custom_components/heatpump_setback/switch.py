@@ -30,7 +30,7 @@ class ObserveOnly(SetbackEntity, SwitchEntity):
     @property
     def is_on(self) -> bool:
         """Return whether the mode is on."""
-        return self.coordinator.config.observe_only
+        return self.report.config.observe_only
 
     async def async_turn_on(self, **kwargs: Any) -> None:
         """Leave the thermostat at comfort, and only watch."""

@@ -48,7 +48,7 @@ async def async_retrain(coordinator: Coordinator) -> None:
 
 
 async def _comfortable_by(coordinator: Coordinator, call: ServiceCall, _: str) -> None:
-    coordinator.async_choose(coordinator.saved.preset, _future(call.data["time"]))
+    coordinator.async_choose(coordinator.report.preset, _future(call.data["time"]))
 
 
 async def _away_until(coordinator: Coordinator, call: ServiceCall, _: str) -> None:
@@ -68,9 +68,8 @@ async def _reset_learning(coordinator: Coordinator, call: ServiceCall, _: str) -
 
 
 async def _get_plan(coordinator: Coordinator, call: ServiceCall, _: str) -> dict[str, Any]:
-    if coordinator.decision is not None:
-        await coordinator.side.async_look_ahead()
-    outlook, report = coordinator.outlook, coordinator.pilot.report
+    report = await coordinator.async_plan()
+    outlook = report.side.outlook
     unit = call.hass.config.units.temperature_unit
 
     def shown(value_c: float | None) -> float | None:
@@ -80,9 +79,9 @@ async def _get_plan(coordinator: Coordinator, call: ServiceCall, _: str) -> dict
         return None if moment is None else dt_util.as_local(moment).isoformat(timespec="seconds")
 
     return {
-        "status": report.status.value,
-        "reason": report.reason.value,
-        "mode": coordinator.pilot.leading.value,
+        "status": report.outcome.status.value,
+        "reason": report.outcome.reason.value,
+        "mode": report.leading.value,
         "temperature_unit": str(unit),
         "recovery_start": clock(outlook.recovery_start),
         "comfort_at": clock(outlook.comfort_at),
@@ -105,7 +104,7 @@ async def _export_log(
     coordinator: Coordinator, call: ServiceCall, entity_id: str
 ) -> dict[str, Any]:
     path = Path(call.hass.config.path(DOMAIN, f"{split_entity_id(entity_id)[1]}.csv"))
-    batches = {mode: side.controller.log.batch() for mode, side in coordinator.pilot.sides.items()}
+    batches = {mode: side.samples for mode, side in coordinator.async_fresh_report().sides.items()}
     try:
         rows = await call.hass.async_add_executor_job(write_csv, path, batches)
     except (OSError, HomeAssistantError) as error:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 
 from homeassistant.components.climate.const import HVACMode
@@ -22,28 +22,15 @@ from ..core.sensing.sampler import LONGEST_GAP_S
 from ..core.settings import Mode
 from ..devices.profiles import recognise
 from ..devices.relay import Relay
-from ..devices.thermostat import offered_sides
+from ..devices.thermostat import described, offered_modes, offered_sides
 from ..devices.writer import Writer
 from ..inputs.forecast_and_prices import Feeds
 from ..inputs.sensors import Seen, Sources
 from ..storage.saved_state import Saved
 from ..wishes.manual_hold import Hold
 from ..wishes.timetable import Timetable
+from .report import Outcome, Report
 from .side_controller import Side, settings_for, within
-
-
-@dataclass(frozen=True, slots=True)
-class Report:
-    """What the entities show."""
-
-    status: Status | Standing = Status.PAUSED
-    reason: Reason | Cause = Cause.STARTING
-    hvac_mode: str | None = None
-    in_control: bool = False
-    indoor_c: float | None = None
-    """As read, glitches included."""
-    aux: bool | None = None
-    hold_until: datetime | None = None
 
 
 class Pilot:
@@ -79,7 +66,7 @@ class Pilot:
         """The sides of the thermostat's mode; through an outage, of its last one."""
         self.last_sides: tuple[Mode, ...] = ()
         self.setbacks: tuple[Setback, ...] = ()
-        self.report = Report()
+        self.outcome = Outcome()
         self._offered: tuple[Mode, ...] = tuple(Mode)
         self._known_mode: str | None = None
         self._running_since: float | None = None
@@ -122,7 +109,35 @@ class Pilot:
         self._check_ramp(heat)
         status, reason = self._explain(hvac_mode, held, decisions.get(self.leading))
         room_c, aux = seen.observation.indoor_c, seen.observation.aux
-        self.report = Report(status, reason, hvac_mode, in_control, room_c, aux, hold_until)
+        self.outcome = Outcome(status, reason, hvac_mode, in_control, room_c, aux, hold_until)
+
+    def report(self, now: float, *, storage_read_only: bool) -> Report:
+        """Return how things stand, and change nothing."""
+        saved, writer, feeds = self._saved, self.writer, self.feeds
+        state = described(self._hass, self.config.thermostat)
+        return Report(
+            config=self.config,
+            outcome=self.outcome,
+            preset=saved.preset,
+            setbacks=self.setbacks,
+            week_known=self.timetable.week is not None,
+            sides={mode: side.report() for mode, side in self.sides.items()},
+            leading=self.leading,
+            last_sides=self.last_sides,
+            thermostat=writer.snapshot,
+            dial=writer.dial,
+            profile=self.profile,
+            offered_modes=tuple(offered_modes(state)),
+            offered_sides=offered_sides(state),
+            writes_in_24_h=writer.budget.used(now),
+            writes_failing=writer.failing_since is not None,
+            energy_kwh=saved.energy_kwh,
+            run_h=saved.run_h,
+            currency=self._hass.config.currency if feeds.prices is None else feeds.prices.currency,
+            forecast_points=len(feeds.forecast.series("outdoor_c")[0]),
+            price_points=len(feeds.forecast.series("price")[0]),
+            storage_read_only=storage_read_only,
+        )
 
     def watch_thermostat(self, now: float) -> datetime | None:
         """Read the thermostat and keep the manual hold up to date; return when that ends."""

@@ -22,12 +22,14 @@ from ..core.observation import Observation
 from ..core.schedule import Setback
 from ..core.settings import Mode, Settings, Strategy
 from ..devices.thermostat import Dial
+from .report import SideReport
 
 DECISION_LIMIT_S = 2.0
 TRAINING_LIMIT_S = 300
 OUTLOOK_LIMIT_S = 60
 OUTLOOK_EVERY_S = 1800
 RETRY_S = HOUR_S
+ARRIVALS_REPORTED = 30
 
 
 def settings_for(hass: HomeAssistant, mode: Mode, config: Config, dial: Dial) -> Settings:
@@ -67,6 +69,7 @@ class Side:
         self.savings = self.controller.savings
         """Added up once a training, rather than at each look."""
         self.training_error: str | None = None
+        self._samples = log.batch()
         self._training = asyncio.Lock()
         self._retry_at = math.inf
         self._outlook_for: tuple[object, ...] = ()
@@ -101,6 +104,29 @@ class Side:
     def comfort_setpoint_c(self) -> float:
         """Return the comfort temperature on the thermostat's own scale of reading."""
         return self.controller.settings.comfort_c + self.controller.offset_k
+
+    def report(self) -> SideReport:
+        """Return how things stand."""
+        controller = self.controller
+        # The log grows once a quarter of an hour, and looks are far more frequent.
+        if len(self._samples) != len(controller.log):
+            self._samples = controller.log.batch()
+        arrivals = controller.memory.arrivals[-ARRIVALS_REPORTED:]
+        return SideReport(
+            settings=controller.settings,
+            decision=self.decision,
+            outlook=self.outlook,
+            samples=self._samples,
+            savings=self.savings,
+            on_time_pct=controller.on_time_pct,
+            arrivals_short_k=tuple(arrival.short_k for arrival in arrivals),
+            learning_pct=controller.learning_pct,
+            aux_gap_k=controller.aux_gap_k,
+            policy=type(controller.trained.policy).__name__,
+            has_model=controller.trained.model is not None,
+            decision_error=None if controller.failure is None else repr(controller.failure),
+            training_error=self.training_error,
+        )
 
     def training_due(self, now: float) -> bool:
         """Return whether to train now."""

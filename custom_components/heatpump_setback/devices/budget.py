@@ -26,12 +26,11 @@ class Budget:
 
     def used(self, now: float) -> int:
         """Return the number of writes in the last 24 hours."""
-        self._saved.spent = [time for time in self._saved.spent if abs(now - time) < DAY_S]
-        return len(self._saved.spent)
+        return len(self._recent(now))
 
     def spend(self, now: float) -> None:
         """Count a write."""
-        self._saved.spent.append(int(now))
+        self._saved.spent = [*self._recent(now), int(now)]
 
     def afford(
         self, now: float, wanted: Setpoints, comfort: Setpoints, snapshot: Snapshot
@@ -52,3 +51,6 @@ class Budget:
             suffering = sign * (value_c - room_c) > SUFFERING_K and sign * (value_c - present_c) > 0
             afforded[side] = present_c if waits and not suffering else value_c
         return afforded
+
+    def _recent(self, now: float) -> list[int]:
+        return [time for time in self._saved.spent if abs(now - time) < DAY_S]

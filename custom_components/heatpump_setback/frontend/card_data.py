@@ -1,56 +1,38 @@
-"""Serves the dashboard card, and tells it what happened and what is planned."""
+"""Tells the dashboard card what happened and what is planned."""
 
 from __future__ import annotations
 
-import hashlib
 import math
 from datetime import datetime
 from itertools import groupby
-from pathlib import Path
 from typing import Any
 
 import voluptuous as vol
 from homeassistant.auth.permissions.const import POLICY_READ
-from homeassistant.components import frontend, websocket_api
-from homeassistant.components.http import StaticPathConfig
+from homeassistant.components import websocket_api
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
-from homeassistant.setup import async_when_setup
 from homeassistant.util import dt as dt_util
 
 from ..common.conversions import degree_k, from_celsius
 from ..const import DAY_S, DOMAIN, HOUR_S
+from ..control.report import Report, SideReport
 from ..coordinator import Coordinator
 from ..core.acting.ramp import safe_lead_k, snap_down
-from ..core.controller import Controller
 from ..core.decision import Decision, OutlookPoint
 from ..core.log import SLOT_S, Sample
 from ..core.settings import ON_TIME_K
 
-FOLDER = Path(__file__).parent / "card"
-MODULE = "heatpump-setback-card.js"
 SAME_SETPOINT_K = 0.2
 
 
-async def async_setup_card(hass: HomeAssistant) -> None:
-    """Register the card's command now, and the card itself once there is a frontend."""
+@callback
+def async_setup_card_data(hass: HomeAssistant) -> None:
+    """Register the command with which the card asks."""
     websocket_api.async_register_command(hass, _websocket_card)
-    async_when_setup(hass, "frontend", _async_serve)
-
-
-async def _async_serve(hass: HomeAssistant, _component: str) -> None:
-    # Browsers may cache the modules for good, because an update gives all of them new addresses.
-    url = f"/{DOMAIN}/{await hass.async_add_executor_job(_fingerprint)}"
-    await hass.http.async_register_static_paths([StaticPathConfig(url, str(FOLDER), True)])
-    frontend.add_extra_js_url(hass, f"{url}/{MODULE}")
-
-
-def _fingerprint() -> str:
-    modules = b"".join(path.read_bytes() for path in sorted(FOLDER.glob("*.js")))
-    return hashlib.sha256(modules).hexdigest()[:12]
 
 
 @websocket_api.websocket_command(
@@ -76,30 +58,31 @@ def _websocket_card(
     if entry is None or entry.state is not ConfigEntryState.LOADED:
         connection.send_error(msg["id"], "not_loaded", f"{entity_id} is not loaded")
         return
-    connection.send_result(msg["id"], _card(hass, entry.runtime_data))
+    coordinator: Coordinator = entry.runtime_data
+    connection.send_result(msg["id"], _card(hass, coordinator.async_fresh_report()))
 
 
-def _card(hass: HomeAssistant, coordinator: Coordinator) -> dict[str, Any]:
+def _card(hass: HomeAssistant, report: Report) -> dict[str, Any]:
     """Return POSIX times, temperatures in the system's unit, and None for what is unknown."""
     now, unit = dt_util.utcnow().timestamp(), hass.config.units.temperature_unit
 
     def degrees(celsius: float | None) -> float | None:
         return None if celsius is None or math.isnan(celsius) else from_celsius(celsius, unit, 2)
 
-    decision, outlook = coordinator.decision, coordinator.outlook
-    settings, prices = coordinator.controller.settings, coordinator.pilot.feeds.prices
+    side = report.side
+    decision, outlook, settings = side.decision, side.outlook, side.settings
     # In a set-back the decision is the fresher; outside one, only the outlook knows the next.
     plan = decision if decision is not None and decision.comfort_at is not None else outlook
-    starts = (setback.start.timestamp() for setback in coordinator.pilot.setbacks)
+    starts = (setback.start.timestamp() for setback in report.setbacks)
     # One day more than is drawn, to find out how deep the first set-back went.
-    rows = coordinator.controller.log.batch().since(now - 2 * DAY_S).before(now).rows
+    rows = side.samples.since(now - 2 * DAY_S).before(now).rows
     samples = [Sample(*row) for row in rows.tolist()]
     recovering = _recovering(samples, settings.mode.sign, now, decision)
     return {
         "now": now,
         "mode": settings.mode,
         "phase": None if decision is None else decision.status,
-        "currency": hass.config.currency if prices is None else prices.currency,
+        "currency": report.currency,
         "comfort": degrees(settings.comfort_c),
         "tolerance": ON_TIME_K / degree_k(unit),
         "room": None if decision is None else degrees(decision.indoor_c),
@@ -125,7 +108,7 @@ def _card(hass: HomeAssistant, coordinator: Coordinator) -> dict[str, Any]:
             {
                 "time": point.time.timestamp(),
                 "room": degrees(point.indoor_c),
-                "setpoint": degrees(_ramped_c(point, coordinator.controller)),
+                "setpoint": degrees(_ramped_c(point, side)),
                 "setback": point.setback,
                 "recovering": point.recovering,
                 "price": point.price,
@@ -135,12 +118,12 @@ def _card(hass: HomeAssistant, coordinator: Coordinator) -> dict[str, Any]:
     }
 
 
-def _ramped_c(point: OutlookPoint, controller: Controller) -> float:
+def _ramped_c(point: OutlookPoint, side: SideReport) -> float:
     """Return the setpoint to expect, which in a recovery climbs with the room."""
-    gap_k = controller.aux_gap_k
+    gap_k = side.aux_gap_k
     if not point.recovering or point.indoor_c is None or gap_k is None:
         return point.target_c
-    highest_c = snap_down(point.indoor_c + safe_lead_k(gap_k, 0.0), controller.settings)
+    highest_c = snap_down(point.indoor_c + safe_lead_k(gap_k, 0.0), side.settings)
     return min(point.target_c, highest_c)
 
 

@@ -11,7 +11,7 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
 from custom_components.heatpump_setback.core.decision import Outlook, OutlookPoint
-from custom_components.heatpump_setback.frontend import card_data as card
+from custom_components.heatpump_setback.frontend import card_files
 
 from ..devices.stand_ins import Thermostat
 
@@ -58,15 +58,15 @@ async def test_it_waits_for_the_frontend_and_then_serves_every_module(hass, home
         response = await client.get(f"{url.rpartition('/')[0]}/{name}")
         assert response.status == 200
         waiting |= set(re.findall(r'"\./(.+\.js)"', await response.text())) - served
-    assert served == {path.name for path in card.FOLDER.iterdir()}
+    assert served == {path.name for path in card_files.FOLDER.iterdir()}
 
 
 def test_a_changed_module_gets_a_new_address(tmp_path, monkeypatch):
-    monkeypatch.setattr(card, "FOLDER", tmp_path)
+    monkeypatch.setattr(card_files, "FOLDER", tmp_path)
     (tmp_path / "chart.js").write_text("1")
-    before = card._fingerprint()
+    before = card_files._fingerprint()
     (tmp_path / "chart.js").write_text("2")
-    assert card._fingerprint() != before
+    assert card_files._fingerprint() != before
 
 
 async def test_before_a_set_back_it_tells_of_the_next(home, ask):
