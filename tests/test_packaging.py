@@ -11,11 +11,36 @@ from pathlib import Path
 import pytest
 
 from scripts import environment
+from setback_core.moved import MOVED
 
 pytestmark = pytest.mark.long
 
 ROOT = Path(__file__).parent.parent
 CORE = "custom_components/heatpump_setback/core"
+RELEASED = (ROOT / "tests" / "released" / "modules.txt").read_text().split()
+IMPORT_OLD_NAMES = """
+import json, sys
+from importlib import import_module
+
+# The table comes as an argument, since importing it would put the old names in place.
+moved = json.loads(sys.argv[1])
+for name in sys.argv[2:]:
+    try:
+        old = import_module(name)
+    except ModuleNotFoundError as error:
+        # Such a module was found, and wants an extra.
+        if error.name not in ("ochre", "sklearn", "torch"):
+            raise
+        continue
+    parts = [import_module(part) for part in moved.get(name, name).split()]
+    assert all(part.__file__.startswith(sys.prefix) for part in parts), name
+    if len(parts) == 1:
+        assert old is parts[0], name
+    for key in {key for part in parts for key in vars(part) if not key.startswith("__")}:
+        first = next(part for part in parts if key in vars(part))
+        assert getattr(old, key) is getattr(first, key), (name, key)
+    print(name)
+"""
 
 
 def run(*command, cwd):
@@ -49,6 +74,22 @@ def wheel(repository, tmp_path_factory):
     return built
 
 
+def install(package, python, folder):
+    """Return the programs of a new environment that has the package and no extra."""
+    programs = folder / "venv" / "bin"
+    run(environment.uv(), "venv", "--python", python, "venv", cwd=folder)
+    run(environment.uv(), "pip", "install", "--python", programs / "python", package, cwd=folder)
+    return programs
+
+
+@pytest.fixture(scope="module")
+def import_installed(wheel, tmp_path_factory):
+    """Imports from the wheel in a fresh interpreter, and returns the names that needed no extra."""
+    folder = tmp_path_factory.mktemp("installed")
+    command = (install(wheel, sys.executable, folder) / "python", "-c", IMPORT_OLD_NAMES)
+    return lambda *names: run(*command, json.dumps(MOVED), *names, cwd=folder).split()
+
+
 def test_wheel_holds_the_simulator_and_the_core_and_nothing_else(repository, wheel):
     tracked = run("git", "ls-files", "sim", CORE, cwd=repository).splitlines()
     with zipfile.ZipFile(wheel) as archive:
@@ -56,16 +97,36 @@ def test_wheel_holds_the_simulator_and_the_core_and_nothing_else(repository, whe
     assert shipped == {name.replace(CORE, "setback_core") for name in tracked}
 
 
+def test_every_released_name_gives_the_objects_of_the_present_module(import_installed):
+    assert set(MOVED) <= set(RELEASED)
+    wanting_extras = set(RELEASED) - set(import_installed(*RELEASED))
+    assert not [name for name in wanting_extras if "ochre" not in name and "reference" not in name]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "setback_core.controller",
+        "setback_core.fqi",
+        "setback_core.planner",
+        "setback_core.response",
+        "sim.house",
+        "sim.learner",
+        "sim.report",
+        "sim.weather",
+    ],
+)
+def test_a_released_name_may_be_the_first_import(name, import_installed):
+    assert import_installed(name) == [name]
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_installed_command_runs_on_python_3_11(source, repository, wheel, tmp_path):
-    uv = environment.uv()
-    base = environment.ask(uv, "python", "find", "--no-project", "--system", "3.11")
+    base = environment.ask(environment.uv(), "python", "find", "--no-project", "--system", "3.11")
     if not base:
         pytest.skip("Python 3.11 is not installed")
-    run(uv, "venv", "--python", base, "venv", cwd=tmp_path)
-    programs = tmp_path / "venv" / "bin"
     package = wheel if source == "wheel" else f"git+{repository.as_uri()}"
-    run(uv, "pip", "install", "--python", programs / "python", package, cwd=tmp_path)
+    programs = install(package, base, tmp_path)
 
     rows = json.loads(run(programs / "setback-sim", "run", "--days=3", "--json", cwd=tmp_path))
     assert {"constant", "naive", "guided"} <= {row["controller"] for row in rows}

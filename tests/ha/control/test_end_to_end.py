@@ -1,5 +1,6 @@
 """The real integration in charge of a simulated house."""
 
+import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -154,16 +155,20 @@ async def test_generic_thermostat(home, hass):
     assert home.status == "comfort"
 
 
-def test_it_needs_nothing_but_numpy():
-    """Every module imports, and both strategies train, with the heavy libraries out of reach."""
+def test_the_folder_alone_needs_nothing_but_numpy(tmp_path):
+    """Copied as HACS does, every module imports and both strategies train, with no more at hand."""
+    folder = Path("custom_components", "heatpump_setback")
+    source = Path(__file__).parents[3] / folder
+    shutil.copytree(source, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
     code = """
-import importlib, pkgutil, sys
+import importlib, pathlib, sys
+sys.path.insert(0, sys.argv[1])
 for name in ("sklearn", "torch", "scipy", "pandas", "sim", "setback_core"):
     sys.modules[name] = None
 import homeassistant
-import custom_components.heatpump_setback as package
-for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
-    importlib.import_module(module.name)
+for path in sorted(pathlib.Path("custom_components").rglob("*.py")):
+    name = ".".join(path.with_suffix("").parts).removesuffix(".__init__")
+    assert path.samefile(importlib.import_module(name).__file__), name
 import math
 from custom_components.heatpump_setback.core import log, settings, training
 samples = log.Log()
@@ -175,6 +180,6 @@ samples.merge(
 for strategy in settings.Strategy:
     print(type(training.train(samples.batch(), settings.Settings(strategy=strategy), 0)).__name__)
 """
-    root = Path(__file__).parents[3]
-    result = subprocess.run([sys.executable, "-c", code], cwd=root, capture_output=True, text=True)
+    command = [sys.executable, "-I", "-c", code, tmp_path]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.stdout.split() == ["Trained", "Trained"], result.stderr
