@@ -1,6 +1,6 @@
 """An entry's files in .storage. What changes often is small; what is large is written once a day.
 
-heatpump_setback.<entry>.state         see saved.py
+heatpump_setback.<entry>.state         see saved_state.py
 heatpump_setback.<entry>.heat.recent   the recovery under way, and the last day's samples
 heatpump_setback.<entry>.heat.record   arrivals and savings
 heatpump_setback.<entry>.heat.log.NN   a fortnight of samples each, reused in a ring

@@ -1,6 +1,6 @@
 """Thermostats and a relay, as real entities of Home Assistant.
 
-Each stand-in copies what its integration's climate.py shows and does. test_devices.py holds them
+Each stand-in copies what its integration's climate.py shows and does. test_profiles.py holds them
 against the installed source.
 """
 
