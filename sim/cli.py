@@ -13,7 +13,18 @@ from tqdm import tqdm
 from . import options
 from .errors import InputError
 
-CONTROLLERS = ("constant", "naive", "best_timer", "prescient", "model_free", "guided", "reference")
+CONTROLLERS = (
+    "constant",
+    "naive",
+    "best_timer",
+    "prescient",
+    "model_free",
+    "guided",
+    "reference",
+    "best_schedule",
+    "hindsight",
+    "shielded",
+)
 BENCHES = {
     name: f".bench.{name}"
     for name in ("paper", "speed", "homes", "ochre", "prices", "assess", "measured", "ablation")

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from setback_core.observation import Floats
 
 from .errors import InputError
+from .household import Life, household
 from .scenario import Scenario
 from .weather_year import HOURS, YEAR, YEAR_START, Weather, wander
 
@@ -39,6 +40,7 @@ class Conditions:
     gains_w: Floats
     setback: NDArray[np.bool_]
     price: Floats | None
+    life: Life
 
     @property
     def steps(self) -> int:
@@ -48,6 +50,12 @@ class Conditions:
     def time(self, step: int) -> datetime:
         """Return the local time at which a step begins."""
         return self.start + timedelta(seconds=step * STEP_S)
+
+    def left_s(self) -> Floats:
+        """Return the time from each step until comfort is due: 0 outside set-backs."""
+        steps = np.arange(len(self.setback))
+        due = np.minimum.accumulate(np.where(self.setback, 2 * len(steps), steps)[::-1])[::-1]
+        return np.asarray((due - steps) * float(STEP_S))
 
     def arrivals(self) -> NDArray[np.intp]:
         """Return the steps at whose beginning a set-back has just ended."""
@@ -86,17 +94,20 @@ def make_conditions(
         if coming[0].end is None:
             break
         cursor = coming[0].end.astimezone(start.tzinfo)
+    outdoor_c = weather.at(weather.outdoor_c, hour)
+    life = household(scenario, seed, outdoor_c, setback)
     return Conditions(
         scenario=scenario,
         weather=weather,
         seed=seed,
         start=start,
-        outdoor_c=weather.at(weather.outdoor_c, hour),
+        outdoor_c=outdoor_c,
         irradiance_w_m2=weather.at(weather.irradiance_w_m2, hour),
         cloud_pct=weather.at(weather.cloud_pct, hour),
-        gains_w=scenario.house.gains_w * _gains(seed, hour % 24, setback),
+        gains_w=scenario.house.gains_w * _gains(seed, hour % 24, setback) + life.gains_w,
         setback=setback,
         price=None if tariff is None else tariff(time),
+        life=life,
     )
 
 

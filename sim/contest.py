@@ -49,6 +49,15 @@ def play(
         constant = constant or play(conditions, "constant", run=run).trace
         lead_min, trace = best_timer(conditions, constant, run)
         return Result(trace, {"lead_min": lead_min})
+    if name in ("best_schedule", "hindsight"):
+        from .controllers.hindsight import best_schedule, hindsight
+
+        constant = constant or play(conditions, "constant", run=run).trace
+        if name == "best_schedule":
+            return Result(*best_schedule(conditions, constant, run))
+        if run is not simulate:
+            raise InputError("hindsight can only copy the simulator's own house")
+        return Result(hindsight(conditions, constant))
     if name == "prescient":
         from .controllers.prescient import run_prescient
 

@@ -17,23 +17,29 @@ DESIGN_C = {"uccle": -7, "aachen": -8, "atlanta": -6, "chicago": -18, "denver": 
 COOLING_DESIGN_C = {"tucson": 40, "atlanta": 34, "chicago": 32, "denver": 33}
 
 
-class _Dice:
-    def __init__(self, seed: int, index: int) -> None:
-        self._rng = np.random.default_rng([seed, index, 7])
+class Dice:
+    """Seeded draws."""
+
+    def __init__(self, seed: int, index: int, stream: int = 7) -> None:
+        """Start one home's stream."""
+        self._rng = np.random.default_rng([seed, index, stream])
 
     def between(self, low: float, high: float) -> float:
+        """Return a number in a range."""
         return round(float(self._rng.uniform(low, high)), 4)
 
     def chance(self, share: float) -> bool:
+        """Return True this often."""
         return bool(self._rng.random() < share)
 
     def pick(self, *options: Option) -> Option:
+        """Return one of the options."""
         return options[int(self._rng.integers(len(options)))]
 
 
 def random_home(seed: int, index: int) -> Scenario:
     """Return one home of 60 days; a quarter of them are cooled."""
-    dice = _Dice(seed, index)
+    dice = Dice(seed, index)
     cooling = dice.chance(0.25)
     climate = dice.pick(*(COOLING_DESIGN_C if cooling else DESIGN_C))
     house = _house(dice, wet=not cooling and dice.chance(0.45))
@@ -66,7 +72,7 @@ def random_home(seed: int, index: int) -> Scenario:
     )
 
 
-def _house(dice: _Dice, wet: bool) -> House:
+def _house(dice: Dice, wet: bool) -> House:
     loss_w_k, floor = dice.between(120, 380), wet and dice.chance(0.3)
     house = House(
         loss_w_k=loss_w_k,
@@ -89,7 +95,7 @@ def _house(dice: _Dice, wet: bool) -> House:
     return house
 
 
-def _unit(dice: _Dice, house: House, climate: str, cooling: bool) -> HeatPump:
+def _unit(dice: Dice, house: House, climate: str, cooling: bool) -> HeatPump:
     inverter, cop = dice.chance(0.45), dice.between(2.9, 3.9)
     loss_w_k = house.loss_w_k + house.wall_outer_w_k
     if cooling:
@@ -114,7 +120,7 @@ def _unit(dice: _Dice, house: House, climate: str, cooling: bool) -> HeatPump:
     )
 
 
-def _thermostat(dice: _Dice) -> Thermostat:
+def _thermostat(dice: Dice) -> Thermostat:
     fahrenheit = dice.chance(0.4)
     step_k = FAHRENHEIT_K if fahrenheit else 0.5
     return Thermostat(
@@ -125,7 +131,7 @@ def _thermostat(dice: _Dice) -> Thermostat:
     )
 
 
-def _schedule(dice: _Dice, step_k: float) -> Schedule:
+def _schedule(dice: Dice, step_k: float) -> Schedule:
     day = (dice.pick("07:00", "08:00", "08:30"), dice.pick("16:00", "17:00", "18:00"))
     night = (dice.pick("22:00", "22:30", "23:00"), dice.pick("06:00", "06:30"))
     kinds: list[tuple[Hours, Hours | None]] = [

@@ -58,6 +58,25 @@ class HeatPump:
     emitter_gain: float = _number(0, 0, 1)
     """How much higher the COP is with cold emitters than with emitters at full output."""
     defrost: bool = False
+    defrost_every_min: float = _number(60, 10, 600)
+    """Of running at full output in frosty weather."""
+    defrost_min: float = _number(5, 1, 30)
+    defrost_cooling: float = _number(0, 0, 1)
+    """The heat that a defrost takes out of the house, as a share of full output."""
+    defrost_strips_w: float = _number(0, 0, 100000)
+    """Switched on by the unit's own board during a defrost. The thermostat does not know."""
+    first_stage: float = _number(1, 0.3, 1)
+    """The first of two stages, as a share of full output; 1 for a single stage."""
+    first_stage_gain: float = _number(0, 0, 1)
+    """How much higher the COP is in the first stage."""
+    start_up_min: float = _number(0, 0, 15)
+    """The time constant with which the output builds at the start of a run."""
+    cop_per_flow_k: float = _number(0, 0, 0.04)
+    """On a heat curve: the COP lost for each kelvin of flow above 35 C."""
+    lockout_c: float | None = _number(None, -40, 20)
+    """Below this outdoors the compressor is off, and aux does all the heating."""
+    aux_lockout_c: float | None = _number(None, -40, 30)
+    """Above this outdoors the thermostat's call for aux goes unanswered."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +91,35 @@ class Thermostat:
     aux_after_min: float | None = _number(None, 5, 1440)
     told_gap_k: float | None = _number(None, 0.1, 20)
     """The gap that the controller is told, where the user has it wrong."""
+    aux_ends_with_call: bool = False
+    """Aux stays on through the deadband, and not only up to the setpoint."""
+    least_rest_min: float = _number(0, 0, 30)
+    second_stage_gap_k: float = _number(1, 0.1, 20)
+    second_stage_after_min: float = _number(20, 1, 1440)
+    sensor_lag_min: float = _number(0, 0, 60)
+    sensor_mass_share: float = _number(0, 0, 1)
+    """The share of its reading that is the mass, felt through the wall."""
+    sensor_offset_k: float = _number(0, -5, 5)
+    sensor_load_k: float = _number(0, 0, 5)
+    """What a sensor inside the unit reads on top of that at full heating output."""
+    shows_setpoint_k: float = _number(0, 0, 2)
+    """It reports its setpoint as the room, while the room is within this of it."""
+    cycles_per_hour: float = _number(0, 0, 12)
+    """Above 0 it runs a proportional-integral duty, in place of the deadband and the aux gap."""
+    curve_gain: float = _number(0, 0, 20)
+    """Above 0 it heats on a curve: the flow rises by this for each kelvin that the room is short."""
+    emitter_w_k: float = _number(300, 10, 20000)
+    """On a curve: what the emitters give for each kelvin of flow above the room."""
+    aux_degree_minutes: float = _number(400, 100, 3000)
+    """On a curve: how far below the compressor's start the immersion heater starts."""
+    shows_hot_water: bool = False
+    """It reports heating while the unit heats the tank."""
+
+    @property
+    def feels_the_air(self) -> bool:
+        """Return whether its sensor is the room's air and nothing else."""
+        lagging = self.sensor_lag_min or self.sensor_mass_share
+        return not (lagging or self.sensor_offset_k or self.sensor_load_k)
 
 
 @dataclass(frozen=True)
@@ -87,6 +135,33 @@ class Sensors:
     irradiance: bool = True
     forecast: bool = True
     forecast_error_k: float = _number(1.0, 0, 10)
+    defrosting: bool = True
+    """The thermostat reports a defrost, if it reports running."""
+    room_sensor: bool = False
+    """A thermometer in the room, beside the thermostat's own."""
+
+
+@dataclass(frozen=True)
+class HotWater:
+    """A tank that the same unit heats, on the same meter. The house gets nothing meanwhile."""
+
+    times_a_day: int = _number(0, 0, 4)
+    minutes: float = _number(45, 5, 180)
+    booster_w: float = _number(0, 0, 20000)
+    booster_share: float = _number(0.15, 0, 1)
+    """Of the times, those that end with the booster."""
+
+
+@dataclass(frozen=True)
+class People:
+    """What the household does, at seeded random times."""
+
+    stove_w: float = _number(0, 0, 20000)
+    stove_evenings_a_week: float = _number(2, 0, 7)
+    doors_a_day: float = _number(0, 0, 50)
+    dial_turns_a_week: float = _number(0, 0, 7)
+    restarts_a_week: float = _number(0, 0, 7)
+    """Of Home Assistant, in the night."""
 
 
 @dataclass(frozen=True)
@@ -134,6 +209,8 @@ class Scenario:
     sensors: Sensors = Sensors()
     schedule: Schedule = Schedule()
     change: Change = Change()
+    hot_water: HotWater = HotWater()
+    people: People = People()
 
     @property
     def modes(self) -> tuple[Mode, ...]:

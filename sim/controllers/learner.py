@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from datetime import datetime
+
 import numpy as np
 
 from setback_core.controller import Controller
 from setback_core.decision import Decision
+from setback_core.memory import Memory
 from setback_core.observation import Observation
 from setback_core.planning.strategy import Trainer
 from setback_core.schedule import WeeklySchedule
@@ -39,7 +42,7 @@ class Learner:
         trainer: Trainer | None = None,
     ) -> None:
         """Prepare for one run. `trainer` replaces the strategy, for ablations."""
-        scenario = conditions.scenario
+        self._conditions, scenario = conditions, conditions.scenario
         self.controllers = {
             mode: Controller(
                 scenario.settings(mode, conditions.weather, strategy),
@@ -48,14 +51,31 @@ class Learner:
             )
             for mode in scenario.modes
         }
+        self._trainer, self._restarts = trainer, list(conditions.life.restarts)
         self._observer, self._week = Observer(conditions), scenario.schedule.week()
 
     def act(self, reading: Reading) -> Command:
         """Return the controllers' setpoints. A strategy that fails ends the run."""
         setpoints_c = {}
+        if self._restarts and reading.step >= self._restarts[0]:
+            del self._restarts[0]
+            self._restart(self._conditions.time(reading.step))
         for mode, observation in self._observer.observe(reading).items():
             controller = self.controllers[mode]
             setpoints_c[mode] = step_and_train(controller, observation, self._week).setpoint_c
             if controller.failure is not None:
                 raise controller.failure
         return Command.of(setpoints_c)
+
+    def _restart(self, time: datetime) -> None:
+        """Keep only what Home Assistant stores, and train on it before the first decision."""
+        self._observer.forget_forecast()
+        for mode, old in self.controllers.items():
+            self.controllers[mode] = new = Controller(
+                old.settings,
+                np.random.default_rng([self._conditions.seed, len(old.log)]),
+                log=old.log,
+                memory=Memory.from_json(old.memory.to_json()),
+                trainer=self._trainer,
+            )
+            new.adopt(new.training_job(time)())

@@ -14,7 +14,8 @@ import numpy as np
 from ..conditions import STEP_S, STEPS_PER_DAY, Conditions
 from ..errors import InputError
 from ..metrics import Row, bill
-from ..plants.plant import BAND_K, Command, Plant
+from ..plants.physics import BAND_K
+from ..plants.plant import Command, Plant
 from ..plants.sensors import Reading
 from ..runner import DayHook, Trace, simulate
 from ..scenario import Scenario
@@ -58,6 +59,12 @@ def approximations(scenario: Scenario) -> list[str]:
         "the deadband": thermostat.deadband_k,
         "the swings from emitter lag": scenario.house.emitter_lag_min,
         "timed aux": thermostat.aux_after_min is not None and heating and unit.aux_w,
+        "stages": unit.first_stage < 1 or unit.start_up_min,
+        "lockouts": heating and (unit.lockout_c, unit.aux_lockout_c) != (None, None),
+        "the thermostat's control": thermostat.cycles_per_hour or thermostat.curve_gain,
+        "the thermostat's sensor": not thermostat.feels_the_air,
+        "hot water": scenario.hot_water.times_a_day,
+        "the dial": scenario.people.dial_turns_a_week,
     }
     return [name for name, present in features.items() if present]
 

@@ -14,9 +14,9 @@ from setback_core.settings import ON_TIME_K, Mode
 
 from ..conditions import STEP_S, STEPS_PER_DAY, Conditions
 from ..metrics import KWH
-from ..plants.heat_pump import DEFROST_AFTER_S, DEFROST_S, FROST_C, rating
+from ..plants.heat_pump import FROST_C, rating
 from ..plants.house import discrete
-from ..plants.plant import BAND_K
+from ..plants.physics import BAND_K
 from ..scenario import House
 from .rivals import scheduled
 
@@ -134,7 +134,9 @@ def _slot(conditions: Conditions, steps: range, setpoint: float) -> Slot:
     heat_w = full_w
     if unit.defrost and mode is Mode.HEAT:
         frosty = (outdoor_c > FROST_C[0]) & (outdoor_c < FROST_C[1])
-        heat_w = full_w * (1 - frosty * DEFROST_S / (DEFROST_AFTER_S + DEFROST_S))
+        heat_w = full_w * (
+            1 - frosty * unit.defrost_min / (unit.defrost_every_min + unit.defrost_min)
+        )
     gains_w = conditions.gains_w[span] + house.solar_m2 * conditions.irradiance_w_m2[span]
     price = np.ones(len(steps)) if conditions.price is None else conditions.price[span]
     keep, (by_outdoor, by_gains, by_heat) = _responses(house, len(steps))

@@ -17,6 +17,7 @@ from ..metrics import bill, late
 from ..plants.plant import Command
 from ..plants.sensors import Reading
 from ..runner import Agent, DayHook, Trace, simulate
+from .programme import Follower, follow
 
 ON_TIME_SHARE = 0.95
 LEAD_STEP_MIN = 15
@@ -37,29 +38,38 @@ def scheduled(conditions: Conditions, setback: bool) -> Command:
     )
 
 
-class Constant:
-    """The comfort temperature all day, as heat pump owners are told."""
-
-    def __init__(self, conditions: Conditions) -> None:
-        """Prepare for one run."""
-        self._command = scheduled(conditions, setback=False)
-
-    def act(self, reading: Reading) -> Command:
-        """Return the comfort temperature."""
-        return self._command
-
-
 class Naive:
     """The schedule as drawn, with no pre-heat."""
 
     def __init__(self, conditions: Conditions) -> None:
         """Prepare for one run."""
+        scenario = conditions.scenario
         self._setback = conditions.setback.tolist()
         self._commands = [scheduled(conditions, setback) for setback in (False, True)]
+        self._sides = [scenario.settings(mode, conditions.weather) for mode in scenario.modes]
+        self._span_s, self._follower = 60.0 * scenario.sensors.interval_min, Follower()
 
     def act(self, reading: Reading) -> Command:
-        """Return the set-back or the comfort temperature."""
-        return self._commands[int(self._setback[reading.step])]
+        """Return the set-back or the comfort temperature, for the room sensor if there is one."""
+        away = self._setback[reading.step]
+        if reading.thermostat_c is None:
+            return self._commands[away]
+        follow(self._follower, reading.thermostat_c - reading.indoor_c, self._span_s)
+        offset_k = self._follower.offset_k
+        return Command.of(
+            {
+                s.mode: snap((s.setback_c if away else s.comfort_c) + offset_k, s)
+                for s in self._sides
+            }
+        )
+
+
+class Constant(Naive):
+    """The comfort temperature all day, as heat pump owners are told."""
+
+    def __init__(self, conditions: Conditions) -> None:
+        """Prepare for one run."""
+        super().__init__(replace(conditions, setback=np.zeros_like(conditions.setback)))
 
 
 class Timer:
@@ -67,11 +77,9 @@ class Timer:
 
     def __init__(self, conditions: Conditions, lead_min: float) -> None:
         """Prepare for one run. The timer knows the thermostat's true aux gap."""
-        scenario, count = conditions.scenario, len(conditions.setback)
+        scenario = conditions.scenario
         scenario = replace(scenario, thermostat=replace(scenario.thermostat, told_gap_k=None))
-        steps = np.arange(count)
-        due = np.minimum.accumulate(np.where(conditions.setback, 2 * count, steps)[::-1])[::-1]
-        self._left_s, self._lead_s = ((due - steps) * STEP_S).tolist(), 60 * lead_min
+        self._left_s, self._lead_s = conditions.left_s().tolist(), 60 * lead_min
         self._setback = conditions.setback.tolist()
         self._conditions = conditions
         self._sides = [
@@ -82,12 +90,14 @@ class Timer:
     def act(self, reading: Reading) -> Command:
         """Return the set-back temperature, the ramp, or the comfort temperature."""
         step, setpoints_c = reading.step, {}
-        running = reading.heating if self._conditions.scenario.sensors.running else None
+        has = self._conditions.scenario.sensors
+        running = reading.heating if has.running else None
         seen = Observation(
             self._conditions.time(step),
             reading.indoor_c,
+            thermostat_c=reading.thermostat_c,
             running=running,
-            defrosting=reading.defrosting and running is not None,
+            defrosting=reading.defrosting and running is not None and has.defrosting,
         )
         now = seen.time.timestamp()
         for settings, actuator in self._sides:
@@ -101,6 +111,29 @@ class Timer:
         return Command.of(setpoints_c)
 
 
+def late_allowed(conditions: Conditions) -> int:
+    """Return how many set-backs may end late."""
+    return int(len(conditions.arrivals()) * (1 - ON_TIME_SHARE) + 1e-9)
+
+
+def too_often_late(conditions: Conditions, constant: Trace) -> Callable[[list[float]], bool]:
+    """Return a hook that abandons a run once it cannot be 95% on time."""
+    arrivals, allowed = conditions.arrivals(), late_allowed(conditions)
+
+    def hopeless(indoor_c: list[float]) -> bool:
+        passed = arrivals[arrivals < len(indoor_c)]
+        seen = np.array([indoor_c[step] for step in passed])
+        return int(late(conditions, seen, constant.indoor_c[passed]).sum()) > allowed
+
+    return hopeless
+
+
+def longest_setback_min(conditions: Conditions) -> int:
+    """Return the longest lead worth trying."""
+    edges = np.flatnonzero(np.diff(conditions.setback, prepend=False, append=False))
+    return int(min(np.diff(edges)[::2].max(initial=0) * STEP_S // 60, 24 * 60))
+
+
 def best_timer(
     conditions: Conditions, constant: Trace, run: Simulate = simulate
 ) -> tuple[float | None, Trace]:
@@ -108,17 +141,9 @@ def best_timer(
 
     Leads are tried hour by hour, then by quarters around the best. None: no set-back saves.
     """
-    arrivals = conditions.arrivals()
-    allowed = int(len(arrivals) * (1 - ON_TIME_SHARE) + 1e-9)
-    edges = np.flatnonzero(np.diff(conditions.setback, prepend=False, append=False))
-    longest_min = min(np.diff(edges)[::2].max(initial=0) * STEP_S // 60, 24 * 60)
+    hopeless, longest_min = too_often_late(conditions, constant), longest_setback_min(conditions)
     best: tuple[float | None, Trace] = (None, constant)
     tried: dict[int, float] = {}
-
-    def hopeless(indoor_c: list[float]) -> bool:
-        passed = arrivals[arrivals < len(indoor_c)]
-        seen = np.array([indoor_c[step] for step in passed])
-        return int(late(conditions, seen, constant.indoor_c[passed]).sum()) > allowed
 
     def attempt(lead_min: int) -> None:
         nonlocal best

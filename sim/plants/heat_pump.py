@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from ..scenario import HeatPump
+from .state import State
 
 RATED_HEATING_C = 7.0
 RATED_COOLING_C = 35.0
 FROST_C = (-8.0, 5.0)
-DEFROST_AFTER_S = 3600
-"""Of running at full output in frosty weather."""
-DEFROST_S = 300
 
 
 def rating(unit: HeatPump, outdoor_c: float, heating: bool) -> tuple[float, float]:
@@ -25,23 +23,17 @@ def load_factor(unit: HeatPump, level: float, emitter_share: float) -> float:
     factor = 1 + unit.emitter_gain * (1 - min(abs(emitter_share), 1.2))
     if unit.inverter:
         factor *= 1 + unit.part_load_gain * (1 - max(level, unit.least_output))
+    elif level <= unit.first_stage < 1:
+        factor *= 1 + unit.first_stage_gain
     return factor
 
 
-class Frost:
-    """Ice builds on the outdoor coil, and melting it takes power and gives no heat."""
-
-    def __init__(self) -> None:
-        """Start clean."""
-        self._ice_s = 0.0
-        self._melting_s = 0.0
-
-    def defrosting(self, level: float, outdoor_c: float, step_s: float) -> bool:
-        """Advance one step of heating at `level`; return whether it goes on melting ice."""
-        if self._melting_s <= 0 and FROST_C[0] < outdoor_c < FROST_C[1]:
-            self._ice_s += level * step_s
-            if self._ice_s >= DEFROST_AFTER_S:
-                self._ice_s, self._melting_s = 0.0, DEFROST_S
-        melting = self._melting_s > 0
-        self._melting_s -= step_s * melting
-        return melting
+def defrosting(unit: HeatPump, s: State, level: float, outdoor_c: float, step_s: float) -> bool:
+    """Build ice for one step of heating at `level`; return whether the step goes on melting it."""
+    if s.melting_s <= 0 and FROST_C[0] < outdoor_c < FROST_C[1]:
+        s.ice_s += level * step_s
+        if s.ice_s >= 60 * unit.defrost_every_min:
+            s.ice_s, s.melting_s = 0.0, 60 * unit.defrost_min
+    melting = s.melting_s > 0
+    s.melting_s -= step_s * melting
+    return melting

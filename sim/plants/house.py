@@ -42,10 +42,18 @@ def discrete(house: House, step_s: float) -> tuple[Floats, Floats]:
     return stepped[:4, :4], stepped[:4, 4:]
 
 
+def whole_loss_w_k(house: House) -> float:
+    """Return the steady loss, directly and through the wall."""
+    return house.loss_w_k + (house.wall_inner_w_k * _outer_share(house) if house.wall_mj_k else 0.0)
+
+
 def settled(house: House, indoor_c: float, outdoor_c: float) -> tuple[float, float, float, float]:
     """Return the state of a house that has long been held at a temperature."""
+    held_w = whole_loss_w_k(house) * (indoor_c - outdoor_c) - house.gains_w
+    wall_c = indoor_c + _outer_share(house) * (outdoor_c - indoor_c)
+    return indoor_c, indoor_c, wall_c, max(held_w, 0.0)
+
+
+def _outer_share(house: House) -> float:
     through = house.wall_inner_w_k + house.wall_outer_w_k
-    share = house.wall_outer_w_k / through if through else 0.0
-    wall_w_k = house.wall_inner_w_k * share if house.wall_mj_k else 0.0
-    held_w = (house.loss_w_k + wall_w_k) * (indoor_c - outdoor_c) - house.gains_w
-    return indoor_c, indoor_c, indoor_c + share * (outdoor_c - indoor_c), max(held_w, 0.0)
+    return house.wall_outer_w_k / through if through else 0.0

@@ -65,7 +65,7 @@ class OchreHouse:
                 seed=conditions.seed + 1,
             )
         self._steps = 0
-        self.indoor_c = self.power_w = self.aux_w = 0.0
+        self.indoor_c = self.sensor_c = self.power_w = self.aux_w = 0.0
         self.heating = self.cooling = self.defrosting = False
         for _ in range(WARM_UP // OCHRE_STEP):
             self._advance(conditions.scenario.schedule.comfort_c)
@@ -75,7 +75,12 @@ class OchreHouse:
         raise InputError("OCHRE's house cannot be changed during a run")
 
     def step(
-        self, command: Command, outdoor_c: float, irradiance_w_m2: float, gains_w: float
+        self,
+        command: Command,
+        outdoor_c: float,
+        irradiance_w_m2: float,
+        gains_w: float,
+        tank: int = 0,
     ) -> None:
         """Advance by one of our steps."""
         if self._steps % (OCHRE_STEP.seconds // STEP_S) == 0:
@@ -87,7 +92,7 @@ class OchreHouse:
             result = self._dwelling.update(
                 {"HVAC Heating": {"Setpoint": setpoint_c}, "HVAC Cooling": {"Setpoint": 30.0}}
             )
-        self.indoor_c = float(self._dwelling.envelope.indoor_zone.temperature)
+        self.indoor_c = self.sensor_c = float(self._dwelling.envelope.indoor_zone.temperature)
         self.power_w = 1000 * float(result["HVAC Heating Electric Power (kW)"])
         self.aux_w = 1000 * float(result["HVAC Heating ER Power (kW)"])
         self.heating = float(result["HVAC Heating Main Power (kW)"]) > 0

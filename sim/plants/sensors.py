@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from setback_core.observation import Forecast, ForecastPoint, Observation
+from setback_core.observation import Floats, Forecast, ForecastPoint, Observation
 from setback_core.settings import Mode
 
 from ..conditions import STEP_S, STEPS_PER_DAY, Conditions
+from ..scenario import Thermostat
 from ..weather_year import wander
+from .wall_thermostat import shown
 
+ROOM_STEP_K = 0.1
 HOUR = 3600 // STEP_S
 FORECAST_EVERY = 3 * HOUR
 FORECAST_HOURS = 36
@@ -30,6 +33,27 @@ class Reading(NamedTuple):
     cooling: bool
     aux: bool
     defrosting: bool
+    thermostat_c: float | None = None
+    """The thermostat's own reading, where `indoor_c` is a room sensor's."""
+
+
+def readings(
+    wall: Thermostat,
+    room_sensor: bool,
+    air_c: float,
+    sensor_c: float,
+    setpoint_c: float,
+    noise_k: float,
+) -> tuple[float, float]:
+    """Return the reading that comfort goes by, and the thermostat's own."""
+    own_c = shown(wall, sensor_c + noise_k, setpoint_c)
+    return ROOM_STEP_K * round((air_c + noise_k) / ROOM_STEP_K) if room_sensor else own_c, own_c
+
+
+def reading_noise_k(conditions: Conditions) -> Floats:
+    """Return the error of a reading taken at each step."""
+    noise = np.random.default_rng([conditions.seed, 5]).standard_normal(len(conditions.setback))
+    return conditions.scenario.sensors.noise_k * noise
 
 
 class Observer:
@@ -42,6 +66,10 @@ class Observer:
         self._issued = -FORECAST_EVERY
         self._ran = dict.fromkeys(Mode, -STEPS_PER_DAY)
 
+    def forget_forecast(self) -> None:
+        """Send a forecast with the next observation, as after a restart."""
+        self._issued = -FORECAST_EVERY
+
     def observe(self, reading: Reading) -> dict[Mode, Observation]:
         """Return an observation for each side that the unit works on."""
         c, step = self._conditions, reading.step
@@ -51,20 +79,24 @@ class Observer:
             self._issued, forecast = step, self._forecast(step)
         runs = {Mode.HEAT: reading.heating, Mode.COOL: reading.cooling}
         self._ran |= {mode: step for mode in Mode if runs[mode]}
+        held = bool(c.life.dial_k[step])
         return {
             mode: Observation(
                 time=c.time(step),
                 indoor_c=reading.indoor_c,
+                thermostat_c=reading.thermostat_c,
                 outdoor_c=float(c.outdoor_c[step]) if has.outdoor else None,
                 irradiance_w_m2=float(c.irradiance_w_m2[step]) if has.irradiance else None,
                 cloud_pct=float(c.cloud_pct[step]) if has.forecast else None,
                 running=runs[mode] if has.running else None,
                 power_w=reading.power_w if has.meter else None,
                 aux=reading.aux if has.aux else None,
-                defrosting=reading.defrosting and has.running,
+                defrosting=reading.defrosting and has.running and has.defrosting,
                 price=None if c.price is None else float(c.price[step]),
                 forecast=forecast,
-                learn=all(step - self._ran[side] > HOUR for side in Mode if side is not mode),
+                in_control=not held,
+                learn=not held
+                and all(step - self._ran[side] > HOUR for side in Mode if side is not mode),
             )
             for mode in c.scenario.modes
         }

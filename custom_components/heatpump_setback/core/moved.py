@@ -41,7 +41,7 @@ MOVED = {
     "sim.learner": "sim.controllers.learner",
     "sim.ochre_house": "sim.plants.ochre_house sim.bench.ochre",
     "sim.output": "sim.reports.terminal",
-    "sim.plant": "sim.plants.plant",
+    "sim.plant": "sim.plants.plant sim.plants.physics",
     "sim.prescient": "sim.controllers.prescient",
     "sim.prescient_milp": "sim.controllers.prescient_milp",
     "sim.prescient_window": "sim.controllers.prescient_window",
