@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from importlib.util import find_spec
@@ -112,4 +113,8 @@ def _estimate(learner: Learner) -> Row:
     if not sides:
         return {}
     saved, used = sum(s.saved for s in sides), sum(s.used for s in sides)
-    return {"estimated_saving_pct": round(100 * saved / (used + saved), 2)}
+    doubt = math.hypot(*(s.uncertainty for s in sides))
+    return {
+        "estimated_saving_pct": round(100 * saved / (used + saved), 2),
+        "estimate_range_pct": round(100 * doubt / (used + saved), 2),
+    }

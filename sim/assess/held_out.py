@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from setback_core.house.effort import effort
 from setback_core.house.fitting import Predictions, fit_response
 from setback_core.house.series import Series
-from setback_core.house.unit import effort
 from setback_core.log import SLOT_H, SLOT_S, Batch
 from setback_core.observation import Floats
 from setback_core.settings import Settings

@@ -9,21 +9,22 @@ import numpy as np
 
 from setback_core.acting.ramp import AuxLimits, safe_lead_k, working_share
 from setback_core.house.drivers import Weather
-from setback_core.house.response import MASS_KEEP, ResponseModel
+from setback_core.house.response import MASS_KEEP, Course, Push, ResponseModel
 from setback_core.house.savings import houses
 from setback_core.house.series import Mask, Series
 from setback_core.log import SLOT_H, SLOT_S, SLOTS_PER_DAY
 from setback_core.observation import Floats
 from setback_core.planning.horizon import Horizon
 from setback_core.planning.margin import Margin
-from setback_core.planning.planner import TAIL_SLOTS, Planner, Task
+from setback_core.planning.planner import Planner, Task
 from setback_core.settings import Settings
+from setback_core.tuning import TUNING
 
 from .habits import spells
 
 INTERVAL_S = 300
 """How often the thermostat is taken to report."""
-MARGIN = Margin(0.45, early_s=900)
+MARGIN = Margin(0.05, 0.35)
 """About what the controller settles on after some weeks."""
 LONGEST_PLAN = 3 * SLOTS_PER_DAY
 SIGMAS = 1.65
@@ -122,11 +123,6 @@ def _rise_k(settings: Settings) -> float:
     return max(lead_k, 0.2) * SLOT_S / INTERVAL_S
 
 
-def _settled(model: ResponseModel, inputs: Weather, room: float) -> Floats:
-    held = model.parameters.loss.item() * room - model.drive(inputs)[0]
-    return np.array([room, room, room, room, np.clip(held, 0, model.capacity(inputs)[0])])
-
-
 def _plan(
     model: ResponseModel, series: Series, inputs: Weather, setback: Mask, settings: Settings
 ) -> tuple[Floats, Floats]:
@@ -136,28 +132,26 @@ def _plan(
     working = working_share(AuxLimits(settings.aux_gap_k, after_s), INTERVAL_S)
     depth_k, rise_k = comfort - model.sign * settings.setback_c, _rise_k(settings)
     # The planner looks past the end of a set-back; after the last day, that day comes again.
-    inflow, full, tariff = (
-        np.concatenate([values, values[-SLOTS_PER_DAY:]])
-        for values in (
-            model.drive(inputs),
-            model.capacity(inputs),
-            model.full_power(inputs) * SLOT_H,
-        )
+    course = Course(
+        *(np.concatenate([x, x[-SLOTS_PER_DAY:]]) for x in model.course(inputs, comfort))
     )
+    ones, landing_k = np.ones(len(course.full)), TUNING.landing_k * model.cycles
     targets, push = np.full(count, comfort), np.zeros(count)
-    state, done = _settled(model, inputs, comfort), 0
+    state, done = model.settled(comfort, course), 0
     for start, stop in spells(setback):
         first = max(start, stop - LONGEST_PLAN)
         targets[start:first] = comfort - depth_k
         if first > done:
             part = slice(done, first)
-            pushed = (push[part, None], np.array(comfort))
-            run = model.run(state, inflow[part], full[part], targets[part, None], rise_k, pushed)
+            pushed = Push(push[part, None], comfort)
+            run = model.run(state, course.at(part), targets[part, None], rise_k, pushed)
             state, done = run.state[:, 0], first
-        ahead, now = slice(first, stop + TAIL_SLOTS + 1), float(series.time[first])
-        horizon = Horizon(now, state, inflow[ahead], full[ahead], tariff[ahead])
+        ahead, now = slice(first, stop + TUNING.tail_slots + 1), float(series.time[first])
+        horizon = Horizon(now, state, comfort, course.at(ahead), ones[ahead], 0 * ones[ahead])
         end, step_k = now + SLOT_S * (stop - first), settings.setpoint_step_k
-        task = Task(end, comfort, depth_k, MARGIN, rise_k, working, step_k, INTERVAL_S)
+        task = Task(
+            now, end, comfort, depth_k, MARGIN, rise_k, working, step_k, INTERVAL_S, landing_k
+        )
         choice = Planner(model, horizon, task).choose()
         time = series.time[first:stop]
         targets[first:stop] = choice.shape.targets(task, time + SLOT_S / 2)
@@ -174,12 +168,11 @@ def _replay(
     settings: Settings,
 ) -> tuple[float, float, Floats]:
     """Return the energy of the plans and of constant comfort, and the room under the plans."""
-    comfort, full = house.sign * settings.comfort_c, house.capacity(inputs)
-    state = _settled(house, inputs, comfort)
-    pushed = (push, np.array(comfort))
-    run = house.run(state, house.drive(inputs), full, targets, _rise_k(settings), pushed)
-    full_power = house.full_power(inputs) * SLOT_H
-    spent = house.power_share(run.load) * full_power[:, None]
+    comfort = house.sign * settings.comfort_c
+    course = house.course(inputs, comfort)
+    state, full = house.settled(comfort, course), course.full
+    run = house.run(state, course, targets, _rise_k(settings), Push(push, comfort))
+    spent = house.power(course, run) * SLOT_H
     # Heat that one run leaves in the house and the other does not is owed, at the mean price.
     heat = (run.load * full[:, None]).sum() * SLOT_H
     owed = house.stores @ (run.state[:, 1] - run.state[:, 0]) * spent.sum() / max(heat, 1e-9)

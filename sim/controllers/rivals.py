@@ -101,7 +101,7 @@ class Timer:
         )
         now = seen.time.timestamp()
         for settings, actuator in self._sides:
-            actuator.observe(seen, reading.indoor_c, False, settings)
+            actuator.observe(seen, reading.indoor_c, settings)
             recovering = self._left_s[step] <= self._lead_s
             goal_c = settings.comfort_c if recovering else settings.setback_c
             least_c = settings.setback_c if self._setback[step] else settings.comfort_c

@@ -15,6 +15,8 @@ RESET_S = 2400
 """Their integral time."""
 CALLING_K = 0.2
 """An inverter that is nearer the setpoint than this is idling, and its run is not timed."""
+HOUR_S = 3571.0
+"""By a thermostat's own clock, whose cycles do not keep step with polls or the schedule."""
 SHORTEST_DUTY = 0.1
 START_DEGREE_MINUTES = -60.0
 FULL_DEGREE_MINUTES = 400.0
@@ -66,7 +68,7 @@ def _modulated(unit: HeatPump, call: Call, short_k: float, step_s: float) -> flo
 def proportional(wall: Thermostat, call: Call, short_k: float, step_s: float) -> float:
     """Run a duty in fixed cycles. Aux takes the demand beyond the compressor's."""
     call.integral = min(max(call.integral + short_k / BAND_K * step_s / RESET_S, 0.0), 1.0)
-    demand, cycle_s = call.integral + short_k / BAND_K, 3600 / wall.cycles_per_hour
+    demand, cycle_s = call.integral + short_k / BAND_K, HOUR_S / wall.cycles_per_hour
     call.cycle_s = (call.cycle_s + step_s) % cycle_s
     phase = (call.cycle_s + step_s / 2) / cycle_s
     begins = call.cycle_s < step_s or demand >= 1

@@ -16,14 +16,16 @@ from functools import partial
 import numpy as np
 
 from .acting.actuator import Actuator
-from .acting.deadband import nudge_k, swings_wide
+from .acting.deadband import nudge_k, swing_k
 from .acting.override import override_latched
 from .acting.ramp import has_safe_ramp, safe_lead_k, working_share
 from .decision import Decision, Event, Outlook, Reason, Status
+from .house.fitting import WINDOW_DAYS
 from .house.savings import Savings, revised, total
 from .log import SLOT_S, Log
 from .memory import Memory
 from .observation import Forecast, Observation
+from .planning.guided import Guided
 from .planning.margin import KEPT, Arrival, Margin, Recovery
 from .planning.outlook import moment, outlook
 from .planning.strategy import CautiousTimer, Plan, Situation, Trainer
@@ -32,9 +34,12 @@ from .sensing.readings import ReadingFilter, Resolution
 from .sensing.sampler import LONGEST_GAP_S, Sampler
 from .settings import ON_TIME_K, Mode, Settings
 from .training import Trained, train
+from .tuning import TUNING
 
 RECENT_S = 3 * 86400
 LEARNED_RECOVERIES = 7
+LANDING_EVERY_S = 300
+"""How often the plan is renewed in the last hour of a set-back."""
 
 
 class Controller:
@@ -57,6 +62,10 @@ class Controller:
         self.trained = Trained(CautiousTimer())
         self.failure: Exception | None = None
         """What the strategy raised. The cautious timer is in charge until the next `adopt`."""
+        self.plans_apart = False
+        """Set this to keep `step` short: the model's planning is then left to `planning_job`."""
+        self._asked: Situation | None = None
+        self._planning: tuple[Situation, tuple[object, ...]] | None = None
         self._rng, self._trainer = rng, trainer
         self._readings, self._resolution = ReadingFilter(), Resolution()
         self._sampler, self._actuator = Sampler(), Actuator(self.memory.lessons)
@@ -79,7 +88,9 @@ class Controller:
         indoor_c = self._readings.accept(now, observation.indoor_c)
         for sample in self._sampler.feed(observation, indoor_c, settings):
             self.log.append(sample)
-        self._actuator.observe(observation, indoor_c, self._aux_runs(observation), settings)
+        self._actuator.observe(observation, indoor_c, settings)
+        if observation.learn and not observation.in_control:
+            self._note_watching(now)
         events = self._follow_recovery(observation, indoor_c, setback)
         self._seen = None if indoor_c is None else (observation, indoor_c, setbacks)
 
@@ -108,19 +119,39 @@ class Controller:
         """Return a function that trains on the log as it is now; it may run in another thread."""
         self._trained_at, self._untried = time.timestamp(), False
         seed = int(self._rng.integers(2**63))
-        return partial(
-            train, self.log.batch(), self.settings, seed, self._trainer, self.trained.model
-        )
+        before = (self.trained.model, tuple(self.memory.watched))
+        return partial(train, self.log.batch(), self.settings, seed, self._trainer, *before)
 
     def adopt(self, trained: Trained) -> None:
         """Swap in the result of a training job."""
         self.trained, self.failure, self._planned_for = trained, None, ()
+        if (model := trained.model) is not None:
+            sure = model.unit.tried and not model.on_trial
+            self._actuator.watch.expect(
+                model.full_power_w if sure else None, model.unit.lockout, model.unit.tank
+            )
         self.memory.savings = revised(self.memory.savings, trained.savings)
 
     def fall_back(self, cause: Exception) -> None:
         """Put the cautious timer in charge until the next `adopt`."""
         self.trained = replace(self.trained, policy=CautiousTimer(Reason.FALLBACK))
         self.failure, self._planned_for = cause, ()
+
+    def planning_job(self) -> Callable[[], Plan] | None:
+        """With `plans_apart`, return the planning that a step left undone; it may run in any thread.
+
+        Give its result to `adopt_plan`, or what it raised to `fall_back`, and then step again.
+        """
+        situation, self._asked = self._asked, None
+        if situation is None:
+            return None
+        self._planning = (situation, self._planned_for)
+        return partial(self.trained.policy.plan, situation, self._rng)
+
+    def adopt_plan(self, plan: Plan) -> None:
+        """Take the result of the last planning job, unless its premises have changed meanwhile."""
+        if self._planning is not None and self._planning[1][1:] == self._planned_for[1:]:
+            self._plan = self._checked(lambda: plan, self._planning[0])
 
     def outlook_job(self) -> Callable[[], Outlook]:
         """Return a function that gives the next 24 hours; it may run in another thread."""
@@ -165,11 +196,11 @@ class Controller:
         """Return the aux gap in use: the setting, or a smaller one that was seen."""
         return self._actuator.limits(self.settings).gap_k
 
-    def _aux_runs(self, observation: Observation) -> bool:
-        model = self.trained.model
-        if observation.aux is not None or model is None or model.full_power_w is None:
-            return bool(observation.aux)
-        return (observation.power_w or 0) > 1.7 * model.full_power_w
+    def _note_watching(self, now: float) -> None:
+        """Remember that decisions are not being carried out, so that no saving is claimed."""
+        spans = self.memory.watched
+        began = spans.pop()[0] if spans and now - spans[-1][1] <= LONGEST_GAP_S else now
+        spans[:] = [*(s for s in spans if s[1] > now - WINDOW_DAYS * 86400), (began, now)]
 
     def _follow_recovery(
         self, observation: Observation, indoor_c: float | None, setback: Setback | None
@@ -180,10 +211,7 @@ class Controller:
         before, self._setback = self._setback, setback
         ours = observation.in_control and observation.learn and not observation.window_open
         if recovery is not None:
-            if indoor_c is None or not ours or memory.latched:
-                recovery.spoil()
-            else:
-                recovery.watch(now, sign * indoor_c, comfort, self._resolution.step_k)
+            recovery.spoiled |= indoor_c is None or not ours or memory.latched
             if setback is None or setback.due != recovery.end:
                 memory.recovery = None
         if before is None or not 0 <= now - before.due <= LONGEST_GAP_S:
@@ -192,7 +220,8 @@ class Controller:
         if indoor_c is None or not ours or setback is not None:
             return []
         short_k = round(comfort - sign * indoor_c, 3)
-        error_k = None if recovery is None else recovery.error_k
+        aimed_k = ON_TIME_K - Margin.learn(memory.arrivals, self._resolution.step_k).inside_k
+        error_k = None if recovery is None or recovery.spoiled else round(short_k - aimed_k, 3)
         memory.arrivals[:] = [*memory.arrivals[1 - KEPT :], Arrival(before.due, short_k, error_k)]
         return [Event.ARRIVED if short_k <= ON_TIME_K else Event.LATE]
 
@@ -223,16 +252,17 @@ class Controller:
         # Act now on whatever would otherwise wait for most of an interval.
         soon = now + 0.7 * self._actuator.interval_s
         due = plan.start is not None and soon >= plan.start
+        flat_out = False
         if observation.window_open:
             floor_c = settings.setback_c if setback is None else floor_c
             goal_c, status, reason = floor_c, Status.PAUSED, Reason.WINDOW_OPEN
         elif setback is not None and (due or memory.recovery is not None):
             if memory.recovery is None and plan.binding:
-                expected = [] if plan.flat_out_c is None else (sign * plan.flat_out_c).tolist()
                 began = now if plan.start is None else max(plan.start, now - SLOT_S)
-                memory.recovery = Recovery(began, setback.due, expected)
+                memory.recovery = Recovery(began, setback.due)
                 events.append(Event.RECOVERY_STARTED)
-            goal_c = sign * max(sign * plan.hold_c, sign * comfort_c)
+            flat_out = plan.paced_until is None or soon >= plan.paced_until
+            goal_c = sign * max(sign * plan.hold_c, sign * comfort_c) if flat_out else plan.hold_c
             status, reason = Status.RECOVERING, plan.reason
         else:
             goal_c, reason = plan.hold_c, plan.reason
@@ -241,12 +271,18 @@ class Controller:
                 status = Status.BOOSTING
         goal_c = sign * min(max(sign * goal_c, sign * floor_c), sign * comfort_c + settings.boost_k)
         if status is Status.RECOVERING and self._wide:
-            short_k, fall_k = sign * (comfort_c - indoor_c), sign * (self._before_c - indoor_c)
-            past_k = nudge_k(
-                short_k, fall_k, observation.running, due_at - now, self._actuator.interval_s
+            idle = (
+                sign * (self._before_c - indoor_c) >= 0
+                if observation.running is None
+                else not observation.running
             )
-            goal_c = sign * max(sign * goal_c, sign * comfort_c + past_k)
+            past_k = nudge_k(
+                sign * (comfort_c - indoor_c), idle, due_at - now, self._actuator.interval_s
+            )
+            goal_c = sign * max(sign * goal_c, sign * comfort_c + past_k) if past_k else goal_c
         self._before_c = indoor_c
+        load = None if plan.load is None else 1.0 if flat_out else plan.load
+        self._actuator.offset.expect(load, at_once=flat_out and sign > 0)
 
         latched = override_latched(memory.latched, settings.mode, indoor_c, floor_c)
         heating = settings.mode is Mode.HEAT
@@ -271,27 +307,50 @@ class Controller:
 
     def _current_plan(self, now: float, setback: Setback | None) -> Plan:
         """Return this quarter hour's plan; it is redone early only if its premises change."""
-        premises = (now // SLOT_S, setback, self.settings)
+        landing = setback is not None and setback.due - now <= 3600
+        premises = (now // (LANDING_EVERY_S if landing else SLOT_S), setback, self.settings)
         if self._plan is not None and premises == self._planned_for:
             return self._plan
         assert self._seen is not None
         if premises[1:] != self._planned_for[1:] and self.memory.recovery is None:
             self._plan = self._plan if setback is None else None
         situation = self._situation(*self._seen)
-        if setback is not None and setback.due - now < 3600:
-            self._wide = swings_wide(situation.recent, self.settings)
+        if landing:
+            swings = swing_k(situation.recent, self.settings) > TUNING.swing_k
+            self._wide = swings or self._actuator.sag_k() > TUNING.sag_k
+        policy, self._planned_for, self._asked = self.trained.policy, premises, None
         if not has_safe_ramp(self.settings, self._actuator.limits(self.settings)):
             reason = Reason.SCHEDULE if setback is None else Reason.NO_SAFE_RAMP
-            plan = Plan(self.settings.comfort_c, reason)
+            self._plan = Plan(self.settings.comfort_c, reason)
+        elif self.plans_apart and isinstance(policy, Guided):
+            self._asked = situation
+            self._plan = self._meanwhile(situation)
         else:
-            try:
-                plan = self.trained.policy.plan(situation, self._rng)
-                if not math.isfinite(plan.hold_c + (plan.start or 0)):
-                    raise ArithmeticError(f"the plan is not finite: {plan}")
-            except Exception as error:  # noqa: BLE001 - no fault in a strategy may leave a house cold
-                self.fall_back(error)
-                plan = self.trained.policy.plan(situation, self._rng)
-        self._plan, self._planned_for = plan, premises
+            self._plan = self._checked(partial(policy.plan, situation, self._rng), situation)
+        return self._plan
+
+    def _meanwhile(self, situation: Situation) -> Plan:
+        """Return what holds until a planning job is done: the last plan, or the setpoint as it is."""
+        if situation.setback is None:
+            boosting = self._plan is not None and self._plan.reason is Reason.CHEAP_POWER
+            return (
+                self._plan
+                if self._plan and boosting
+                else Plan(self.settings.comfort_c, Reason.SCHEDULE)
+            )
+        in_force_c = situation.observation.setpoint_c
+        held_c = (self.held_setpoint_c if in_force_c is None else in_force_c) - self.offset_k
+        return self._plan or Plan(held_c, paced_until=math.inf)
+
+    def _checked(self, planning: Callable[[], Plan], situation: Situation) -> Plan:
+        """Return a strategy's plan, or the cautious timer's if there is anything wrong with it."""
+        try:
+            plan = planning()
+            if not math.isfinite(plan.hold_c + (plan.start or 0)):
+                raise ArithmeticError(f"the plan is not finite: {plan}")
+        except Exception as error:  # noqa: BLE001 - no fault in a strategy may leave a house cold
+            self.fall_back(error)
+            return self.trained.policy.plan(situation, self._rng)
         return plan
 
     def _situation(
@@ -302,7 +361,12 @@ class Controller:
         rise_k = math.inf
         if limits.gap_k is not None:
             lead_k = safe_lead_k(limits.gap_k, actuator.guard_k())
-            rise_k = max(lead_k - settings.setpoint_step_k / 2, 0.2) * SLOT_S / actuator.interval_s
+            rise_k = (
+                TUNING.ramp_share
+                * max(lead_k - settings.setpoint_step_k / 2, 0.2)
+                * SLOT_S
+                / actuator.interval_s
+            )
         return Situation(
             now=now,
             settings=settings,
@@ -314,9 +378,7 @@ class Controller:
             setback=setback,
             floor_c=settings.comfort_c if setback is None else setback.floor_c(settings),
             recovering=self.memory.recovery is not None,
-            margin=Margin.learn(self.memory.arrivals, self._resolution.step_k).allowing_for(
-                self._resolution.step_k, actuator.sag_k()
-            ),
+            margin=Margin.learn(self.memory.arrivals, self._resolution.step_k),
             rise_k=rise_k,
             working_share=working_share(limits, actuator.interval_s),
             interval_s=actuator.interval_s,

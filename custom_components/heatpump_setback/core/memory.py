@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from .acting.aux_watch import Lessons
-from .house.savings import DaySaving
+from .house.savings import DaySaving, Span
 from .planning.margin import Arrival, Recovery
 
 
@@ -21,6 +21,8 @@ class Memory:
     arrivals: list[Arrival] = field(default_factory=list)
     lessons: Lessons = field(default_factory=Lessons)
     savings: dict[int, DaySaving] = field(default_factory=dict)
+    watched: list[Span] = field(default_factory=list)
+    """When, in the last weeks, decisions were not carried out."""
 
     def to_json(self) -> dict[str, Any]:
         """Return lists, dicts, numbers and None only."""
@@ -30,6 +32,7 @@ class Memory:
             "arrivals": [list(arrival) for arrival in self.arrivals],
             "lessons": asdict(self.lessons),
             "savings": [list(day) for day in self.savings.values()],
+            "watched": [list(span) for span in self.watched],
         }
 
     @classmethod
@@ -51,6 +54,7 @@ class Memory:
                     _number(lessons["time"]),
                 ),
                 savings={day.day: day for day in days},
+                watched=[(_number(a), _number(b)) for a, b in data.get("watched", ())],
             )
         except (KeyError, TypeError, ValueError) as error:
             raise ValueError(f"not a controller's memory: {error!r}") from error
@@ -64,14 +68,8 @@ def _day(
 
 
 def _recovery(data: Mapping[str, Any]) -> Recovery:
-    return Recovery(
-        _number(data["start"]),
-        _number(data["end"]),
-        [_number(value) for value in data["expected"]],
-        _optional(data["best"]),
-        _optional(data["error_k"]),
-        bool(data["reached"]),
-    )
+    spoiled = data["spoiled"] if "spoiled" in data else not data["expected"]
+    return Recovery(_number(data["start"]), _number(data["end"]), bool(spoiled))
 
 
 def _number(value: object) -> float:

@@ -33,7 +33,7 @@ MOVED = {
     "setback_core.strategy": "setback_core.planning.strategy",
     "setback_core.sun": "setback_core.sensing.sun",
     "setback_core.trees": "setback_core.paper.trees",
-    "setback_core.unit": "setback_core.house.unit",
+    "setback_core.unit": "setback_core.house.unit setback_core.house.recognition setback_core.house.effort",
     "sim.ablations": "sim.controllers.ablations",
     "sim.file_times": "sim.files.file_times",
     "sim.heat_pump": "sim.plants.heat_pump",

@@ -27,6 +27,7 @@ class Strategy(StrEnum):
 
     GUIDED = "guided"
     MODEL_FREE = "model_free"
+    SHIELDED = "shielded"
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,9 @@ import math
 from ..observation import Observation
 from ..sensing.readings import ReadingFilter, Resolution
 from ..settings import Mode, Settings
-from .aux_watch import AuxWatch, Lessons
+from .aux_watch import FROST_C, AuxWatch, Lessons
+from .offset import Offset
 from .ramp import REST_S, AuxLimits, ramp_setpoint, rest_setpoint, snap, snap_down
-
-OFFSET_TIME_S = 2400
-LARGEST_OFFSET_K = 5.0
-FROST_C = 6.5
 
 
 class Actuator:
@@ -23,19 +20,20 @@ class Actuator:
         self.watch = AuxWatch(lessons)
         self.resolution = Resolution()
         self.interval_s = 300.0
-        self.offset_k = 0.0
-        """What the thermostat reads above the room sensor. It moves in steps, to spare writes."""
-        self._smooth_k: float | None = None
+        self.offset = Offset()
         self._filter = ReadingFilter()
         self._time: float | None = None
         self._defrosting = self._frosty = False
         self._reading_c: float | None = None
         self._setpoint_c: float | None = None
 
-    def observe(
-        self, observation: Observation, indoor_c: float | None, aux: bool, settings: Settings
-    ) -> None:
-        """Take an observation, with the filtered room temperature and whether aux runs."""
+    @property
+    def offset_k(self) -> float:
+        """Return what the thermostat reads above the room sensor."""
+        return self.offset.kelvin
+
+    def observe(self, observation: Observation, indoor_c: float | None, settings: Settings) -> None:
+        """Take an observation, with the filtered room temperature."""
         now = observation.time.timestamp()
         span_s = 0.0 if self._time is None else now - self._time
         self._time, self._defrosting = now, observation.defrosting
@@ -46,16 +44,16 @@ class Actuator:
             self.interval_s = max(self.interval_s + weight * (span_s - self.interval_s), 60.0)
         own_c = self._filter.accept(now, observation.thermostat_c)
         if own_c is not None and indoor_c is not None:
-            self._follow_offset(own_c - indoor_c, span_s, settings)
+            self.offset.observe(own_c - indoor_c, span_s)
         elif observation.thermostat_c is None:
-            self.offset_k, self._smooth_k = 0.0, None
+            self.offset.forget()
         self._reading_c = own_c
         if own_c is None and indoor_c is not None:
             self._reading_c = indoor_c + self.offset_k
         if self._reading_c is not None:
             self.resolution.feed(self._reading_c)
             if settings.mode is Mode.HEAT and observation.in_control:
-                self.watch.observe(observation, aux, self._reading_c, settings)
+                self.watch.observe(observation, self._reading_c, settings)
 
     def limits(self, settings: Settings) -> AuxLimits:
         """Return when aux is believed to start; there is none in cooling."""
@@ -102,11 +100,3 @@ class Actuator:
     def held_c(self, default_c: float) -> float:
         """Return the last setpoint on the room's scale, or `default_c` before the first."""
         return default_c if self._setpoint_c is None else self._setpoint_c - self.offset_k
-
-    def _follow_offset(self, offset_k: float, span_s: float, settings: Settings) -> None:
-        offset_k = min(max(offset_k, -LARGEST_OFFSET_K), LARGEST_OFFSET_K)
-        if self._smooth_k is None:
-            self._smooth_k = self.offset_k = offset_k
-        self._smooth_k += (offset_k - self._smooth_k) * -math.expm1(-abs(span_s) / OFFSET_TIME_S)
-        if abs(self._smooth_k - self.offset_k) >= max(settings.setpoint_step_k / 2, 0.25):
-            self.offset_k = self._smooth_k

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from ..observation import Observation
@@ -13,6 +14,13 @@ FORGET_S = 45 * 86400
 """A lesson is tried again after this long, in case the thermostat's settings have changed."""
 SHORTEST_RUN_S = 20 * 60
 SAG_HALF_LIFE_S = 14 * 86400
+EXCESS = 1.7
+"""So many times the compressor's full power means that a heater is on."""
+FROST_C = 6.5
+DEFROST_S = 12 * 60
+BOOSTER_S = 30 * 60
+LOCKOUT_K = 1.0
+"""The unit's own outdoor sensor may differ from ours by this much."""
 
 
 @dataclass(slots=True)
@@ -44,6 +52,16 @@ class AuxWatch:
         self._suspect_run_s: float | None = None
         self._unaided_since: float | None = None
         self._defrost_time = 0.0
+        self._full_power_w: float | None = None
+        self._coldest_c = -math.inf
+        self._tank = False
+        self._excess_since: float | None = None
+
+    def expect(self, full_power_w: float | None, lockout_c: float, tank: bool) -> None:
+        """Take what training found. A lockout that is news explains the aux seen so far."""
+        if self._time is not None and self._coldest_c == -math.inf < lockout_c:
+            self.lessons.gap_k = self.lessons.after_s = None
+        self._full_power_w, self._coldest_c, self._tank = full_power_w, lockout_c, tank
 
     def limits(self, settings: Settings) -> AuxLimits:
         """Return the tighter of what the user said and what was seen."""
@@ -52,14 +70,13 @@ class AuxWatch:
             _least(settings.aux_gap_k, self.lessons.gap_k), _least(told_s, self.lessons.after_s)
         )
 
-    def observe(
-        self, observation: Observation, aux: bool, reading_c: float, settings: Settings
-    ) -> None:
+    def observe(self, observation: Observation, reading_c: float, settings: Settings) -> None:
         """Follow the run, and draw a lesson if aux has just started during the ramp."""
         now = observation.time.timestamp()
         before, self._time = now if self._time is None else self._time, now
         if now - self.lessons.time > FORGET_S:
             self.lessons.gap_k = self.lessons.after_s = None
+        aux = self._called(observation)
         if observation.defrosting:
             self._defrost_time = now
         running = observation.running
@@ -90,12 +107,14 @@ class AuxWatch:
                 self._suspect_run_s = None
         elif started and self._lead_k + max(fell_k, 0) > STARTING_LEAD_K:
             # Many units temper the air with aux while they defrost, whatever the setpoint.
+            gentlest = (self.limits(settings).gap_k or math.inf) <= _least_gap_k(settings) + 0.01
             if now - self._defrost_time >= 2 * REST_S:
                 self._learn(self._lead_k + max(fell_k, 0), run_s, now - before, settings)
                 self.lessons.time = now
             if self._suspect_run_s is not None or self.limits(settings).after_s is not None:
                 self._rest(now)
-            self.fired = not observation.defrosting
+            # Aux that comes with the gentlest ramp has another cause, and must not stall the ramp.
+            self.fired = not (observation.defrosting or gentlest)
 
     def resting(self, now: float, limits: AuxLimits, interval_s: float) -> bool:
         """Return whether the ramp must pause, because aux would start before the next look."""
@@ -112,6 +131,21 @@ class AuxWatch:
         self._setpoint_c = setpoint_c
         self._lead_k = setpoint_c - reading_c if ramping and reading_c is not None else None
 
+    def _called(self, observation: Observation) -> bool:
+        """Return whether aux runs that a setpoint may have called, and not the weather."""
+        outdoor_c, now = observation.outdoor_c, observation.time.timestamp()
+        if outdoor_c is not None and outdoor_c < self._coldest_c + LOCKOUT_K:
+            return False
+        if observation.aux is not None:
+            return observation.aux
+        if (observation.power_w or 0) <= EXCESS * (self._full_power_w or math.inf):
+            self._excess_since = None
+            return False
+        # The meter also shows defrost strips and a tank's booster, so it must outlast those.
+        self._excess_since = self._excess_since or now
+        frosty = outdoor_c is None or outdoor_c <= FROST_C
+        return now - self._excess_since >= (BOOSTER_S if self._tank else frosty * DEFROST_S)
+
     def _rest(self, now: float) -> None:
         self._rest_until, self._run_start = now + REST_S, None
 
@@ -120,8 +154,7 @@ class AuxWatch:
         if lead_k >= self._tolerated_k + 0.05 or run_s < SHORTEST_RUN_S:
             if gap_k is None or lead_k < gap_k:
                 # Aux may have other causes, which must not narrow the ramp until it stalls.
-                least_k = max(LEAST_LEAD_K, settings.setpoint_step_k + 0.2)
-                self.lessons.gap_k = max(lead_k - 0.1, least_k)
+                self.lessons.gap_k = max(lead_k - 0.1, _least_gap_k(settings))
         elif gap_k is None or lead_k + 2 * self.sag_k < gap_k:
             # The same lead was fine earlier in this run, and not even a deeper sag than was seen
             # reaches the gap, so suspect the run's length. Rests slow every recovery, so it takes
@@ -129,6 +162,10 @@ class AuxWatch:
             earlier_s, self._suspect_run_s = self._suspect_run_s, run_s
             if earlier_s is not None and abs(run_s - earlier_s) <= max(span_s, REST_S):
                 self.lessons.after_s = max(min(run_s, earlier_s) - REST_S, SHORTEST_RUN_S)
+
+
+def _least_gap_k(settings: Settings) -> float:
+    return max(LEAST_LEAD_K, settings.setpoint_step_k + 0.2)
 
 
 def _least(first: float | None, second: float | None) -> float | None:

@@ -12,6 +12,8 @@ from ..observation import Floats
 MASS_HOURS = np.array([0.5, 2.5, 12.0])
 WALL_HOURS = 6.0
 SUN_HOURS = 3.0
+FROST_C = (-12.0, -7.0, 4.0, 6.5)
+"""An outdoor coil ices between the inner two; beyond the outer two the air is too dry or warm."""
 
 
 class Weather(NamedTuple):
@@ -42,3 +44,8 @@ def weather(time: Floats, outdoor: Floats, sun_w_m2: Floats, setback: Floats) ->
     sun = sun_w_m2 / 500
     gains = [np.ones_like(sun), sun, lagged(sun, SUN_HOURS), setback, np.sin(angle), np.cos(angle)]
     return Weather(outdoor, lagged(outdoor, WALL_HOURS), np.array(gains))
+
+
+def frostiness(outdoor: Floats) -> Floats:
+    """Return how far the weather calls for defrosting, from 0 to 1."""
+    return np.asarray(np.interp(outdoor, FROST_C, [0, 1, 1, 0]))

@@ -10,13 +10,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..log import SLOT_H, Batch
+from ..log import SLOT_H, SLOTS_PER_DAY, Batch
 from ..observation import Floats
 from ..settings import Mode, Settings
+from ..tuning import TUNING
 from .drivers import Weather
+from .effort import Effort, effort
+from .recognition import recognise
 from .response import Parameters, ResponseModel, capacity, drive, transition, wetness
 from .series import ASSUMED_OUTDOOR_C, Mask, Series
-from .unit import Effort, Unit, effort, recognise
+from .thermostat import find_curve
+from .unit import Unit
 
 WINDOW_DAYS = 28
 MEMORY_DAYS = 120
@@ -28,8 +32,6 @@ STRIDE = 5
 """Slots between predictions' starts. It does not divide a day, so all times of day get a turn."""
 ITERATIONS = 12
 EMITTER_SLOTS = 48
-WET_PART_LOAD = 0.3
-"""Assumed, without a meter, for what a lagging emitter gains from running cooler."""
 SAMPLES = 12
 BLUR = np.array([1, 2, 2, 2, 1]) / 8
 FEW_RECOVERIES = 3
@@ -40,12 +42,12 @@ def heat_bounds(
     p: Parameters, did: Effort, inputs: Weather, reference: float
 ) -> tuple[Floats, Floats]:
     """Return the least and the most heat that the unit gave, by candidate and slot."""
-    full = capacity(p, inputs.outdoor - reference)
+    full = capacity(p, inputs.outdoor, reference)
     low = full * (did.low + p.part_load * did.eased) + p.aux_gain * did.aux
     return low, low + full * (did.high - did.low)
 
 
-def _prior(mode: Mode, unit: Unit) -> tuple[Floats, Floats]:
+def _prior(mode: Mode, unit: Unit, wet: float) -> tuple[Floats, Floats]:
     """Return the mean and the standard deviation of what _unpack takes."""
     heating = mode is Mode.HEAT
     table = [
@@ -53,14 +55,15 @@ def _prior(mode: Mode, unit: Unit) -> tuple[Floats, Floats]:
         (np.log(0.028 if heating else 0.04), 0.8),  # loss
         (np.log(0.2), 1.5),  # masses
         (np.log(0.1), 1.5),
-        (np.log(0.025), 0.8),
+        (np.log(0.02), 1.0),
         (np.log(0.3), 1.2),  # the emitter's lag in hours
         (0.0, 2.0),  # logit of the direct share
-        (0.02 if heating else 0.01, 0.015),  # capacity slope
-        unit.part_load,
-        (np.log(0.35 if unit.full_power_w else 1.0), 0.5),  # aux gain
+        (0.02 if heating else 0.01, 0.01),  # capacity slope
+        (unit.part_load[0] + unit.modulating * wet * TUNING.wet_part_load, unit.part_load[1]),
+        (np.log(0.3), 0.3 if unit.full_power_w and unit.aux_metered else 0.5),  # aux gain
         (0.15, 0.2),  # wall lag
-        (0.08 * mode.sign, 0.12),  # gains, in the order of Weather.gains
+        (0.06 * heating, 0.06 if heating else 1e-3),  # frost
+        (2.5 * mode.sign, 2.0),  # gains, in the order of Weather.gains; the first in K of loss
         (0.08, 0.15),
         (0.08, 0.15),
         (0.0, 0.04),
@@ -84,7 +87,8 @@ def _unpack(vectors: Floats) -> Parameters:
         part_load=np.clip(v[:, 8:9], -0.4, 0.95),
         aux_gain=positive[:, 9:10],
         wall_lag=v[:, 10:11],
-        gains=v[:, 11:],
+        gains=np.hstack([v[:, 12:13] * positive[:, 1:2], v[:, 13:]]),
+        frost=np.clip(v[:, 11:12], -0.2, 0.6),
     )
 
 
@@ -104,7 +108,7 @@ class Predictions:
         self._first = np.vstack([series.room[self.starts], series.masses()[:, self.starts]])
         self._seen = series.room[self._slots + 1]
         self._past = np.maximum(self.starts - 1 - np.arange(EMITTER_SLOTS)[:, None], 0)
-        self._known = bool((did.low == did.high)[series.valid].all())
+        self.known_share = float((did.low == did.high)[series.valid].mean())
 
     def errors(self, p: Parameters) -> Floats:
         """Return predicted less measured room temperature, by candidate, lead time and start."""
@@ -121,13 +125,22 @@ class Predictions:
         errors = np.empty((len(inflow), *self._slots.shape))
         for k, slots in enumerate(self._slots):
             state = matrix @ state + by_input @ np.stack([inflow[:, slots], low[:, slots]], axis=1)
-            if not self._known:
+            if self.known_share < 1:
                 # Where the output is not known, the thermostat gave what it took to hold the room.
                 needed = (self._seen[k] - state[:, 0]) / by_heat[:, :1]
                 extra = np.clip(needed, 0, high[:, slots] - low[:, slots])
                 state += by_heat[:, :, None] * extra[:, None, :]
             errors[:, k] = state[:, 0] - self._seen[k]
         return errors
+
+
+def _softness(p: Parameters) -> Floats:
+    """Return how far two hours of stray heat move the room, by candidate."""
+    matrix, _, by_drive = transition(p)
+    state = np.zeros_like(by_drive[:, :, None])
+    for _ in range(HORIZON // 2):
+        state = matrix @ state + by_drive[:, :, None]
+    return state[:, :1]
 
 
 def _solve(
@@ -140,9 +153,15 @@ def _solve(
     worth = recency * STRIDE / (4 * HORIZON)
     z, damping, step = (first - mean) / spread, 0.01, 1e-4
     precision, error_k = np.eye(len(mean)), 1.0
+    usual, in_heat = _softness(_unpack(first)), TUNING.in_heat * (predictions.known_share > 0.8)
+
+    def scaled(candidates: Floats) -> Floats:
+        p = _unpack(mean + spread * candidates)
+        return np.asarray(predictions.errors(p) / growth * (usual / _softness(p)) ** in_heat)
+
     for _ in range(ITERATIONS):
         nudged = z + np.vstack([np.zeros(len(z)), step * np.eye(len(z))])
-        errors = predictions.errors(_unpack(mean + spread * nudged)) / growth
+        errors = scaled(nudged)
         error_k = max(1.25 * float((recency * np.abs(errors[0])).sum() / recency.sum()), 0.04)
         huber = np.minimum(1, 2 * error_k / np.maximum(np.abs(errors[0]), 1e-9))
         weight = np.sqrt(worth * huber) / error_k
@@ -153,7 +172,7 @@ def _solve(
         dampings = damping * np.array([0.03, 1, 30, 1000])
         scale = np.eye(len(z)) + 0.01 * np.diag(np.diag(precision))
         trials = z - np.array([np.linalg.solve(precision + d * scale, gradient) for d in dampings])
-        tried = weight * predictions.errors(_unpack(mean + spread * trials)) / growth
+        tried = weight * scaled(trials)
         losses = (tried**2).sum(axis=(1, 2)) + (trials**2).sum(axis=1)
         best = int(np.argmin(np.nan_to_num(losses, nan=np.inf)))
         gain = residual @ residual + z @ z - losses[best]
@@ -181,7 +200,7 @@ def _rises(series: Series) -> Floats:
 
 
 def _weights(series: Series, recoveries: Floats, window_days: float) -> Floats:
-    """Return each slot's weight. Recoveries age only as newer ones come.
+    """Return each slot's weight. Flat-out recoveries age only as newer ones come.
 
     Where set-backs are skipped because they do not pay, the evidence for that must not fade.
     """
@@ -215,31 +234,37 @@ def fit_response(
         return None
     reference = settings.mode.sign * ASSUMED_OUTDOOR_C[settings.mode]
     gap_k = settings.aux_gap_k if settings.mode is Mode.HEAT else None
-    weights = _weights(series, recoveries, window_days)
+    hard = series.time[np.convolve(series.stretched(), np.ones(3), "same") >= 2]
+    weights = _weights(series, hard[np.diff(hard, prepend=-np.inf) > 3 * 3600], window_days)
     # What has no weight is left out, but for a day and a half in which the masses settle.
     first_time = series.time[np.argmax(weights > 0)] - 1.5 * 86400
     series = Series.of(batch.since(first_time), settings)
     weights = weights[-len(series.time) :]
     series = replace(series, valid=series.valid & (weights > 0))
     unit = recognise(series, weights, reference, gap_k)
-    mean, spread = _prior(settings.mode, unit)
-    first = mean
-    if previous is not None and previous.recoveries > FEW_RECOVERIES:
-        kinds = {(u.modulating, u.full_power_w is None) for u in (unit, previous.unit)}
-        first = previous.vector if len(kinds) == 1 else mean
-    predictions = Predictions(*_smoothed(series, effort(series, unit)), reference)
+    did = effort(series, unit)
+    predictions = Predictions(*_smoothed(series, did), reference)
     if predictions.counted.sum() < 2 * HORIZON:
         return None
-    best, covariance, error_k = _solve(predictions, weights, mean, spread, first)
-    wet = wetness(_unpack(best))
+    first, wet = None, 0.0
+    if previous is not None and previous.recoveries > FEW_RECOVERIES:
+        kinds = {(u.modulating, u.full_power_w is None) for u in (unit, previous.unit)}
+        first, wet = previous.vector if len(kinds) == 1 else None, previous.wetness
+    for _ in range(2):
+        # What hard running costs leans on its prior, and that on how far the emitters lag.
+        mean, spread = _prior(settings.mode, unit, wet)
+        start = mean if first is None else first
+        best, covariance, error_k = _solve(predictions, weights, mean, spread, start)
+        assumed, wet, first = wet, wetness(_unpack(best)), best
+        if not unit.modulating or abs(wet - assumed) < 0.3:
+            break
     if unit.full_power_w is None:
-        if settings.mode is Mode.HEAT and unit.modulating and not np.isnan(series.running).all():
-            # An inverter's lag is hard to see without a meter, and missing it costs more.
-            wet = max(wet, 0.7)
-        best[_PART_LOAD] = 0.8 * mean[_PART_LOAD] + WET_PART_LOAD * wet
+        best[_PART_LOAD] = unit.part_load[0] + TUNING.wet_part_load * wet * (
+            1 if unit.modulating else 0.5
+        )
     draws = np.random.default_rng(0).standard_normal((SAMPLES // 2, len(best)))
     others = np.vstack([draws, -draws]) @ np.linalg.cholesky(covariance).T
-    return ResponseModel(
+    model = ResponseModel(
         parameters=_unpack(best),
         vector=best,
         sign=settings.mode.sign,
@@ -250,7 +275,28 @@ def fit_response(
         recoveries=len(recoveries),
         deepest_k=float(rises.max()),
         samples=_unpack(best + others),
+        stale=_stale(series, rises[-len(series.time) :]),
     )
+    return model.with_curve(find_curve(model, series, heat_given(model, series, did)[0]))
+
+
+def heat_given(model: ResponseModel, series: Series, did: Effort) -> tuple[Floats, Mask]:
+    """Return the heat in each slot, and where it is known. Elsewhere it is what holds the room."""
+    inputs, p = series.weather(), model.parameters
+    low, high = (bound[0] for bound in heat_bounds(p, did, inputs, model.reference))
+    return np.clip(p.loss.item() * series.room[1:] - model.drive(inputs), low, high), low == high
+
+
+def _stale(series: Series, rises: Floats) -> bool:
+    """Return whether the last real recovery lies too far back, in time or in weather."""
+    tried = np.flatnonzero(rises >= TUNING.depths_k[1])
+    if len(tried) == 0:
+        return True
+    last, day = int(tried[-1]), SLOTS_PER_DAY
+    then, now = series.outdoor[max(last - 2 * day, 0) : last + 1], series.outdoor[-3 * day :]
+    age_days = (len(rises) - last) / day
+    turned = age_days > 3 and abs(now.mean() - then.mean()) > TUNING.retry_k
+    return bool(turned or age_days > TUNING.retry_days)
 
 
 def _smoothed(series: Series, did: Effort) -> tuple[Series, Effort]:
@@ -273,4 +319,4 @@ def _smoothed(series: Series, did: Effort) -> tuple[Series, Effort]:
         sun_w_m2=blur(series.sun_w_m2),
         setback=blur(series.setback),
     )
-    return blurred, Effort(blur(did.low), blur(did.high), blur(did.eased), blur(did.aux))
+    return blurred, Effort(*map(blur, (did.low, did.high, did.eased, did.aux, did.other)))

@@ -8,15 +8,17 @@ nothing hidden has to be estimated.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..log import SLOT_H
 from ..observation import Floats
-from .drivers import MASS_HOURS, Weather
+from ..tuning import TUNING
+from .drivers import MASS_HOURS, Weather, frostiness
 from .unit import Unit, rated_above
 
 MASS_KEEP = np.exp(-SLOT_H / MASS_HOURS)
@@ -41,6 +43,8 @@ class Parameters(NamedTuple):
     wall_lag: Floats
     gains: Floats
     """One column for each row of Weather.gains."""
+    frost: Floats
+    """The share of its output that the compressor loses to defrosting."""
 
 
 def drive(p: Parameters, inputs: Weather) -> Floats:
@@ -49,9 +53,10 @@ def drive(p: Parameters, inputs: Weather) -> Floats:
     return np.asarray(p.loss * outside + p.gains @ inputs.gains)
 
 
-def capacity(p: Parameters, above_reference_k: Floats) -> Floats:
+def capacity(p: Parameters, outdoor: Floats, reference: float) -> Floats:
     """Return the compressor's full output, by candidate and slot."""
-    return np.asarray(np.exp(p.capacity_slope * rated_above(above_reference_k)))
+    rated = np.exp(p.capacity_slope * rated_above(outdoor - reference))
+    return np.asarray(rated * (1 - p.frost * frostiness(outdoor)))
 
 
 def wetness(p: Parameters) -> float:
@@ -74,6 +79,39 @@ def transition(p: Parameters) -> tuple[Floats, Floats, Floats]:
     return matrix, by_heat, follow / total
 
 
+class Curve(NamedTuple):
+    """A thermostat that gives the usual heat for the weather, and more for a room that is short."""
+
+    gain: float
+    bias: float
+
+
+class Course(NamedTuple):
+    """What a run goes through, by slot or by slot and plan."""
+
+    inflow: Floats
+    full: Floats
+    """The full output of the compressor, or in a lockout of aux."""
+    power: Floats
+    """What that draws: in W, or without a meter in compressors."""
+    locked: Floats
+    """1 in a lockout, else 0."""
+    usual: Floats
+    """The heat that the house loses at comfort."""
+
+    def at(self, slots: slice | NDArray[np.intp]) -> Course:
+        """Return some of the slots."""
+        return Course(*(values[slots] for values in self))
+
+
+class Push(NamedTuple):
+    """A recovery that runs flat out, whatever the targets."""
+
+    share: Floats
+    """Of each slot, by plan."""
+    ceiling: float
+
+
 class Run(NamedTuple):
     """Simulated plans, one column each."""
 
@@ -82,6 +120,8 @@ class Run(NamedTuple):
     load: Floats
     """Heat as a share of the full output, in each slot."""
     state: Floats
+    aux: Floats
+    """The heat that aux added to a full output, in each slot."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +142,14 @@ class ResponseModel:
     """The most that the room was seen to regain in one recovery."""
     samples: Parameters
     """Other houses that would fit the data about as well."""
+    curve: Curve | None = None
+    """None for a thermostat that answers a setpoint at once."""
+    stale: bool = False
+    """No real set-back has been tried lately, or none in weather like the present."""
+
+    def with_curve(self, curve: Curve | None) -> ResponseModel:
+        """Return the same house under another thermostat."""
+        return replace(self, curve=curve)
 
     @property
     def reference(self) -> float:
@@ -123,6 +171,16 @@ class ResponseModel:
         """Return whether the unit holds the room by slowing down, not by stopping."""
         return self.unit.modulating
 
+    @property
+    def on_trial(self) -> bool:
+        """Return whether recoveries should run flat out, to show what the unit has."""
+        return self.recoveries < (2 if self.unit.tried else TUNING.trial_recoveries)
+
+    @property
+    def cycles(self) -> bool:
+        """Return whether the room swings about the setpoint as the unit starts and stops."""
+        return self.curve is None and (not self.modulating or self.unit.least > 0.45)
+
     @cached_property
     def step(self) -> tuple[Floats, Floats, Floats]:
         """Return (A, b, c) of this house."""
@@ -143,54 +201,117 @@ class ResponseModel:
 
     def capacity(self, inputs: Weather) -> Floats:
         """Return the compressor's full output, by slot."""
-        return np.asarray(capacity(self.parameters, inputs.outdoor - self.reference)[0])
+        return np.asarray(capacity(self.parameters, inputs.outdoor, self.reference)[0])
 
     def doubt(self, inputs: Weather, room: float) -> Floats:
         """Return the standard deviation of the heat to spare while holding `room`, by slot."""
         p = self.samples
-        full = capacity(p, inputs.outdoor - self.reference)
+        full = capacity(p, inputs.outdoor, self.reference)
         return np.asarray((full + drive(p, inputs) - p.loss * room).std(axis=0))
 
     def full_power(self, inputs: Weather) -> Floats:
         """Return the power drawn at full output, by slot: in W, or 1 without a meter."""
         return self.unit.full_power(inputs.outdoor)
 
+    def course(self, inputs: Weather, comfort: Floats | float) -> Course:
+        """Return what the house and the unit face in some weather."""
+        unit, p = self.unit, self.parameters
+        locked = unit.locked(inputs.outdoor)
+        power = self.full_power(inputs) * (1 + unit.defrost * frostiness(inputs.outdoor))
+        return Course(
+            inflow=self.drive(inputs),
+            full=np.where(locked, self.aux_output, self.capacity(inputs)),
+            power=np.where(locked, self.aux_output * self.aux_price, power),
+            locked=locked.astype(float),
+            usual=p.loss.item() * (comfort - inputs.outdoor),
+        )
+
+    @property
+    def aux_output(self) -> float:
+        """Return the heat of aux."""
+        return self.parameters.aux_gain.item() * self.unit.aux_size
+
+    @property
+    def aux_price(self) -> float:
+        """Return the power that aux draws for a unit of heat."""
+        return (self.full_power_w or 1.0) / self.parameters.aux_gain.item()
+
+    @property
+    def aux_sag_k(self) -> float:
+        """Return the room's mean shortfall while it cycles between the aux gap and the setpoint."""
+        return np.inf if self.unit.gap_k is None else self.unit.gap_k / 2
+
+    def settled(self, room: float, course: Course) -> Floats:
+        """Return the state of a house that has long been held at a temperature."""
+        held = self.parameters.loss.item() * room - course.inflow[0]
+        return np.array([room, room, room, room, np.clip(held, 0, course.full[0])])
+
     def power_share(self, load: Floats, caution: float = 0.0) -> Floats:
-        """Return the share of full power for a load; `caution` is in standard deviations."""
+        """Return the compressor's share of full power for a load; `caution` is in deviations."""
         bonus = min(self.parameters.part_load.item() + caution * self.part_load_spread, 0.95)
         root = np.sqrt(np.maximum((1 + bonus) ** 2 - 4 * bonus * load, 0))
-        return np.asarray(2 * load / (1 + bonus + root))
+        share = 2 * load / (1 + bonus + root)
+        least = self.unit.least
+        return np.where(share < least, load / (1 + bonus * (1 - least)), share)
+
+    def power(self, course: Course, run: Run, caution: float = 0.0) -> Floats:
+        """Return what a run draws, by slot and plan."""
+        _, _, power, locked, _ = (_columns(values, len(run.load)) for values in course)
+        share = np.where(locked > 0, run.load, self.power_share(run.load, caution))
+        return np.asarray(power * share + self.aux_price * run.aux)
 
     def run(
         self,
         state: Floats,
-        inflow: Floats,
-        full: Floats,
+        course: Course,
         targets: Floats,
         rise_k: float = np.inf,
-        push: tuple[Floats, Floats] | None = None,
+        push: Push | None = None,
+        aux_below: Floats | None = None,
     ) -> Run:
-        """Simulate a perfect thermostat that holds `targets` (slots by plans).
+        """Simulate the thermostat on `targets` (slots by plans).
 
-        `inflow` and `full` are the drive and the capacity, by slot or by slot and plan. `push` is
-        the share of each slot to run flat out regardless, and the temperature at which that stops.
+        The room gains at most `rise_k` in a slot. Aux joins in to keep it at `aux_below`.
         """
         matrix, by_heat, by_drive = self.step
         slots, plans = targets.shape
+        inflow, full, _, locked, usual = (_columns(values, slots) for values in course)
         state = np.broadcast_to(state.reshape(STATES, -1), (STATES, plans))
-        forced = by_drive[:, None] * inflow.reshape(len(inflow), 1, -1)[:slots]
-        full = full.reshape(len(full), -1)[:slots]
-        room, heat = np.empty((slots + 1, plans)), np.empty((slots, plans))
-        room[0], gain, column = state[0], by_heat[0], by_heat[:, None]
-        most = full * gain
-        pushed = None if push is None else push[0] * most
+        forced = by_drive[:, None] * inflow[:, None, :]
+        room, lifts = np.empty((slots + 1, plans)), np.empty((slots, plans))
+        aux = np.zeros((slots, plans))
+        room[0], gain, column = state[0], by_heat[0], (by_heat / by_heat[0])[:, None]
+        # Heat is counted here in the kelvins by which it lifts the room within the slot.
+        most, spare = full * gain, (1 - locked) * self.aux_output * gain
+        pushed = [False] * slots if push is None else push.share.any(axis=1).tolist()
+        curve, limited = self.curve, rise_k < np.inf
+        if curve is not None:
+            usual = gain * (usual + curve.bias)
+
+        def wanted(target: Floats | float, k: int, free: Floats) -> Floats:
+            if curve is None:
+                return (np.minimum(target, room[k] + rise_k) if limited else target) - free
+            return np.asarray(usual[k] + gain * curve.gain * (target - room[k]))
+
         for k in range(slots):
             state = matrix @ state + forced[k]
             free = state[0]
-            lift = np.minimum(targets[k] - free, most[k])
-            if push is not None and pushed is not None:
-                lift = np.maximum(lift, np.minimum(push[1] - free, pushed[k]))
-            heat[k] = np.maximum(np.minimum(lift, room[k] + rise_k - free), 0) / gain
-            state += column * heat[k]
+            lift = np.maximum(np.minimum(wanted(targets[k], k, free), most[k]), 0)
+            if push is not None and pushed[k]:
+                more = np.minimum(wanted(push.ceiling, k, free), most[k])
+                held = np.minimum(lift + push.share[k] * (most[k] - lift), more)
+                lift = np.maximum(
+                    lift, held if curve is None else lift + push.share[k] * (more - lift)
+                )
+            lifts[k] = lift
+            if aux_below is not None:
+                aux[k] = np.minimum(np.maximum(aux_below[k] - free - lift, 0), spare[k])
+                lift = lift + aux[k]
+            state += column * lift
             room[k + 1] = state[0]
-        return Run(room, heat / full, state)
+        return Run(room, lifts / most, state, aux / gain)
+
+
+def _columns(values: Floats, slots: int) -> Floats:
+    """Return the first slots, with one column for all plans or one for each."""
+    return values.reshape(len(values), -1)[:slots]

@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..log import SLOT_H, SLOTS_PER_DAY, Batch
+from ..log import SLOT_H, SLOT_S, SLOTS_PER_DAY, Batch
 from ..observation import Floats
 from ..settings import Settings
+from .effort import effort
 from .fitting import WINDOW_DAYS
-from .response import Parameters, ResponseModel
-from .series import Series, filled
-from .unit import effort
+from .response import Course, Parameters, ResponseModel, Run
+from .series import Mask, Series, filled, near
 
 EVIDENCE_RECOVERIES = 3
-AUX_COST = 3.0
-"""Without a meter, an hour of aux is counted as this many hours of the compressor."""
 OVERCONFIDENCE = 3.0
-MODEL_SHARE = 0.2
-"""Added to the uncertainty, as a share of the saving, for what the model's form gets wrong."""
+"""The fit is this many times surer of what hard running costs than it should be."""
+MODEL_SHARE = 0.1
+"""The deviation that the model's form adds, as a share of the saving."""
+
+Span = tuple[float, float]
 
 
 class DaySaving(NamedTuple):
@@ -86,7 +87,7 @@ def total(days: Iterable[DaySaving]) -> Savings | None:
         return None
     whole = _added(kept)
     # One model's errors point the same way every day, so they add up and do not average out.
-    spread = math.hypot(1.65 * whole.spread, MODEL_SHARE * whole.saved)
+    spread = 1.65 * math.hypot(whole.spread, MODEL_SHARE * whole.saved)
     days_known = kept[-1].day - kept[0].day + 1
     return Savings(whole.metered, whole.used, whole.saved, spread, whole.money, days_known)
 
@@ -98,8 +99,13 @@ def houses(model: ResponseModel) -> list[ResponseModel]:
     return [model, *(replace(model, parameters=parameters) for parameters in others)]
 
 
-def estimate_savings(model: ResponseModel, batch: Batch, settings: Settings) -> list[DaySaving]:
-    """Run the last weeks through the model twice: as they were set, and at constant comfort."""
+def estimate_savings(
+    model: ResponseModel, batch: Batch, settings: Settings, watched: Sequence[Span] = ()
+) -> list[DaySaving]:
+    """Run the last weeks through the model twice: as they were set, and at constant comfort.
+
+    The two runs differ only where we moved the setpoint, which leaves out the `watched` spans.
+    """
     # Where set-backs are skipped there may never be more recoveries, so a week's data will do.
     needed = EVIDENCE_RECOVERIES if len(batch) < 7 * SLOTS_PER_DAY else 1
     if model.recoveries < needed or len(batch) == 0:
@@ -107,37 +113,32 @@ def estimate_savings(model: ResponseModel, batch: Batch, settings: Settings) -> 
     series = Series.of(batch.since(batch.time[-1] - WINDOW_DAYS * 86400), settings)
     day = (series.time // 86400).astype(int)
     metered = model.full_power_w is not None
-    scale = series.valid * SLOT_H / (1000 if metered else 1)
-    inputs, did = series.weather(), effort(series, model.unit)
-    full_power = model.full_power(inputs)
-    # Aux in a set-back is the set-back's doing; at other times a constant setpoint needs it too.
-    aux = did.aux * full_power * (1 if metered else AUX_COST)
-    blamed = aux * (np.convolve(series.setback, np.ones(4))[: len(aux)] > 0)
-    blamed *= _blame(model, series)
+    scale = SLOT_H / (1000 if metered else 1)
 
     def by_day(values: Floats) -> Floats:
         return np.bincount(day - day[0], values * scale).astype(float)
 
-    runs = [_powers(_tempered(house), series) for house in houses(model)[:6]]
-    saved = np.array([by_day(constant - actual - blamed) for actual, constant in runs])
-    actual, constant = runs[0]
-    used = by_day(
-        np.where(np.isnan(series.power_w), actual + aux, series.power_w)
-        if metered
-        else actual + aux
-    )
+    model, moved = _tempered(model), _moved(series, settings, watched)
+    course = model.course(series.weather(), series.comfort)
+    run = _both_ways(model, series, course, moved)
+    actual, constant = model.power(course, run).T
+    saving = constant - actual - _wasted(model, series, course, moved)
+    doubted = model.power(course, run, OVERCONFIDENCE / 2) @ [-1, 1] - (constant - actual)
+    saved, spread = by_day(saving), np.abs(by_day(doubted))
+    seen = metered & ~np.isnan(series.power_w)
+    used = by_day(np.where(seen, series.power_w, constant - saving))
     priced = by_day(~np.isnan(series.price) * 1.0) > 0
-    money = by_day((constant - actual - blamed) * np.nan_to_num(series.price))
-    spread = np.sqrt(((saved[1:] - saved[0]) ** 2).mean(axis=0))
+    money = by_day(saving * filled(series.price, 0.0))
+    logged = by_day(series.valid * 1.0) > 0
     # Where the window cuts the log, its first days lack their past, and were estimated before.
     first = 3 if batch.time[0] < series.time[0] else 0
     return [
         DaySaving(
-            int(day[0]) + k, metered, float(used[k]), float(saved[0, k]), float(spread[k]),
+            int(day[0]) + k, metered, float(used[k]), float(saved[k]), float(spread[k]),
             float(money[k]) if metered and priced[k] else None,
         )
         for k in range(first, len(used))
-        if used[k] > 0 or saved[0, k] != 0
+        if logged[k] and (used[k] > 0 or saved[k] != 0)
     ]  # fmt: skip
 
 
@@ -156,40 +157,42 @@ def _tempered(model: ResponseModel) -> ResponseModel:
     return replace(model, parameters=model.parameters._replace(part_load=part_load))
 
 
-def _blame(model: ResponseModel, series: Series) -> Floats:
-    """Return the share of aux power that is waste: none where the compressor could not cope."""
-    inputs = series.weather()
-    load = model.parameters.loss.item() * series.comfort - model.drive(inputs)
-    useful = model.parameters.aux_gain.item() / (1 if model.full_power_w else AUX_COST)
-    return np.asarray((load < model.capacity(inputs)) * max(1 - useful, 0.0))
+def _moved(series: Series, settings: Settings, watched: Sequence[Span]) -> Mask:
+    """Return the slots in which we set back or boosted, by more than rounding would."""
+    above_k = series.setpoint - series.comfort
+    rounding_k = settings.setpoint_step_k / 2 + 0.05
+    moved = (series.setback > 0) & (above_k < -rounding_k)
+    moved |= (settings.boost_k > 0) & (above_k > rounding_k)
+    for start, end in watched:
+        moved &= (series.time + SLOT_S <= start) | (series.time >= end)
+    return np.asarray(moved & series.valid)
 
 
-def _powers(model: ResponseModel, series: Series) -> tuple[Floats, Floats]:
-    """Return the modelled power in each slot, as the house was run and at constant comfort.
+def _wasted(model: ResponseModel, series: Series, course: Course, moved: Mask) -> Floats:
+    """Return the power lost to aux that a recovery called. The weather's aux is in both runs."""
+    after = np.convolve(moved, np.ones(4))[: len(moved)] > 0
+    coped = model.parameters.loss.item() * series.comfort - course.inflow < course.full
+    heat = effort(series, model.unit).aux * model.parameters.aux_gain.item()
+    dearer = np.maximum(model.aux_price - course.power / course.full, 0)
+    unlocked = ~model.unit.locked(series.outdoor - 0.5)
+    return np.asarray(heat * dearer * (after & coped & unlocked & series.valid))
 
-    The days are simulated side by side, each after a day's run-up from the measured state.
-    """
-    inputs, count = series.weather(), len(series.time)
-    starts = np.arange(0, count, SLOTS_PER_DAY) - SLOTS_PER_DAY
-    slots = np.clip(starts + np.arange(2 * SLOTS_PER_DAY)[:, None], 0, count - 1)
-    setpoint = np.where(np.isnan(series.setpoint), series.room[1:], series.setpoint)
-    # While it climbs, the room itself is the best record of how hard the unit was driven.
-    climbing = (series.setback > 0) & ~series.idle() & (series.lead_k() > 0.3)
-    actual = filled(np.where(climbing, series.room[1:], setpoint), 0.0)
-    targets = np.hstack([actual[slots], series.comfort[slots]])
-    targets[:SLOTS_PER_DAY, 0] = series.comfort[0]  # Nothing is known of the day before the first.
-    both = np.hstack([slots, slots])
-    inflow, full = model.drive(inputs)[both], model.capacity(inputs)[both]
-    # Held at comfort, the house would have been there wherever it was not above it by itself.
-    warmer = np.maximum(series.room, np.append(series.comfort, series.comfort[-1]))
-    nodes = np.hstack(
-        [
-            np.vstack([s.room, s.masses()])[:, slots[0]]
-            for s in (series, replace(series, room=warmer))
-        ]
-    )
-    held = np.clip(model.parameters.loss.item() * nodes[0] - inflow[0], 0, full[0])
-    run = model.run(np.vstack([nodes, held]), inflow, full, targets)
-    power = (model.power_share(run.load) * model.full_power(inputs)[both])[SLOTS_PER_DAY:]
-    first, second = np.hsplit(power, 2)
-    return first.T.ravel()[:count], second.T.ravel()[:count]
+
+def _both_ways(model: ResponseModel, series: Series, course: Course, moved: Mask) -> Run:
+    """Return the house as it was run, and at constant comfort."""
+    set_to = np.where(moved, series.setpoint, series.comfort)
+    actual, comfort = set_to, series.comfort
+    if model.curve is None:
+        # A room that cycles is on average not quite at its setpoint.
+        lead_k = series.lead_k()
+        held = (series.setback == 0) & series.valid & (np.abs(lead_k) < 1) & ~series.idle()
+        held = near(held, 2) & (series.setback == 0) & (np.abs(lead_k) < 1)
+        above_k = -float(lead_k[held].mean()) if held.any() and model.cycles else 0.0
+        set_to, comfort = set_to + above_k, comfort + above_k
+        # While it climbs, the room itself is the best record of how hard the unit was driven.
+        after = np.convolve(moved, np.ones(8))[: len(moved)] > 0
+        climbing = after & (series.setback > 0) & ~series.idle() & (series.lead_k() > 0.3)
+        actual = np.where(climbing, np.minimum(series.room[1:], set_to), set_to)
+    targets = np.column_stack([actual, comfort])
+    state = model.settled(max(series.room[0], series.comfort[0]), course)
+    return model.run(state, course, targets, aux_below=targets - model.aux_sag_k)

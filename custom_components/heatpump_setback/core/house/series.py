@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..log import SLOT_S, Batch
 from ..observation import Floats
 from ..sensing.readings import resolution_k
-from ..settings import Mode, Settings
+from ..settings import ON_TIME_K, Mode, Settings
 from .drivers import MASS_HOURS, Weather, lagged, weather
 
 Mask = NDArray[np.bool_]
@@ -89,6 +89,11 @@ class Series:
         behind &= (lead_k >= 0.45 + self.resolution_k / 2) | self.raised()
         return np.asarray(behind & ~(self.running < 0.95))
 
+    def stretched(self) -> Mask:
+        """Return the flat-out slots far from comfort, where not even an inverter eases off."""
+        far = self.comfort - self.room[:-1] >= ON_TIME_K + self.resolution_k / 2
+        return np.asarray(self.flat_out() & far)
+
     def raised(self) -> Mask:
         """Return the slots within three hours of a rise of the setpoint."""
         rose = np.diff(self.setpoint, prepend=self.setpoint[0]) > 0.1
@@ -103,6 +108,16 @@ class Series:
         return np.asarray(
             np.where(np.isnan(self.running), low, (self.running == 0) & (self.lead_k() < -0.3))
         )
+
+    def polled_seldom(self) -> bool:
+        """Return whether `running` is seen once a slot, which gives 0, 0.5 or 1 and hides cycles."""
+        between = self.running[(self.running > 0) & (self.running < 1)]
+        return bool(len(between) and np.mean(between == 0.5) >= 0.7)
+
+
+def near(slots: Mask, reach: int) -> Mask:
+    """Return the slots that lie within so many of the given ones."""
+    return np.asarray(np.convolve(slots, np.ones(2 * reach + 1))[reach:-reach] > 0)
 
 
 def filled(values: Floats, default: float) -> Floats:

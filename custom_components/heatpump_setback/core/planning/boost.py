@@ -1,4 +1,4 @@
-"""Finds the quarter hours in which it pays to run ahead of need, because power is cheap."""
+"""Finds the quarter hours in which it pays to run ahead of need, because heat is cheap."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ import numpy as np
 from ..house.response import ResponseModel
 from ..house.series import Mask
 from ..observation import Floats
+from .cost import cost, needs_aux, slot_cost
 from .horizon import Horizon
-from .planner import cost
 
 SLOTS = 96
 EDGE_COST = 0.004
@@ -32,11 +32,13 @@ def improve(
     This is one round of a local search: try turning each window over, then try the best of those
     moves together. Each decision continues from the last, so the plan settles within hours.
     """
-    unit = float(np.abs(horizon.tariff[:SLOTS]).mean())
+    unit = slot_cost(model, horizon)
+
+    aux_below = least - model.aux_sag_k if needs_aux(model, horizon) else None
 
     def costs(options: Mask) -> Floats:
         targets = np.where(options, ceiling, least[:SLOTS, None])
-        run = model.run(horizon.state, horizon.inflow, horizon.full, targets, rise_k)
+        run = model.run(horizon.state, horizon.course, targets, rise_k, aux_below=aux_below)
         starts = (options[1:] & ~options[:-1]).sum(axis=0)
         return np.asarray(cost(model, horizon, run) + EDGE_COST * unit * starts)
 

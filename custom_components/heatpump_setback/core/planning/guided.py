@@ -10,22 +10,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..decision import Reason
-from ..house.response import ResponseModel
+from ..house.response import ResponseModel, Run
 from ..house.series import Mask
 from ..log import SLOT_S
 from ..observation import Floats
 from ..schedule import Setback
 from ..settings import ON_TIME_K
+from ..tuning import TUNING
 from .boost import SLOTS, improve
+from .cost import needs_aux
 from .horizon import Horizon, expected_prices, look_ahead
-from .planner import NEVER, TAIL_SLOTS, Choice, Planner, Task
+from .planner import NEVER, Choice, Planner, Shape, Task
 from .strategy import Plan, Situation
 
 LONGEST_PLAN_S = 72 * 3600
 RECHOOSE_S = 3600
 """How often the shape is chosen again. The start is planned at every decision once it is near."""
-FIRST_DEPTH_K = 1.5
-"""How much deeper than any recovery seen so far a set-back may go."""
+FAR_S = 9000
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,14 +69,14 @@ class Guided:
     model: ResponseModel
 
     def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
-        """Plan the set-back in force, then let prices raise the temperature where that pays."""
+        """Plan the set-back in force, then raise the temperature where cheap heat pays."""
         before = situation.previous
         priced = before if isinstance(before, PricedPlan) else None
         before = before if priced is None else priced.base
         plan = self._plan_setback(situation, before if isinstance(before, GuidedPlan) else None)
         if not (situation.settings.boost_k or situation.setback):
             return plan
-        if expected_prices(situation, np.array([situation.now + SLOT_S / 2])) is None:
+        if not self._heat_varies(situation):
             return plan
         return self._follow_prices(situation, plan, priced)
 
@@ -85,8 +86,10 @@ class Guided:
         base = plan.base if isinstance(plan, PricedPlan) else plan
         coming = [s for s in situation.setbacks if s.start.timestamp() < now + 86400]
         reach = max([86400.0, *(min(s.due - now, LONGEST_PLAN_S) for s in coming)])
-        horizon = look_ahead(self.model, situation, math.ceil(reach / SLOT_S) + TAIL_SLOTS + 1)
-        middles = now + SLOT_S * (np.arange(len(horizon.inflow)) + 0.5)
+        horizon = look_ahead(
+            self.model, situation, math.ceil(reach / SLOT_S) + TUNING.tail_slots + 1, now
+        )
+        middles = now + SLOT_S * (np.arange(len(horizon.price)) + 0.5)
         targets = np.full(len(middles), sign * situation.settings.comfort_c)
         recoveries = []
         for setback in coming:
@@ -98,19 +101,18 @@ class Guided:
             if task.end <= now + first * SLOT_S:
                 continue
             if plan and isinstance(base, GuidedPlan) and base.choice and base.end == task.end:
-                choice = replace(base.choice, start=plan.start or base.choice.start)
+                choice, start = base.choice, plan.start or base.choice.start
             else:
-                before = self.model.run(
-                    horizon.state, horizon.inflow, horizon.full, targets[:first, None]
-                )
-                choice = Planner(
-                    self.model, horizon.after(first, before.state[:, 0]), task
-                ).choose()
+                before = self.model.run(horizon.state, horizon.course, targets[:first, None])
+                ahead = horizon.after(first, before.state[:, 0])
+                planner = Planner(self.model, ahead, replace(task, now=ahead.now))
+                choice = planner.choose()
+                start = _rise_begins(task, choice, ahead.now, planner.expected(choice))
             held = np.where(
                 middles < choice.start, choice.shape.targets(task, middles), task.comfort
             )
             targets[first:] = held[first:]
-            recoveries.append((choice.start, task.end))
+            recoveries.append((start, task.end))
         if isinstance(plan, PricedPlan):
             raised = _moved_on(plan.raised, now - plan.made, False)
             targets[:SLOTS][raised] = self._ceiling(situation)
@@ -121,8 +123,9 @@ class Guided:
         allowed_k = self.model.sign * (settings.comfort_c - setback.floor_c(settings))
         # A holiday leaves time to find out; a night does not.
         spare_k = (setback.due - situation.now) / (12 * 3600)
-        known_k = max(1.5 * self.model.deepest_k + FIRST_DEPTH_K, spare_k)
+        known_k = max(TUNING.depth_growth * self.model.deepest_k + TUNING.first_depth_k, spare_k)
         return Task(
+            now=max(situation.now, setback.start.timestamp()),
             end=setback.due,
             comfort=self.model.sign * settings.comfort_c,
             depth_k=min(allowed_k, known_k),
@@ -131,72 +134,115 @@ class Guided:
             working_share=situation.working_share,
             step_k=settings.setpoint_step_k,
             interval_s=situation.interval_s,
+            landing_k=TUNING.landing_k if self.model.cycles else 0.0,
         )
 
     def _plan_setback(self, situation: Situation, previous: GuidedPlan | None) -> GuidedPlan:
         now, setback, sign = situation.now, situation.setback, self.model.sign
         comfort_c = situation.settings.comfort_c
         if setback is None:
-            return GuidedPlan(comfort_c, Reason.SCHEDULE)
+            return GuidedPlan(comfort_c, Reason.SCHEDULE, load=self._load(situation, comfort_c))
         task = self._task(situation, setback)
         if task.end - now > LONGEST_PLAN_S:
-            return GuidedPlan(sign * (task.comfort - task.depth_k))
+            hold_c = sign * (task.comfort - task.depth_k)
+            return GuidedPlan(hold_c, load=self._load(situation, hold_c))
 
         if previous is None or previous.end != task.end or previous.choice is None:
             previous = None
-        elif situation.recovering:
-            return replace(previous, assist=self._assist(situation, task))
-        known_k = task.depth_k
-        if previous is not None:
-            task = replace(task, depth_k=min(task.depth_k, previous.depth_k))
+        known_k, room = task.depth_k, sign * situation.indoor_c
+        task = replace(task, depth_k=min(known_k, self._regained(situation, task, previous)))
+        choice = None if previous is None else previous.choice
         fresh = previous is not None and now - previous.chosen < RECHOOSE_S
-        if previous and previous.choice and fresh and previous.choice.start - now > 2.5 * 3600:
-            return replace(previous, hold_c=sign * previous.choice.shape.hold(task, now))
+        if previous and choice and fresh and choice.start - now > FAR_S:
+            hold_c = sign * choice.shape.hold(task, now)
+            return replace(previous, hold_c=hold_c, load=self._load(situation, hold_c))
 
-        slots = math.ceil((task.end - now) / SLOT_S) + TAIL_SLOTS
-        planner = Planner(self.model, look_ahead(self.model, situation, slots), task)
-        if previous and previous.choice and fresh:
-            start = float(planner.latest_starts([previous.choice.shape])[0])
-            choice, chosen = replace(previous.choice, start=start), previous.chosen
+        after = TUNING.lasting_slots if fresh else TUNING.tail_slots
+        slots = math.ceil((task.end - task.origin) / SLOT_S) + after
+        horizon = look_ahead(self.model, situation, slots, task.origin)
+        planner = Planner(self.model, horizon, task)
+        if previous and choice and fresh:
+            shape = Shape(min(choice.shape.depth_k, task.depth_k), choice.shape.slope_k_per_h)
+            start = float(planner.latest_starts([shape])[0])
+            choice, chosen = Choice(shape, start, choice.reason), previous.chosen
         else:
             choice, chosen = planner.choose(), now
-        room = planner.expected(choice)
+        # Lagging emitters swing for hours if their setpoint goes down and up again.
+        steady = self.model.on_trial or (self.model.wetness >= 1 and not task.landing_k)
+        pause_s = math.inf if steady else TUNING.pause_s + situation.interval_s
+        if self._going(situation, previous) and choice.start - now < pause_s:
+            choice = replace(choice, start=now)
+        run = planner.expected(choice)
         reason = choice.reason
         if previous is not None and task.depth_k < known_k:
             reason = previous.reason
         held_back = known_k < sign * (comfort_c - situation.floor_c) - 1e-6
-        if held_back and room.min() < task.comfort - known_k + 0.05:
+        if held_back and run.room.min() < task.comfort - known_k + 0.05:
             reason = Reason.LEARNING
         hold = choice.shape.hold(task, now)
-        depth_k = math.inf if previous is None else previous.depth_k
-        risen = previous is not None and hold > max(sign * previous.hold_c, room[0] - 0.3)
+        depth_k = task.depth_k if task.depth_k < known_k else math.inf
+        risen = previous is not None and hold > max(sign * previous.hold_c, room - 0.3)
         if risen or hold == task.comfort or task.end - now < 3 * 3600:
             depth_k = task.comfort - hold
         return GuidedPlan(
             hold_c=sign * hold,
             depth_k=depth_k,
             reason=reason,
-            start=choice.start,
-            arrival_c=sign * float(np.interp((task.end - now) / SLOT_S, range(len(room)), room)),
-            flat_out_c=sign * planner.flat_out(choice) if choice.start < now + 2 * SLOT_S else None,
+            start=_rise_begins(task, choice, horizon.now, run),
+            paced_until=choice.start,
+            assist=self._assist(horizon, task) if situation.recovering else None,
+            arrival_c=sign * float(run.room[-1, 0]),
+            load=self._load(situation, sign * hold),
             end=task.end,
             choice=choice,
             chosen=chosen,
         )
 
-    def _assist(self, situation: Situation, task: Task) -> float | None:
+    def _load(self, situation: Situation, hold_c: float) -> float | None:
+        """Return the load that holding takes in the next hour, where a second sensor may feel it."""
+        if situation.observation.thermostat_c is None:
+            return None
+        horizon = look_ahead(self.model, situation, 4, situation.now)
+        held = np.full((4, 1), self.model.sign * hold_c)
+        return float(self.model.run(horizon.state, horizon.course, held).load.mean())
+
+    @staticmethod
+    def _going(situation: Situation, previous: GuidedPlan | None) -> bool:
+        """Return whether the unit has been running flat out toward comfort."""
+        paced = previous is not None and (previous.paced_until or 0) > situation.now
+        return situation.recovering and not paced
+
+    def _regained(self, situation: Situation, task: Task, previous: GuidedPlan | None) -> float:
+        """Return how deep the rest of the set-back may go: what has been regained is kept."""
+        depth_k = math.inf if previous is None else previous.depth_k
+        if not self._going(situation, previous):
+            return depth_k
+        short_k = task.comfort - self.model.sign * situation.indoor_c
+        return min(depth_k, task.stepped(max(short_k, task.landing_k)))
+
+    def _assist(self, horizon: Horizon, task: Task) -> float | None:
         """Return when aux must join in, on a day when the compressor cannot hold comfort."""
-        model, short_k = self.model, task.comfort - self.model.sign * situation.indoor_c
-        if model.sign < 0 or short_k <= ON_TIME_K or task.end - situation.now > 8 * SLOT_S:
+        model, course = self.model, horizon.course
+        short_k, slots = task.comfort - horizon.state[0], TUNING.lasting_slots
+        if model.sign < 0 or short_k <= ON_TIME_K or task.end - task.now > slots * SLOT_S:
             return None
-        horizon = look_ahead(model, situation, 16)
-        load = model.parameters.loss.item() * task.comfort - horizon.inflow[0]
-        if load < horizon.full[0] * task.working_share:
+        load = model.parameters.loss.item() * task.comfort - course.inflow[0]
+        if load < course.full[0] * task.working_share:
             return None
-        both = horizon.full + model.parameters.aux_gain.item()
-        room = model.run(horizon.state, horizon.inflow, both, np.full((16, 1), -NEVER)).room[:, 0]
-        slots = np.interp(task.comfort, np.maximum.accumulate(room), np.arange(len(room)))
-        return task.end - SLOT_S * float(slots)
+        flat_out = np.full((slots, 1), -NEVER)
+        room = model.run(horizon.state, course, flat_out, aux_below=flat_out).room[:, 0]
+        needed = np.interp(task.comfort, np.maximum.accumulate(room), np.arange(len(room)))
+        return task.end - SLOT_S * float(needed)
+
+    def _heat_varies(self, situation: Situation) -> bool:
+        """Return whether heat will cost more at some hours, by its price or by needing aux."""
+        now, model = situation.now, self.model
+        if expected_prices(situation, np.array([now + SLOT_S / 2])) is not None:
+            return True
+        if model.unit.lockout == -math.inf and not situation.settings.boost_k:
+            return False
+        horizon = look_ahead(model, situation, SLOTS, now)
+        return bool(horizon.course.locked.any()) or needs_aux(model, horizon)
 
     def _ceiling(self, situation: Situation) -> float:
         return self.model.sign * situation.settings.comfort_c + situation.settings.boost_k
@@ -209,7 +255,7 @@ class Guided:
         if previous is not None:
             raised = _moved_on(previous.raised, now - previous.made, False)
         if previous and previous.base.end == plan.end and 0 <= now - previous.laid_out < RECHOOSE_S:
-            horizon = look_ahead(self.model, situation, SLOTS)
+            horizon = look_ahead(self.model, situation, SLOTS, now)
             least = _moved_on(previous.least, now - previous.made, previous.least[-1])
             laid_out = previous.laid_out
         else:
@@ -223,13 +269,22 @@ class Guided:
             start=plan.start,
             assist=plan.assist,
             arrival_c=plan.arrival_c,
-            flat_out_c=plan.flat_out_c,
+            paced_until=plan.paced_until,
+            load=1.0 if boosting else plan.load,
             base=plan,
             made=now,
             least=least,
             laid_out=laid_out,
             raised=raised,
         )
+
+
+def _rise_begins(task: Task, choice: Choice, origin: float, run: Run) -> float:
+    """Return when the room starts back: up its slope, or else flat out."""
+    room = run.room[:, 0]
+    held = choice.shape.targets(task, origin + SLOT_S * (np.arange(len(room) - 1) + 0.5))
+    rising = np.flatnonzero((np.diff(held, prepend=held[0]) > 0) & (held > room[:-1]))
+    return min(choice.start, origin + SLOT_S * float(rising[0])) if len(rising) else choice.start
 
 
 def _moved_on(by_slot: NDArray[Any], elapsed_s: float, fill: float) -> NDArray[Any]:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..house.drivers import weather
-from ..house.fitting import EMITTER_SLOTS, heat_bounds
-from ..house.response import ResponseModel
+from ..house.effort import effort
+from ..house.fitting import EMITTER_SLOTS, heat_given
+from ..house.response import Course, ResponseModel
 from ..house.series import ASSUMED_OUTDOOR_C, Series
-from ..house.unit import effort
 from ..log import SLOT_H, SLOT_S, Batch
 from ..observation import Floats, Forecast
 from ..sensing.sun import clear_sky_w_m2, clearness
@@ -28,30 +28,24 @@ class Horizon:
 
     now: float
     state: Floats
-    inflow: Floats
-    full: Floats
-    """The compressor's full output."""
-    tariff: Floats
-    """What a slot at full power costs: in money where there are prices, else in energy."""
-    doubt: Floats | None = None
-    """How unsure the model is of the heat that the compressor has to spare."""
+    comfort: float
+    course: Course
+    price: Floats
+    """1 throughout where there are no prices."""
+    doubt: Floats
+    """How unsure the model is of the heat that the unit has to spare."""
 
     def after(self, slots: int, state: Floats) -> Horizon:
         """Return the rest of the horizon, from a state reached after some slots."""
-        return replace(
-            self,
-            now=self.now + slots * SLOT_S,
-            state=state,
-            inflow=self.inflow[slots:],
-            full=self.full[slots:],
-            tariff=self.tariff[slots:],
-            doubt=None if self.doubt is None else self.doubt[slots:],
+        rest, now = slice(slots, None), self.now + slots * SLOT_S
+        return Horizon(
+            now, state, self.comfort, self.course.at(rest), self.price[rest], self.doubt[rest]
         )
 
 
-def look_ahead(model: ResponseModel, situation: Situation, slots: int) -> Horizon:
-    """Estimate the state from the recent log, and lay out the next slots."""
-    now, sign = situation.now, model.sign
+def look_ahead(model: ResponseModel, situation: Situation, slots: int, now: float) -> Horizon:
+    """Estimate the state from the recent log, and lay out slots from `now`, or just before it."""
+    sign = model.sign
     time = now + SLOT_S * np.arange(slots, dtype=np.float64)
     middle = time + SLOT_S / 2
     setback = np.zeros(slots)
@@ -63,13 +57,12 @@ def look_ahead(model: ResponseModel, situation: Situation, slots: int) -> Horizo
         sign * _sun(situation, middle),
         setback,
     ]
-    room = sign * situation.indoor_c
+    room, comfort = sign * situation.indoor_c, sign * situation.settings.comfort_c
     recent = situation.recent
     if len(recent) == 0 or now - recent.time[-1] > 6 * 3600:
         inputs = weather(*ahead)
-        inflow, full = model.drive(inputs), model.capacity(inputs)
-        held = np.clip(model.parameters.loss.item() * room - inflow[0], 0, full[0])
-        state = np.array([room, room, room, room, held])
+        course = model.course(inputs, comfort)
+        state = model.settled(room, course)
     else:
         past = Series.of(recent, situation.settings)
         behind = (past.time, past.outdoor, past.sun_w_m2, past.setback)
@@ -80,20 +73,17 @@ def look_ahead(model: ResponseModel, situation: Situation, slots: int) -> Horizo
         if situation.observation.outdoor_c is None:
             # Then the surprise is mostly the weather, which lasts.
             fading = np.ones(slots)
-        inflow, full = model.drive(inputs) + surprise * fading, model.capacity(inputs)
-    doubt = model.doubt(inputs, sign * situation.settings.comfort_c)
+        course = model.course(inputs, comfort)
+        course = course._replace(inflow=course.inflow + surprise * fading)
     prices = expected_prices(situation, middle)
-    tariff = model.full_power(inputs) * SLOT_H * (1.0 if prices is None else prices)
-    return Horizon(now, state, inflow, full, tariff, doubt)
+    price = np.ones(slots) if prices is None else prices
+    return Horizon(now, state, comfort, course, price, model.doubt(inputs, comfort))
 
 
 def _state(model: ResponseModel, past: Series, situation: Situation) -> tuple[Floats, float]:
     """Return the state, and the heat that has lately come in beyond what the model expected."""
-    inputs, p = past.weather(), model.parameters
-    inflow = model.drive(inputs)
-    did = effort(past, model.unit)
-    low, high = (bound[0] for bound in heat_bounds(p, did, inputs, model.reference))
-    heat = np.clip(p.loss.item() * past.room[1:] - inflow, low, high)
+    p, inflow = model.parameters, model.drive(past.weather())
+    heat, known = heat_given(model, past, effort(past, model.unit))
     kernel = p.emitter_keep.item() ** np.arange(EMITTER_SLOTS)
     padded = np.concatenate([np.full(EMITTER_SLOTS, heat[0]), heat])
     emitter = np.convolve(padded, kernel / kernel.sum(), mode="valid")
@@ -103,7 +93,7 @@ def _state(model: ResponseModel, past: Series, situation: Situation) -> tuple[Fl
     first = max(len(heat) - SURPRISE_SLOTS, 0)
     stepped = matrix[0] @ states[:, first:-1] + by_heat[0] * heat[first:]
     missed = (past.room[first + 1 :] - stepped) / by_drive[0] - inflow[first:]
-    certain = (past.valid & (low == high))[first:]
+    certain = (past.valid & known)[first:]
     surprise = float(missed[certain].sum()) / SURPRISE_SLOTS
 
     state, room, half = states[:, -1].copy(), model.sign * situation.indoor_c, past.resolution_k / 2

@@ -32,12 +32,10 @@ def outlook(
         horizon, targets, recoveries = day.horizon, day.targets, day.recoveries
     else:
         targets, recoveries = _timed(policy, situation, plan, middles)
-        horizon = None if model is None else look_ahead(model, situation, SLOTS_PER_DAY)
+        horizon = None if model is None else look_ahead(model, situation, SLOTS_PER_DAY, now)
     room = None
     if model is not None and horizon is not None:
-        run = model.run(
-            horizon.state, horizon.inflow, horizon.full, targets[:, None], situation.rise_k
-        )
+        run = model.run(horizon.state, horizon.course, targets[:, None], situation.rise_k)
         room = sign * run.room[:, 0]
     prices = expected_prices(situation, middles)
     points = tuple(

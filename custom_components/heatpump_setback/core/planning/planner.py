@@ -8,38 +8,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..decision import Reason
-from ..house.response import ResponseModel, Run
-from ..log import SLOT_H, SLOT_S
+from ..house.response import Course, Push, ResponseModel, Run
+from ..log import SLOT_S
 from ..observation import Floats
 from ..settings import ON_TIME_K
+from ..tuning import TUNING
+from .cost import cost, needs_aux, slot_cost
 from .horizon import Horizon
 from .margin import Margin
 
-DEPTHS_K = (0.5, 1.0, 1.5, 2.0, 3.0)
-SLOPES_K_PER_H = (math.inf, 1.0, 0.5, 0.25)
-HOLD_SLOTS = 8
-"""Comfort must also last this long after the set-back ends."""
-TAIL_SLOTS = 56
-"""Costs count this long after the set-back ends, while the masses warm up again."""
-CAUTION = 0.5
-"""Standard deviations added to what hard running is believed to cost."""
-COLD_COST = 0.5
-"""Slots at full power that one kelvin short of comfort for one slot is worth."""
-STAGED_BENEFIT = 0.25
-"""Slots at full power by which a shallower plan must win, for a staged unit."""
-DOUBT = 1.0
-"""Standard deviations of the heat to spare that a recovery does not count on."""
-DOUBT_RANGE = (0.03, 0.15)
-HUNTING_COST = 0.07
-"""An inverter on lagging emitters overshoots when its load is moved; this share of it is lost."""
 NEVER = -100.0
 """A target that the room cannot fall to, in either mode."""
+TRIES = (8, 5)
+"""Starts tried side by side in each round of the search; one shape alone gets their squares."""
 
 
 @dataclass(frozen=True, slots=True)
 class Task:
     """One set-back, in the model's terms."""
 
+    now: float
     end: float
     comfort: float
     depth_k: float
@@ -50,30 +38,39 @@ class Task:
     step_k: float = 0.0
     interval_s: float = 0.0
     """The time between two looks at the room, and so between two rises of the setpoint."""
+    landing_k: float = 0.0
+    """The part of the rise that is always left for the last run."""
 
     @property
-    def ready(self) -> float:
-        """Return when the room should have arrived."""
-        return self.end - self.margin.early_s
+    def origin(self) -> float:
+        """Return where slots begin, now or just before, so that one of them ends on arrival."""
+        return self.end - SLOT_S * math.ceil((self.end - self.now) / SLOT_S)
+
+    def stepped(self, depth_k: float) -> float:
+        """Return the nearest depth that the thermostat can be set to, and some if any."""
+        return (
+            self.step_k * max(round(depth_k / self.step_k), depth_k > 0) if self.step_k else depth_k
+        )
 
 
 @dataclass(frozen=True, slots=True)
 class Shape:
-    """Hold `depth_k` off comfort, and come back on a slope that ends at comfort on time."""
+    """Hold `depth_k` off comfort, and come back on a slope that would end at comfort on time."""
 
     depth_k: float
     slope_k_per_h: float = math.inf
 
     def hold(self, task: Task, now: float) -> float:
-        """Return the temperature to hold in the slot that begins `now`."""
-        return float(self.targets(task, np.array(now + SLOT_S / 2)))
+        """Return the temperature to hold in the slot that begins `now`, unless running flat out."""
+        return float(self.targets(task, np.array(min(now + SLOT_S / 2, task.end - 1))))
 
     def targets(self, task: Task, time: Floats) -> Floats:
         """Return the temperature to hold at each time."""
-        left_h = (task.ready - time) / 3600
-        below = np.minimum(self.depth_k, self.slope_k_per_h * np.maximum(left_h, 1e-9))
+        left_h = (task.end - time) / 3600
+        below = self.slope_k_per_h * np.maximum(left_h, 1e-9)
         if task.step_k:
-            below = np.minimum(task.step_k * np.floor(below / task.step_k + 0.05), task.depth_k)
+            below = task.step_k * np.floor(below / task.step_k + 0.5)
+        below = np.minimum(np.maximum(below, task.stepped(task.landing_k)), self.depth_k)
         return np.asarray(task.comfort - np.where(left_h > 0, below, 0.0))
 
 
@@ -83,131 +80,126 @@ class Choice:
 
     shape: Shape
     start: float
+    """Of running flat out."""
     reason: Reason
-
-
-def cost(model: ResponseModel, horizon: Horizon, run: Run) -> Floats:
-    """Return what each plan costs, less the worth of the heat that it leaves in the house."""
-    slots = len(run.load)
-    # Without a meter there is nothing to learn by waiting, and the prior is the best guess.
-    caution = 0.0 if model.full_power_w is None else CAUTION
-    spent = horizon.tariff[:slots] @ model.power_share(run.load, caution)
-    # Heat left at the end spares the unit later, as far as the unit is running then.
-    late = slice(max(slots - TAIL_SLOTS, 0), slots)
-    load = run.load[late].mean(axis=1)
-    marginal = (model.power_share(load + 0.01, caution) - model.power_share(load, caution)) / 0.01
-    worth = (load > 0.01) * marginal * horizon.tariff[late] / (horizon.full[late] * SLOT_H)
-    return np.asarray(spent - worth.mean() * (model.stores @ run.state))
 
 
 class Planner:
     """Searches the shapes and starts of one set-back. Many plans are simulated side by side."""
 
     def __init__(self, model: ResponseModel, horizon: Horizon, task: Task) -> None:
-        """Prepare for a horizon that reaches TAIL_SLOTS past the end of the set-back."""
+        """Prepare for a horizon from the task's origin, to as far past its end as is needed."""
         self._model, self._horizon, self._task = model, horizon, task
-        self._due = max((task.ready - horizon.now) / SLOT_S, 0.01)
-        self._slots = math.ceil(self._due - 1e-9)
-        self._middles = horizon.now + SLOT_S * (np.arange(self._slots + TAIL_SLOTS) + 0.5)
+        self._slots = max(round((task.end - horizon.now) / SLOT_S), 1)
+        self._middles = horizon.now + SLOT_S * (np.arange(len(horizon.price)) + 0.5)
+        course = horizon.course
+        doubt = np.clip(horizon.doubt, *TUNING.doubt_range)
+        doubt = np.where(
+            self._middles < task.end, doubt + task.margin.reserve, TUNING.evening * doubt
+        )
+        self._feared = course._replace(full=np.maximum(course.full - doubt, 0.01))
 
     def choose(self) -> Choice:
-        """Return the cheapest shape that arrives on time on the compressor alone."""
-        task, horizon = self._task, self._horizon
-        depths = [task.depth_k, *(d for d in reversed(DEPTHS_K) if d < task.depth_k)]
-        # Gentle slopes would never show what the unit can do, so they wait until it has been tried.
-        slopes = SLOPES_K_PER_H if self._model.unit.tried else SLOPES_K_PER_H[:1]
-        shapes = [Shape(depth, slope) for slope in slopes for depth in depths]
-        shapes.append(Shape(0.0))
+        """Return the cheapest shape that arrives on time without calling aux."""
+        task, horizon, model = self._task, self._horizon, self._model
+        shapes = self._shapes()
         starts = self.latest_starts(shapes)
         # The cost is judged on what is expected, and the cold on what is feared. One run does both.
-        doubts = np.repeat([0.0, DOUBT], len(shapes))
-        both = self._simulate(np.tile(self._held(shapes), 2), np.tile(starts, 2), doubts)
+        fulls = np.column_stack([horizon.course.full, self._feared.full])
+        course = horizon.course._replace(full=np.repeat(fulls, len(shapes), axis=1))
+        both = self._run(course, np.tile(self._held(shapes), 2), np.tile(starts, 2), aux=True)
         run, feared = (Run(*half) for half in zip(*(np.hsplit(x, 2) for x in both), strict=True))
-        short = np.maximum(task.comfort - 0.35 - feared.room[self._slots + 2 :], 0).sum(axis=0)
-        unit = float(np.abs(horizon.tariff).mean())
-        costs = cost(self._model, horizon, run) + COLD_COST * unit * short
-        if self._model.modulating:
+        least = task.comfort - ON_TIME_K + task.margin.inside_k / 2
+        short = np.maximum(least - feared.room[self._slots :], 0).sum(axis=0)
+        costs = cost(model, horizon, run) / max(slot_cost(model, horizon), 1e-9)
+        costs += TUNING.cold_cost * short
+        # Some thermostats add aux to any steep rise, inside the gap too.
+        waste = model.unit.rush * max(1 - model.parameters.aux_gain.item(), 0)
+        costs += waste * (task.end - starts) / SLOT_S
+        if model.modulating and model.curve is None:
             stirred = np.abs(run.load - run.load[:, -1:]).sum(axis=0)
-            # Without a meter a loss would never show, so the gain has to be plain.
-            least = 0.1 if self._model.full_power_w else 0.5
-            lost = HUNTING_COST * stirred + least * (stirred > 0.05)
-            costs += self._model.wetness * unit * lost
+            unseen = TUNING.unseen_loss * (model.full_power_w is None) * (stirred > 0.05)
+            costs += model.wetness * (TUNING.hunting_cost * stirred + unseen)
         # Among equals take the first: it is the plainest, and needs the fewest writes.
-        # A staged unit loses nothing by running hard, so there the doubt favours depth.
-        equal = 0.004 if self._model.modulating else STAGED_BENEFIT
-        best = int(np.argmax(costs <= costs.min() + equal * unit))
+        best = int(
+            np.argmax(costs <= costs.min() + (0.004 if model.modulating else TUNING.staged_tie))
+        )
         lowest = run.room[: self._slots + 1].min(axis=0)
         reason = Reason.PLANNED
-        if lowest[best] > lowest[0] + 0.4:
-            reason = Reason.CAPACITY if short[0] > short[best] + 0.5 else Reason.NO_SAVING
-        elif starts[best] <= horizon.now and horizon.state[0] > task.comfort - 1 and self._due > 12:
+        if lowest[best] > lowest[0] + ON_TIME_K:
+            reason = Reason.CAPACITY if short[0] > short[best] + ON_TIME_K else Reason.NO_SAVING
+        elif (
+            starts[best] <= task.now and lowest[best] > task.comfort - 1 and self._slots > 12
+        ) or (starts[best] <= task.now and short[best] > short.min() - 1e-9 > ON_TIME_K):
             reason = Reason.CAPACITY
         return Choice(shapes[best], float(starts[best]), reason)
 
     def latest_starts(self, shapes: list[Shape]) -> Floats:
         """Return for each shape the last moment from which flat out arrives with the margin."""
-        options = 16 if len(shapes) == 1 else 6
-        held = np.repeat(self._held(shapes)[: self._slots + HOLD_SLOTS], options, axis=1)
-        early, width = np.zeros(len(shapes)), self._due
-        while width > 0.2:
-            width /= options
-            tried = early[:, None] + width * np.arange(1, options + 1)
-            fine = self._arrives(held, np.minimum(tried, self._due).ravel()).reshape(tried.shape)
-            early += width * (fine * np.arange(1, options + 1)).max(axis=1)
-        return np.asarray(self._horizon.now + SLOT_S * np.minimum(early, self._due))
+        task = self._task
+        held = self._held(shapes)[: self._slots + TUNING.lasting_slots]
+        last = max(task.end - TUNING.landing_s, task.now)
+        early, width = np.full(len(shapes), task.now), last - task.now
+        for tries in TRIES if len(shapes) > 1 else (math.prod(TRIES) * 2,):
+            width /= tries
+            counts = np.arange(1, tries + 1)
+            tried = np.minimum(early[:, None] + width * counts, last)
+            fine = self._arrives(np.repeat(held, tries, axis=1), tried.ravel())
+            early += width * (fine.reshape(tried.shape) * counts).max(axis=1)
+        return np.minimum(early, last)
 
-    def expected(self, choice: Choice) -> Floats:
-        """Return the room at each slot edge from now until comfort is due."""
+    def expected(self, choice: Choice) -> Run:
+        """Return the run until comfort is due."""
         slots = math.ceil((self._task.end - self._horizon.now) / SLOT_S)
         held = self._held([choice.shape])[:slots]
-        return self._simulate(held, np.array([choice.start]), 0.0).room[:, 0]
+        return self._run(self._horizon.course, held, np.array([choice.start]))
 
-    def flat_out(self, choice: Choice) -> Floats:
-        """Return the room at each slot from the start to the end, were the unit never to stop."""
-        start = (choice.start - self._horizon.now) / SLOT_S
-        end = (self._task.end - self._horizon.now) / SLOT_S
-        held = self._held([choice.shape])[: math.ceil(end) + 2]
-        room = self._run(held, np.array([start]), np.array(-NEVER), DOUBT / 2).room[:, 0]
-        edges = start + np.arange(math.ceil(end - start) + 1)
-        return np.asarray(np.interp(edges, np.arange(len(room)), room))
-
-    def _simulate(self, held: Floats, starts: Floats, doubt: Floats | float) -> Run:
-        start_slots = (starts - self._horizon.now) / SLOT_S
-        return self._run(held, start_slots, np.array(self._task.comfort), doubt)
-
-    def _when_ready(self, room: Floats) -> Floats:
-        """Return the room of each plan when it should have arrived."""
-        past = self._slots - self._due
-        return np.asarray(room[self._slots] * (1 - past) + room[self._slots - 1] * past)
+    def _shapes(self) -> list[Shape]:
+        task = self._task
+        shallow = {task.stepped(depth_k) for depth_k in TUNING.depths_k}
+        depths = [task.depth_k, *sorted((d for d in shallow if d < task.depth_k), reverse=True)]
+        if self._model.on_trial:
+            # Gentle and shallow set-backs would never show what the unit can do.
+            return [
+                Shape(depth_k)
+                for depth_k in depths
+                if depth_k >= min(TUNING.first_depth_k, task.depth_k)
+            ]
+        slopes = (math.inf, *TUNING.slopes_k_per_h)
+        hours = (task.end - task.now) / 3600
+        shapes = [
+            Shape(depth_k, slope)
+            for slope in slopes
+            for depth_k in depths
+            if slope == math.inf
+            or (TUNING.landing_k < 0.9 * depth_k and depth_k / slope < 2 * hours)
+            or depth_k == task.depth_k
+        ]
+        return [*shapes, Shape(0.0)] if not task.landing_k else shapes
 
     def _held(self, shapes: list[Shape]) -> Floats:
         return np.column_stack([shape.targets(self._task, self._middles) for shape in shapes])
 
-    def _run(self, held: Floats, starts: Floats, ceiling: Floats, doubt: Floats | float) -> Run:
-        horizon, task = self._horizon, self._task
-        share = np.clip(np.arange(1, len(held) + 1)[:, None] - starts, 0, 1) * task.working_share
-        full = horizon.full[: len(held)]
-        inflow = horizon.inflow
-        if horizon.doubt is not None:
-            inflow = inflow[:, None] - doubt * np.clip(horizon.doubt, *DOUBT_RANGE)[:, None]
-        return self._model.run(horizon.state, inflow, full, held, task.rise_k, (share, ceiling))
+    def _run(self, course: Course, held: Floats, starts: Floats, aux: bool = False) -> Run:
+        model, horizon, task = self._model, self._horizon, self._task
+        ends = self._middles[: len(held), None] + SLOT_S / 2
+        push = Push(np.clip((ends - starts) / SLOT_S, 0, 1) * task.working_share, task.comfort)
+        push.share[self._slots :] = 0
+        aux_below = None
+        if aux and needs_aux(model, horizon):
+            aux_below = np.where(self._middles > task.end, task.comfort - model.aux_sag_k, NEVER)
+        return model.run(horizon.state, course, held, task.rise_k, push, aux_below)
 
     def _arrives(self, held: Floats, starts: Floats) -> Floats:
-        task, hours = self._task, (self._due - starts) * SLOT_H
-        least = task.comfort - ON_TIME_K
-        # The unit stops at comfort, so a plan cannot bank more than its margin for a cold dawn.
-        most = np.maximum(least + task.margin.kelvin(np.array(task.depth_k), hours), task.comfort)
-        room = self._run(held, starts, most + 0.1, DOUBT).room
-        end = self._when_ready(room)
-        begun = room[starts.astype(int), np.arange(len(starts))]
-        aim = least + task.margin.kelvin(task.comfort - begun, hours)
-        fine = np.minimum(end, room[self._slots + 1 :].min(axis=0)) >= aim
+        task = self._task
+        room = self._run(self._feared, held, starts).room
+        aim = task.comfort - ON_TIME_K + task.margin.inside_k
+        fine = (room[self._slots] >= aim) & (room[self._slots :].min(axis=0) >= aim - 0.1)
         if task.interval_s:
             # However quick the house, the ramp climbs one lead at each look.
-            each_k = task.rise_k * task.interval_s / SLOT_S
-            looks = np.maximum(np.ceil((task.comfort - 0.2 - begun) / each_k), 1)
-            fine &= (
-                hours * 3600 + task.margin.early_s
-                >= (looks - 0.5 + 0.25 * (looks - 1)) * task.interval_s
-            )
+            begun = room[
+                ((starts - self._horizon.now) // SLOT_S).astype(int), np.arange(len(starts))
+            ]
+            looks = np.ceil((aim - begun) / (task.rise_k * task.interval_s / SLOT_S))
+            fine &= task.end - starts >= looks * task.interval_s
         return np.asarray(fine)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..decision import Reason
 from ..log import Batch
-from ..observation import Floats, Forecast, Observation
+from ..observation import Forecast, Observation
 from ..schedule import Setback
 from ..settings import Settings
 from .margin import Margin
@@ -27,14 +27,16 @@ class Plan:
     """The temperature to hold until recovery starts."""
     reason: Reason = Reason.PLANNED
     start: float | None = None
-    """From then on the compressor runs flat out toward comfort. None: not before the next plan."""
+    """From then on the room is brought back to comfort. None: not before the next plan."""
     binding: bool = True
     """Whether a recovery, once started, goes on whatever later plans say."""
     assist: float | None = None
     """From then on aux is not held back, because even a constant setpoint would need it today."""
     arrival_c: float | None = None
-    flat_out_c: Floats | None = None
-    """The room expected at each slot edge from `start`, were the unit never to stop."""
+    paced_until: float | None = None
+    """A recovery keeps to `hold_c` until then, and only then runs flat out."""
+    load: float | None = None
+    """The share of full output that the plan expects now."""
 
 
 @dataclass(frozen=True, slots=True)

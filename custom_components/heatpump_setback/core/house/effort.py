@@ -1,0 +1,92 @@
+"""Tells apart what the meter and the aux signal mix: compressor, aux, defrost and hot water."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..observation import Floats
+from ..tuning import TUNING
+from .drivers import frostiness
+from .series import Mask, Series, near
+from .unit import Unit
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What the unit did for the house in each slot, in shares of the compressor's full power."""
+
+    low: Floats
+    high: Floats
+    """Bounds on the compressor's part."""
+    eased: Floats
+    """The part of the power that gains from running below full output."""
+    aux: Floats
+    """Called by the thermostat, be it for a recovery or for the weather."""
+    other: Floats
+    """Defrost strips, and hot water that is known to be that. Neither warms the house."""
+
+
+def effort(series: Series, unit: Unit) -> Effort:
+    """Work out what the unit did: from the meter, else from running, else from the setpoint."""
+    low, high = series.flat_out().astype(float), (~series.idle()).astype(float)
+    if not unit.modulating and not series.polled_seldom():
+        known = ~np.isnan(series.running)
+        low, high = np.where(known, series.running, low), np.where(known, series.running, high)
+    locked, flag = unit.locked(series.outdoor), aux_signal(series, unit.gap_k)
+    on = np.where(locked & np.isnan(series.aux), np.nan_to_num(series.running), flag)
+    aux, eased, other = unit.aux_size * on, np.zeros(len(low)), np.zeros(len(low))
+    if unit.full_power_w is not None:
+        metered = ~np.isnan(series.power_w)
+        compressor, called, other = _split(series, unit)
+        aux = np.where(metered & unit.aux_metered, called, aux)
+        high = np.where(metered, compressor, high)
+        low = np.where(metered, compressor * ~_maybe_tank(series, unit, compressor), low)
+        # A staged unit's efficiency follows its duty over an hour or so, not each burst.
+        hourly = np.convolve(np.pad(low, (3, 0), "edge"), np.ones(4) / 4, "valid")
+        level = np.maximum(low, unit.least) if unit.modulating else hourly
+        eased = np.where(metered, low * (1 - level), 0.0)
+    running = ~locked
+    return Effort(np.minimum(low, high) * running, high * running, eased * running, aux, other)
+
+
+def aux_signal(series: Series, gap_k: float | None) -> Floats:
+    """Return the aux signal; where there is none, aux ran if the setpoint led by the gap."""
+    crossed = series.lead_k() >= (np.inf if gap_k is None else gap_k)
+    return np.asarray(np.where(np.isnan(series.aux), crossed, series.aux), dtype=float)
+
+
+def unasked(series: Series, share: Floats) -> Mask:
+    """Return the slots in which the compressor ran hard though the room needed nothing."""
+    spare = series.lead_k() < -TUNING.holding_k
+    needless = (series.running == 0) | (spare & np.roll(spare, 1) & np.roll(spare, -1))
+    return np.asarray(needless & (share > 1 - TUNING.excess))
+
+
+def _split(series: Series, unit: Unit) -> tuple[Floats, Floats, Floats]:
+    """Return the meter's reading as the compressor's part, aux's and the rest."""
+    full_w = unit.full_power(series.outdoor)
+    share, ran = np.nan_to_num(series.power_w / full_w), np.nan_to_num(series.running, nan=1.0)
+    # A poll may miss a part of a run; one poll a slot may miss nearly all of it.
+    missed = 1 - 2 * TUNING.excess if series.polled_seldom() else TUNING.excess / 2
+    locked, flagged = unit.locked(series.outdoor), series.aux > 0
+    beyond = flagged | (share > np.minimum(ran + missed, 1) + TUNING.excess)
+    compressor = np.where(locked, 0.0, np.where(beyond, np.minimum(share, ran), share))
+    rest = (share - compressor) * full_w / (unit.full_power_w or 1.0)
+    # With no signal, aux is told from defrost strips and a tank's booster by its occasion: the
+    # room was far behind, or it was behind at all in weather with no frost.
+    lead_k = series.setpoint - np.minimum(series.room[:-1], series.room[1:])
+    far = near(lead_k >= (unit.gap_k or np.inf), 1)
+    frostless = (frostiness(series.outdoor) == 0) & (lead_k > TUNING.holding_k) & (not unit.tank)
+    called = locked | np.where(np.isnan(series.aux), far | frostless, flagged)
+    return compressor, rest * called, rest * ~called
+
+
+def _maybe_tank(series: Series, unit: Unit, compressor: Floats) -> Mask:
+    """Return the slots whose power may have gone to the tank, though the unit shows heating."""
+    if not unit.tank:
+        return np.zeros(len(compressor), bool)
+    hard = compressor > 1 - TUNING.excess
+    falling = hard & np.roll(hard, 1) & (np.diff(series.room) < 0)
+    return near(falling | unasked(series, compressor), 2)

@@ -1,0 +1,187 @@
+"""Reads the kind and the size of the unit off the log."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..observation import Floats
+from ..settings import ON_TIME_K
+from ..tuning import TUNING
+from .drivers import frostiness
+from .effort import aux_signal, effort, unasked
+from .lockout import find_lockout
+from .series import Mask, Series
+from .unit import Unit
+
+SLOPE_PRIOR = 1000.0
+"""Pulls the power's slope with the weather toward zero, as hard as a few slots would."""
+
+
+def recognise(series: Series, weights: Floats, reference: float, gap_k: float | None) -> Unit:
+    """Return the unit that a series shows; `weights` favour recent slots."""
+    lockout = find_lockout(series) if reference > 0 else -math.inf
+    clean = series.valid & (aux_signal(series, gap_k) == 0) & (series.outdoor >= lockout + 0.5)
+    stretched = clean & series.stretched()
+    least_w = _least_power(series, clean)
+    stretched &= ~(series.power_w < TUNING.slowed * least_w)
+    full_w, slope = _full_power(series, stretched, weights, reference)
+    prior, tried = TUNING.inverter_part_load, bool(stretched.sum() >= TUNING.evidence_slots / 2)
+    if full_w is None and least_w:
+        cycling = (
+            np.mean(series.running[clean & (series.running > 0)] < 1) > 0.5
+            if (clean & (series.running > 0)).any()
+            else False
+        )
+        full_w = least_w * (1.0 if cycling else TUNING.untried_reserve)
+    unit = Unit(reference, full_w, slope, True, prior, gap_k, tried, lockout=lockout)
+    unit = _with_kind(unit, series, clean)
+    return _with_extras(unit, series, weights)
+
+
+def _with_kind(unit: Unit, series: Series, clean: Mask) -> Unit:
+    """Tell a unit that slows down from one that only stops, by the best signal that there is."""
+    share = series.power_w / unit.full_power(series.outdoor)
+    held = clean & (np.abs(series.lead_k()) < TUNING.holding_k) & (series.setback == 0)
+    held &= ~(share > np.fmin(series.running + 2 * TUNING.excess, 1) + TUNING.excess)
+    working = held & ~series.idle()
+    staged = replace(unit, modulating=False, part_load=TUNING.staged_part_load)
+    if not _enough(working):
+        return unit
+    if _enough(timed := held & ~np.isnan(series.running + share)):
+        used = share[timed].sum()
+        level = used / max(series.running[timed].sum(), used, 1e-9)
+        if level < TUNING.slowed:
+            return replace(unit, least=_while_running(series, timed, share, 0.1))
+        return _staged(staged, series, clean & (share < 1 + TUNING.excess))
+    if not np.isnan(series.running[working]).all():
+        there = working & (series.lead_k() < 0.2 + series.resolution_k / 2) & (series.running == 1)
+        unbroken = np.convolve(there, np.ones(TUNING.evidence_slots)) == TUNING.evidence_slots
+        return unit if unbroken.sum() > TUNING.unbroken * working.sum() else staged
+    if _enough(working & ~np.isnan(share)):
+        return unit if _jitter(share, working) < TUNING.power_jitter else staged
+    calm_k = TUNING.room_jitter_k + series.resolution_k / 8
+    return unit if _jitter(series.room[1:], working) <= calm_k else staged
+
+
+def _staged(unit: Unit, series: Series, chosen: Mask) -> Unit:
+    """A staged unit's heat is its run time, so the meter shows what a high duty costs it."""
+    share, span = series.power_w / unit.full_power(series.outdoor), TUNING.evidence_slots
+    known = chosen & ~np.isnan(series.running + share)
+    ran, drawn, outdoor, whole = (
+        np.convolve(np.where(known, x, 0), np.ones(span) / span)
+        for x in (series.running, share, series.outdoor - unit.reference, known)
+    )
+    kept = (whole > 0.99) & (ran + drawn > 4 / span)
+    if kept.sum() < span * span:
+        return unit
+    # The polls' error would bias the fit if the duty came from the polls alone.
+    duty, level = (ran + drawn)[kept] / 2, 2 * (drawn - ran)[kept] / (drawn + ran)[kept]
+    design = np.column_stack([np.ones(len(duty)), duty - 1, outdoor[kept]])
+    weighted = design.T * duty
+    ridge = np.diag([0.0, 0.1, SLOPE_PRIOR / span])
+    above, bonus, slope = np.linalg.solve(weighted @ design + ridge, weighted @ level).tolist()
+    mean, spread = unit.part_load
+    return replace(
+        unit,
+        full_power_w=(unit.full_power_w or 1.0) * math.exp(min(max(above, 0), TUNING.excess)),
+        power_slope=unit.power_slope + slope,
+        part_load=(mean + min(max(bonus, 0), TUNING.wet_part_load), spread / 2),
+    )
+
+
+def _with_extras(unit: Unit, series: Series, weights: Floats) -> Unit:
+    """Size what else is on the meter: aux, defrost strips and a tank."""
+    if unit.full_power_w is not None:
+        share = series.power_w / unit.full_power(series.outdoor)
+        tank = (series.valid & unasked(series, share)).sum() / series.valid.sum()
+        unit = replace(unit, tank=bool(tank > TUNING.tank_share))
+        did = effort(series, unit)
+        locked = unit.locked(series.outdoor)
+        on = np.where(np.isnan(series.aux), np.where(locked, series.running, 0), series.aux)
+        seen = series.valid & ~np.isnan(share) & (on > 0)
+        if on[seen].sum() >= 2:
+            size = float(did.aux[seen].sum() / on[seen].sum())
+            shown = size > TUNING.excess
+            unit = replace(unit, aux_size=size) if shown else replace(unit, aux_metered=False)
+        frosty = weights * series.valid * frostiness(series.outdoor) * (series.running != 0)
+        unit = replace(unit, defrost=_ratio(frosty @ did.other, frosty @ did.high))
+    did = effort(series, unit)
+    rushed = (
+        weights
+        * series.valid
+        * (series.flat_out() | (np.diff(series.setpoint, prepend=np.nan) > ON_TIME_K))
+        * series.setback
+    )
+    rushed *= ~unit.locked(series.outdoor - 0.5) & (series.setpoint < series.comfort - 0.1)
+    return replace(unit, rush=_ratio(rushed @ did.aux, rushed.sum()))
+
+
+def _while_running(series: Series, chosen: Mask, power: Floats, quantile: float) -> float:
+    """Return a quantile of the power while running, taken over spans of two hours; 0 if unknown."""
+    known, span = chosen & ~np.isnan(series.running + power), np.ones(TUNING.evidence_slots)
+    ran, drawn = (np.convolve(np.where(known, x, 0), span) for x in (series.running, power))
+    long = ran >= 2
+    return float(np.quantile(drawn[long] / ran[long], quantile)) if long.any() else 0.0
+
+
+def _ratio(part: float, whole: float) -> float:
+    """Return a share, drawn toward zero while the whole is only a few slots."""
+    return float(part / (whole + TUNING.evidence_slots))
+
+
+def _enough(slots: Mask) -> bool:
+    return bool(slots.sum() >= TUNING.evidence_slots)
+
+
+def _jitter(values: Floats, chosen: Mask) -> float:
+    """Return the mean change between neighbouring chosen slots."""
+    steps = np.abs(np.diff(values))[chosen[1:] & chosen[:-1]]
+    return float(np.nansum(steps) / max(np.isfinite(steps).sum(), 1))
+
+
+def _least_power(series: Series, clean: Mask) -> float:
+    """Return a power that the compressor has surely drawn by itself; 0 without a meter."""
+    power = series.power_w
+    drawn = clean & (power > TUNING.standby_w)
+    if not _enough(drawn):
+        return 0.0
+    # Strips come only in frost, and never for three slots on end. Aux has to be ruled out too.
+    mild = drawn & (frostiness(series.outdoor) == 0)
+    mild &= (series.outdoor > 0) | (series.aux == 0) | (series.comfort < 0)
+    lasting = np.minimum(power, np.minimum(np.roll(power, 1), np.roll(power, -1)))
+    lasting = np.where(drawn & (series.aux == 0), lasting, np.nan)
+    seen = [
+        values
+        for values in (power[mild], lasting[~np.isnan(lasting)])
+        if len(values) >= TUNING.evidence_slots
+    ]
+    return max(
+        _while_running(series, clean, power, 0.3),
+        float(np.quantile(power[drawn], 0.7)),
+        *(float(np.quantile(values, 0.98)) for values in seen),
+    )
+
+
+def _full_power(
+    series: Series, stretched: Mask, weights: Floats, reference: float
+) -> tuple[float | None, float]:
+    """Return the power at full output and its slope, from the slots that ran flat out."""
+    chosen = stretched & (series.power_w > TUNING.standby_w)
+    if chosen.sum() < TUNING.evidence_slots / 2:
+        return None, 0.0
+    level = np.log(series.power_w[chosen])
+    ordered = np.sort(level)
+    filled = np.subtract(*(ordered.searchsorted(ordered + s * TUNING.cluster) for s in (1, -1)))
+    # The lowest of the well-filled clusters: higher ones have a defrost's strips in them.
+    centre = ordered[filled >= 0.6 * filled.max()][0] + TUNING.cluster / 2
+    kept = np.abs(level - centre) < 2.5 * TUNING.cluster
+    design = np.column_stack([np.ones(len(level)), series.outdoor[chosen] - reference])[kept]
+    level, weights, fit = level[kept], weights[chosen][kept], np.array([centre, 0.0])
+    for _ in range(8):
+        weight = weights / np.maximum(np.abs(level - design @ fit), TUNING.cluster / 3)
+        normal = (design.T * weight) @ design + np.diag([0.0, SLOPE_PRIOR])
+        fit = np.linalg.solve(normal, (design.T * weight) @ level)
+    return float(np.exp(fit[0])), float(fit[1])

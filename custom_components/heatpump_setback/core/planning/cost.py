@@ -1,0 +1,40 @@
+"""What a simulated plan costs: in money where there are prices, else in energy."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..house.response import ResponseModel, Run
+from ..log import SLOT_H
+from ..observation import Floats
+from ..tuning import TUNING
+from .horizon import Horizon
+
+
+def slot_cost(model: ResponseModel, horizon: Horizon) -> float:
+    """Return the usual cost of a slot with the compressor at full power."""
+    return float(np.abs(horizon.price).mean()) * (model.full_power_w or 1.0)
+
+
+def needs_aux(model: ResponseModel, horizon: Horizon) -> bool:
+    """Return whether the weather will be too much for the compressor."""
+    course, loss = horizon.course, model.parameters.loss.item()
+    return model.unit.gap_k is not None and bool(
+        (loss * horizon.comfort - course.inflow > course.full).any()
+    )
+
+
+def cost(model: ResponseModel, horizon: Horizon, run: Run) -> Floats:
+    """Return what each plan costs, less the worth of the heat that it leaves in the house."""
+    slots = len(run.load)
+    course, price = horizon.course.at(slice(slots)), horizon.price[:slots]
+    # Without a meter there is nothing to learn by waiting, and the prior is the best guess.
+    caution = 0.0 if model.full_power_w is None else TUNING.caution * (-2 if model.stale else 1)
+    power = model.power(course, run, caution)
+    # Heat left at the end spares the unit later, as far as the unit is running then.
+    late = slice(max(slots - TUNING.tail_slots, 0), slots)
+    load = run.load[late].mean(axis=1)
+    marginal = (model.power_share(load + 0.01, caution) - model.power_share(load, caution)) / 0.01
+    marginal = np.where(course.locked[late] > 0, 1.0, marginal)
+    worth = (load > 0.01) * marginal * (price * course.power / course.full)[late] / SLOT_H
+    return np.asarray(price @ power - worth.mean() * (model.stores @ run.state))

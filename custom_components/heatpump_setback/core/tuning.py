@@ -1,0 +1,117 @@
+"""The numbers by which the unit is recognised and set-backs are planned, each with its reason.
+
+Heat and power are shares of the compressor's full output and full power. Costs are in slots at
+full power. `setback-sim bench tuning` measures what the choices among them earn.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(slots=True)
+class Tuning:
+    """Only benchmarks change these."""
+
+    # Recognising the unit.
+    evidence_slots: int = 8
+    """Nothing is concluded from fewer than two hours of slots."""
+    standby_w: float = 50.0
+    holding_k: float = 0.7
+    """A room within this of its setpoint is being held, not recovered."""
+    cluster: float = 0.1
+    """Slots at full power agree within this; strips, aux and part load scatter further."""
+    untried_reserve: float = 1.15
+    """A unit that has never been behind is taken to have this many times its hardest slot."""
+    slowed: float = 0.75
+    """A unit that draws less than this of full power while it holds the room has slowed down."""
+    unbroken: float = 0.08
+    """Without a meter: an inverter spends more than this of its holding in runs of two hours."""
+    power_jitter: float = 0.08
+    room_jitter_k: float = 0.1
+    """With no running signal: a unit that cycles moves its power, or the room, more in a slot."""
+    inverter_part_load: tuple[float, float] = (0.3, 0.07)
+    staged_part_load: tuple[float, float] = (-0.04, 0.04)
+    """Prior mean and deviation of how much more heat a watt gives at no load than at full."""
+    wet_part_load: float = 0.3
+    """Added without a meter, for what a lagging emitter gains from running cooler."""
+
+    # Telling apart what the meter mixes.
+    excess: float = 0.25
+    """Power this far beyond what the compressor can have drawn is something else's."""
+    aux_size: float = 3.0
+    """The power of aux, where no meter shows it."""
+    lockout_jump: float = 1.6
+    """Across a lockout, the power while running changes by at least this factor."""
+    lockout_span_k: float = 3.0
+    lockout_agreement: float = 0.75
+    """So many of the slots within the span, on each side of a lockout, must agree with it."""
+    warmest_lockout_c: float = 8.0
+    tank_share: float = 0.005
+    """A unit that runs hard and unasked in so many of all slots also heats a tank."""
+
+    # Fitting.
+    in_heat: float = 0.3
+    """How far errors count in heat (1) and not in kelvin (0). While a thermostat evens out stray
+    heat, errors in kelvin favour too heavy a house, and errors in heat too light a one."""
+
+    # The thermostat.
+    soft_gains: tuple[float, ...] = (2.0, 4.0, 8.0, 16.0)
+    """Tried for a thermostat that answers over hours: heat per kelvin short, in house losses."""
+    soft_evidence: float = 0.8
+    """Such a thermostat is believed if it cuts the error of a replay to this share."""
+
+    # The plans that are compared.
+    depths_k: tuple[float, ...] = (0.5, 1.0, 1.5, 2.0, 3.0)
+    slopes_k_per_h: tuple[float, ...] = (2.0, 1.0, 0.5, 0.25)
+    first_depth_k: float = 1.5
+    depth_growth: float = 1.5
+    """A set-back goes at most so many times as deep as any recovery seen, plus the first depth."""
+    lasting_slots: int = 8
+    """Comfort must last this long after it is due."""
+    tail_slots: int = 56
+    """Costs count this long after it is due, while the masses warm up again."""
+    landing_k: float = 0.5
+    landing_s: float = 720.0
+    """The last so much of a recovery is left for at least the last so long. A unit that cycles is
+    then running when comfort is due, and not at the bottom of its swing."""
+    pause_s: float = 600.0
+    """A recovery that is this far ahead holds what it has, and goes on later."""
+
+    # What a plan costs.
+    cold_cost: float = 0.5
+    """Of a kelvin outside the comfort band for a slot."""
+    caution: float = 0.5
+    """Deviations added to what hard running is believed to cost; a trial takes off twice that."""
+    hunting_cost: float = 0.07
+    """An inverter on lagging emitters overshoots when its load is moved, and loses this share."""
+    unseen_loss: float = 0.4
+    """The saving that it must promise where there is no meter to show such a loss."""
+    staged_tie: float = 0.25
+    """A staged unit loses nothing by running hard, so a gentler plan must win by this much."""
+    retry_days: float = 10.0
+    retry_k: float = 5.0
+    """Set-backs that were given up are tried again after so long, or in weather so different."""
+
+    # The margin.
+    reserve: float = 0.02
+    """The heat that a recovery does not count on, besides a deviation of the model's doubt."""
+    doubt_range: tuple[float, float] = (0.02, 0.15)
+    evening: float = 0.5
+    margin_k: float = 0.3
+    least_margin_k: float = 0.15
+    """How far inside the comfort band a recovery aims, at first and after a clean record."""
+    late_reserve: float = 0.1
+    """Added to the reserve for each late arrival."""
+    late_memory: float = 0.96
+    """What is left of a miss after each later arrival."""
+    trial_recoveries: int = 5
+    """Up to so many recoveries run flat out throughout, until the unit has shown what it has."""
+    swing_k: float = 0.23
+    headroom_s: float = 900.0
+    ramp_share: float = 0.8
+    sag_k: float = 0.45
+    """A room that falls this far in a defrost needs headroom in the last minutes."""
+
+
+TUNING = Tuning()
