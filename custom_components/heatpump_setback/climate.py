@@ -180,7 +180,7 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
             if mode not in self.hvac_modes:
                 raise _invalid("unsupported_mode", mode=str(mode))
             await self.async_set_hvac_mode(mode)
-        self.coordinator.async_set_comfort(
+        await self.coordinator.async_set_comfort(
             {side: to_celsius(value, self._unit) for side, value in targets.items()}
         )
 
@@ -206,7 +206,7 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
 
     async def async_set_preset_mode(self, preset_mode: str) -> None:
         """Change the preset, and end a manual hold."""
-        self.coordinator.async_choose(Preset(preset_mode))
+        await self.coordinator.async_choose(Preset(preset_mode))
 
     @property
     def _unit(self) -> str:

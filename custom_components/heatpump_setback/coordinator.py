@@ -79,7 +79,7 @@ class Coordinator:
         self._ready = self._stopped = self._carrying_on = self._replacing = False
         self._refreshed = self._saved_at = dt_util.utcnow().timestamp()
         self._notable: tuple[object, ...] = ()
-        self.report = self.async_fresh_report()
+        self.report: Report = self.async_fresh_report()
         """As of the latest look or outlook."""
 
     @property
@@ -100,6 +100,8 @@ class Coordinator:
     @callback
     def async_fresh_report(self) -> Report:
         """Return a report of this very moment, for those who ask rather than listen."""
+        if self.pilot.planning:
+            return self.report  # Nobody is shown a stopgap.
         now = dt_util.utcnow().timestamp()
         return self.pilot.report(now, storage_read_only=self.storage.read_only)
 
@@ -160,11 +162,15 @@ class Coordinator:
         time, pilot, saved = dt_util.utcnow(), self.pilot, self.saved
         now = time.timestamp()
         pilot.run(time, ready=self._ready)
+        for mode in pilot.active:
+            if pilot.outcome.in_control and (decision := pilot.sides[mode].decision) is not None:
+                self._fire_events(mode, decision)
+        if pilot.planning:
+            self._run("plan", self._async_plan_and_look)
+            return
         self.report = self.async_fresh_report()
         for mode in pilot.active:
             side = pilot.sides[mode]
-            if pilot.outcome.in_control and side.decision is not None:
-                self._fire_events(mode, side.decision)
             if side.training_due(now) and f"train {mode}" not in self._jobs:
                 self._run(f"train {mode}", self._async_train, side)
             elif mode is pilot.leading and side.outlook_due(now, pilot.setbacks):
@@ -182,35 +188,32 @@ class Coordinator:
                 self._run("save", self._async_save)
         self._notify()
 
-    @callback
-    def async_choose(self, preset: Preset, comfort_at: datetime | None = None) -> None:
+    async def async_choose(self, preset: Preset, comfort_at: datetime | None = None) -> None:
         """Take a preset or a request for comfort. Either ends a manual hold."""
         due = None if comfort_at is None else comfort_at.timestamp()
         self.pilot.timetable.choose(dt_util.utcnow().timestamp(), preset, due)
         self.pilot.hold.release()
-        self.async_look()
+        await self._async_show_command()
 
-    @callback
-    def async_set_comfort(self, comfort_c: Mapping[Mode, float]) -> None:
+    async def async_set_comfort(self, comfort_c: Mapping[Mode, float]) -> None:
         """Change the comfort temperature of these sides, and end a manual hold."""
         self.pilot.hold.release()
-        self._change_options(**{COMFORT_KEY[side]: value for side, value in comfort_c.items()})
+        await self._async_change_options(**{COMFORT_KEY[side]: c for side, c in comfort_c.items()})
 
-    @callback
-    def async_set_setback(self, side: Mode, setback_c: float) -> None:
+    async def async_set_setback(self, side: Mode, setback_c: float) -> None:
         """Change one side's set-back temperature."""
-        self._change_options(**{SETBACK_KEY[side]: setback_c})
+        await self._async_change_options(**{SETBACK_KEY[side]: setback_c})
 
     async def async_set_mode(self, mode: HVACMode) -> None:
         """Pass a mode on to the thermostat. Raises CallError."""
         await self.pilot.writer.async_set_mode(mode)
-        self.async_look()
+        await self._async_show_command()
 
     async def async_set_observing(self, observe_only: bool) -> None:
         """Switch observe-only mode. A set-back of ours is not left behind on the thermostat."""
         was_in_control = self.pilot.outcome.in_control
         self.pilot.hold.release()
-        self._change_options(observe_only=observe_only)
+        await self._async_change_options(observe_only=observe_only)
         if observe_only and was_in_control:
             await self._async_hand_over()
 
@@ -225,6 +228,7 @@ class Coordinator:
 
     async def async_plan(self) -> Report:
         """Renew the outlook, if there is anything to plan, and return a report that has it."""
+        await self._async_planned()
         if self.side.decision is not None:
             await self.side.async_look_ahead()
         return self.async_fresh_report()
@@ -287,12 +291,21 @@ class Coordinator:
         self.async_look()
         self._run("save state", self._async_save_state)
 
-    def _change_options(self, **changes: Any) -> None:
+    async def _async_change_options(self, **changes: Any) -> None:
         """Store options that take effect without a reload."""
         options = {**self.entry.options, **changes}
         self.hass.config_entries.async_update_entry(self.entry, options=options)
         self.pilot.config = replace(self.config, **changes)
+        await self._async_show_command()
+
+    async def _async_show_command(self) -> None:
+        """Look, and wait for any plan, so that whoever gave a command finds it in the states."""
         self.async_look()
+        await self._async_planned()
+
+    async def _async_planned(self) -> None:
+        if (task := self._jobs.get("plan")) is not None:
+            await asyncio.wait([task])
 
     def _run(self, name: str, job: Callable[..., Coroutine[Any, Any, None]], *args: Any) -> None:
         """Start a job. If it is running already, it runs once more when it is done."""
@@ -367,6 +380,11 @@ class Coordinator:
 
     async def _async_train(self, side: Side) -> None:
         await side.async_train(self.saved.installed or 0.0)
+        self.async_look()
+
+    async def _async_plan_and_look(self) -> None:
+        for side in self.pilot.sides.values():
+            await side.async_plan()
         self.async_look()
 
     async def _async_look_ahead(self) -> None:

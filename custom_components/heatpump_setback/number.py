@@ -61,4 +61,4 @@ class SetbackTemperature(SetbackEntity, NumberEntity):
                 translation_key=f"{self._side}_setback_wrong_side",
                 translation_placeholders={"comfort": f"{from_celsius(comfort_c, unit):g} {unit}"},
             )
-        self.coordinator.async_set_setback(self._side, round(value, 4))
+        await self.coordinator.async_set_setback(self._side, round(value, 4))

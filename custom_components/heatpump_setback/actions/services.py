@@ -48,15 +48,15 @@ async def async_retrain(coordinator: Coordinator) -> None:
 
 
 async def _comfortable_by(coordinator: Coordinator, call: ServiceCall, _: str) -> None:
-    coordinator.async_choose(coordinator.report.preset, _future(call.data["time"]))
+    await coordinator.async_choose(coordinator.report.preset, _future(call.data["time"]))
 
 
 async def _away_until(coordinator: Coordinator, call: ServiceCall, _: str) -> None:
-    coordinator.async_choose(Preset.AWAY, _future(call.data["time"]))
+    await coordinator.async_choose(Preset.AWAY, _future(call.data["time"]))
 
 
 async def _resume_schedule(coordinator: Coordinator, call: ServiceCall, _: str) -> None:
-    coordinator.async_choose(Preset.SCHEDULE)
+    await coordinator.async_choose(Preset.SCHEDULE)
 
 
 async def _retrain(coordinator: Coordinator, call: ServiceCall, _: str) -> None:

@@ -72,7 +72,11 @@ class Pilot:
         self._running_since: float | None = None
 
     def run(self, time: datetime, *, ready: bool) -> None:
-        """Look, decide and act. Until the policies are `ready`, only the relay is put right."""
+        """Look, decide and act.
+
+        Until the policies are `ready`, and while a side is planning, no decision is written to the
+        thermostat. The relay and frost protection do not depend on a plan, and do not wait for one.
+        """
         now, writer, observing = time.timestamp(), self.writer, self.config.observe_only
         hold_until = self.watch_thermostat(now)
         snapshot, hvac_mode = writer.snapshot, writer.hvac_mode(now)
@@ -90,8 +94,9 @@ class Pilot:
         decisions = {m: d for m in self.active if (d := self.sides[m].decision) is not None}
         heat = decisions.get(Mode.HEAT)
         if in_control:
-            wanted = {mode: decision.setpoint_c for mode, decision in decisions.items()}
-            writer.steer(now, wanted, self.comfort_setpoints(), self.leading)
+            if not self.planning:
+                wanted = {mode: decision.setpoint_c for mode, decision in decisions.items()}
+                writer.steer(now, wanted, self.comfort_setpoints(), self.leading)
         elif held is Cause.MANUAL_CHANGE and not observing and self._frost_threatens(heat):
             frost = {Mode.HEAT: writer.dial.least_c}
             writer.steer(now, frost, frost, Mode.HEAT)
@@ -155,6 +160,11 @@ class Pilot:
     def comfort_setpoints(self) -> Setpoints:
         """Return the comfort setpoints for the thermostat's present mode."""
         return {mode: self.sides[mode].comfort_setpoint_c() for mode in self.writer.snapshot.sides}
+
+    @property
+    def planning(self) -> bool:
+        """Return whether the last pass left a plan to be made, and another pass to follow it."""
+        return any(side.planning for side in self.sides.values())
 
     @property
     def left_alone(self) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 from homeassistant.core import HomeAssistant
@@ -19,6 +20,7 @@ from ..core.decision import Decision, Outlook, Reason, Status
 from ..core.log import Log
 from ..core.memory import Memory
 from ..core.observation import Observation
+from ..core.planning.strategy import Plan
 from ..core.schedule import Setback
 from ..core.settings import Mode, Settings, Strategy
 from ..devices.thermostat import Dial
@@ -70,6 +72,7 @@ class Side:
         """Added up once a training, rather than at each look."""
         self.training_error: str | None = None
         self._samples = log.batch()
+        self._planning: Callable[[], Plan] | None = None
         self._training = asyncio.Lock()
         self._retry_at = math.inf
         self._outlook_for: tuple[object, ...] = ()
@@ -92,8 +95,32 @@ class Side:
             self._retry_at = observation.time.timestamp() + RETRY_S
             LOGGER.error("A decision failed; the cautious timer takes over", exc_info=self._logged)
             self._issues.report("strategy_failed", self.mode, error=repr(self._logged))
+        # One job at a time. What is asked for meanwhile is taken by the step that follows it.
+        self._planning = self._planning or controller.planning_job()
         self.decision = decision
         return decision
+
+    @property
+    def planning(self) -> bool:
+        """Return whether the decision is a stopgap, until `async_plan` and another step."""
+        return self._planning is not None
+
+    async def async_plan(self) -> None:
+        """Do the planning that a step left undone. On a failure the cautious timer takes over."""
+        if self._planning is None:
+            return
+        controller, job = self.controller, self._hass.async_add_executor_job(self._planning)
+        try:
+            # Unlike asyncio.timeout, this takes a plan that was ready while the loop was held up.
+            await asyncio.wait([job], timeout=DECISION_LIMIT_S)
+            if not job.done():
+                raise TimeoutError(f"planning took over {DECISION_LIMIT_S:g} s")
+            controller.adopt_plan(job.result())
+        except Exception as error:  # noqa: BLE001 - as in step
+            controller.fall_back(error)
+        finally:
+            job.cancel()
+            self._planning = None
 
     def pause(self, observation: Observation) -> None:
         """Close the sample under way, as the thermostat has left this side."""
@@ -192,4 +219,6 @@ class Side:
     def _new_controller(settings: Settings, log: Log, memory: Memory) -> Controller:
         # Seeded by the day, so that a report of a fault can be replayed.
         rng = default_rng(int(dt_util.utcnow().timestamp() // DAY_S))
-        return Controller(settings, rng, log=log, memory=memory)
+        controller = Controller(settings, rng, log=log, memory=memory)
+        controller.plans_apart = True
+        return controller

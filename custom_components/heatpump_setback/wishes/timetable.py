@@ -102,7 +102,9 @@ class Timetable:
             self.cause = Cause.REQUESTED
             return ()
         if saved.preset is Preset.AWAY:
-            setbacks = (Setback(dt_util.utc_from_timestamp(min(saved.preset_since, stamp)), None),)
+            # The clock may be put back, and a start that moved with it would ask for endless plans.
+            saved.preset_since = min(saved.preset_since, stamp)
+            setbacks = (Setback(dt_util.utc_from_timestamp(saved.preset_since), None),)
         elif not setbacks and self.week is not None:
             self.cause = Cause.EMPTY_SCHEDULE
         if saved.comfort_at is not None:
