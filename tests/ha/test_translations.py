@@ -1,5 +1,6 @@
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ import yaml
 from custom_components.heatpump_setback.common.config import Config
 from custom_components.heatpump_setback.const import DOMAIN, Cause, Standing
 from custom_components.heatpump_setback.core.decision import Reason, Status
+from custom_components.heatpump_setback.core.settings import Strategy
 from custom_components.heatpump_setback.flow import forms
 from custom_components.heatpump_setback.sensor import SENSORS
 
@@ -47,6 +49,10 @@ def test_every_status_reason_and_sensor_has_words():
         assert set(words["reason"]["state"]) == {*Reason, *Cause}
 
 
+def test_every_strategy_has_words():
+    assert set(ENGLISH["selector"]["strategy"]["options"]) == set(Strategy)
+
+
 def test_every_issue_has_words():
     source = "".join(path.read_text(encoding="utf-8") for path in FOLDER.rglob("*.py"))
     assert set(re.findall(r'issues\.report\(\s*"(\w+)"', source)) == set(ENGLISH["issues"])
@@ -59,8 +65,9 @@ async def test_every_field_has_words(hass):
         aux_relay="switch.c",
         price_source="schedule.d",
     )
+    configs = (config, replace(config, price_source=None))
     for step in forms.STEPS:
-        names = {field.name for field in forms.fields_of(hass, step, config)}
+        names = {field.name for each in configs for field in forms.fields_of(hass, step, each)}
         for words in (
             ENGLISH["config"]["step"][step],
             ENGLISH["options"]["step"]["init" if step == "comfort" else step],

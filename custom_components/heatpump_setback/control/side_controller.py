@@ -48,7 +48,7 @@ def settings_for(hass: HomeAssistant, mode: Mode, config: Config, dial: Dial) ->
         latitude=hass.config.latitude,
         longitude=hass.config.longitude,
         strategy=Strategy(config.strategy),
-        boost_k=config.boost_k if config.price_source else 0.0,
+        boost_k=config.boost_k,
     )
 
 

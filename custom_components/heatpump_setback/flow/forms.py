@@ -123,8 +123,9 @@ _RELAY: list[Field] = [
     Number("relay_max_run", "relay_max_run_min", "minutes", 10, 720),
     Number("relay_lockout", "relay_lockout_c", "temperature", -30, 30),
 ]
+_BOOST = Number("boost_k", "boost_k", "difference", 0, 5)
 _PRICES: list[Field] = [
-    Number("boost_k", "boost_k", "difference", 0, 5),
+    _BOOST,
     Number("peak_price", "peak_price", "price", -1e5, 1e5),
     Number("off_peak_price", "off_peak_price", "price", -1e5, 1e5),
 ]
@@ -138,7 +139,9 @@ def fields_of(hass: HomeAssistant, step: str, config: Config) -> list[Field]:
         temperatures = [number for side in sides for number in _TEMPERATURES[side]]
         return [*temperatures, Choice("strategy", _STRATEGY), Choice("observe_only")]
     if step == "device":
-        return [f for f in _DEVICE if f.name != "range_gap" or len(sides) == 2]
+        habits = [f for f in _DEVICE if f.name != "range_gap" or len(sides) == 2]
+        # Without prices there is no later form for the boost to be on.
+        return habits if config.price_source else [*habits, _BOOST]
     if step == "relay":
         return _RELAY if config.aux_relay else []
     if step == "prices":

@@ -6,6 +6,8 @@ from homeassistant.helpers import entity_registry as er
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.heatpump_setback.const import DOMAIN
+from custom_components.heatpump_setback.core.settings import Strategy
+from custom_components.heatpump_setback.flow import forms
 
 from ..devices.stand_ins import ALL_MODES, Ecobee, Honeywell, MelCloud, Nest, Relay, Thermostat
 from ..home import SCHEDULE, WORKDAY, week
@@ -39,6 +41,27 @@ async def test_two_answers_are_enough(home, hass):
     assert result["title"] == "Wall set-back"
     assert (result["options"]["comfort_c"], result["options"]["strategy"]) == (20.5, "guided")
     assert hass.states.get("climate.wall_set_back").state == "heat"
+
+
+@pytest.mark.parametrize(
+    ("source", "form"), [(None, "device"), ("sensor.price", "prices"), ("schedule.peak", "prices")]
+)
+async def test_the_boost_is_asked_once_with_or_without_prices(home, hass, source, form):
+    await home.draw(WORKDAY, peak=week(("18:00", "22:00")))
+    await home.sensor("sensor.price", 0.3, "EUR/kWh")
+    await home.install(days=None, price_source=source, boost_k=1.5)
+    assert home.entry.runtime_data.controller.settings.boost_k == 1.5
+    config = home.entry.runtime_data.config
+    names = [(step, f.name) for step in forms.STEPS for f in forms.fields_of(hass, step, config)]
+    assert [step for step, name in names if name == "boost_k"] == [form]
+    await home.configure(price_source=None, boost_k=1)
+    assert home.entry.runtime_data.controller.settings.boost_k == 1
+
+
+@pytest.mark.parametrize("strategy", list(Strategy))
+async def test_every_strategy_can_be_chosen(home, strategy):
+    await home.install(strategy=strategy.value)
+    assert home.entry.runtime_data.controller.settings.strategy is strategy
 
 
 async def test_fahrenheit_is_stored_as_celsius(home):
