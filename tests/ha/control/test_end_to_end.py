@@ -11,7 +11,9 @@ import pytest
 from homeassistant.components.generic_thermostat.climate import PLATFORM_SCHEMA
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
 
+from custom_components.heatpump_setback.core.settings import Strategy
 from sim.controllers.rivals import Constant, Naive
 from sim.plants.plant import Command
 from sim.runner import simulate
@@ -19,6 +21,9 @@ from sim.runner import simulate
 from ..devices.stand_ins import Ecobee
 from ..home import week
 from ..house import HOURS, House, kwh, rival
+from ..named_home import NamedHome, conditions_of
+
+DEFROST_STRIPS = conditions_of("home-defrost-strips", days=4)
 
 
 def summary(house, title):
@@ -97,6 +102,41 @@ async def test_sixty_days_of_faults(home, hass):
     assert used_kwh < constant_kwh
 
 
+async def test_a_named_home_fares_as_in_the_simulator(home):
+    ours, simulated = await NamedHome(home, DEFROST_STRIPS, tick_min=5).compare()
+    assert ours["saving_pct"] > 1
+    assert ours["saving_pct"] == pytest.approx(simulated["saving_pct"], abs=0.5)
+    assert ours["on_time_pct"] >= simulated["on_time_pct"]
+    assert not home.issues
+
+
+async def test_days_of_observing_claim_no_saving(home):
+    """The thermostat's own schedule sets back meanwhile, and that is not our doing."""
+    house = await House(home, days=14).build()
+    await house.install(observe_only=True)
+
+    def own_schedule():
+        wanted_c = 18 if 7 <= dt_util.now().hour < 15 else 20.5
+        if house.device.target != wanted_c:
+            house.device.turn_dial(wanted_c)
+
+    house.after_step = own_schedule
+    await home.wait(hours=2 * 24 + 10, step_min=15)
+    await home.restart()
+    await home.wait(hours=3 * 24 + 8, step_min=15)
+    await home.call("retrain")
+    assert (home.status, house.device.sent) == ("observing", [])
+    assert float(home.state("energy_saved").state) == 0
+
+    house.after_step = None
+    await home.call("switch.turn_off", entity_id=home.entity_id("observe_only"))
+    await home.wait(hours=2 * 24)
+    await home.call("retrain")
+    ledger = home.entry.runtime_data.controller.memory.savings
+    assert [day.saved for day in sorted(ledger.values())[:5]] == [0] * 5
+    assert float(home.state("energy_saved").state) > 0
+
+
 async def test_peak_prices_are_heated_ahead_of(home):
     house = await House(home, days=14).build()
     await home.draw(week(HOURS), peak=week(("18:00", "22:00")))
@@ -156,7 +196,7 @@ async def test_generic_thermostat(home, hass):
 
 
 def test_the_folder_alone_needs_nothing_but_numpy(tmp_path):
-    """Copied as HACS does, every module imports and both strategies train, with no more at hand."""
+    """Copied as HACS does, every module imports and every strategy trains, with no more at hand."""
     folder = Path("custom_components", "heatpump_setback")
     source = Path(__file__).parents[3] / folder
     shutil.copytree(source, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
@@ -182,4 +222,4 @@ for strategy in settings.Strategy:
 """
     command = [sys.executable, "-I", "-c", code, tmp_path]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert result.stdout.split() == ["Trained", "Trained"], result.stderr
+    assert result.stdout.split() == ["Trained"] * len(Strategy), result.stderr

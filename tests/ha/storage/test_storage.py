@@ -55,6 +55,8 @@ async def test_version_1_is_read(home, stored):
     assert (len(home.samples), len(memory.arrivals), home.status) == (132, 1, "recovering")
     assert home.samples.start_c[0] == 20
     assert memory.recovery.start == dt_util.parse_datetime("2027-01-12T12:30+01:00").timestamp()
+    assert memory.recovery.end == dt_util.parse_datetime("2027-01-12T17:00+01:00").timestamp()
+    assert memory.watched == []
     assert float(home.state("energy_used").state) == 33
     assert float(home.state("energy_saved").state) == 2.5
     assert float(home.state("money_saved").state) == 0.75
