@@ -88,7 +88,8 @@ class House:
         columns = (conditions.outdoor_c, conditions.irradiance_w_m2, conditions.gains_w)
         command = Command(self.setpoint_c if self.switched_on else None)
         while self.step < self._step_at(now):
-            self.plant.step(command, *map(self.at, columns))
+            outdoor_c, irradiance_w_m2, gains_w = map(self.at, columns)
+            self.plant.step(command, outdoor_c, irradiance_w_m2, gains_w)
             self.step += 1
         self.notify()
 
