@@ -21,7 +21,7 @@ class Tuning:
     """A room within this of its setpoint is being held, not recovered."""
     cluster: float = 0.1
     """Slots at full power agree within this; strips, aux and part load scatter further."""
-    untried_reserve: float = 1.15
+    untried_reserve: float = 1.3
     """A unit that has never been behind is taken to have this many times its hardest slot."""
     slowed: float = 0.75
     """A unit that draws less than this of full power while it holds the room has slowed down."""
@@ -30,7 +30,7 @@ class Tuning:
     power_jitter: float = 0.08
     room_jitter_k: float = 0.1
     """With no running signal: a unit that cycles moves its power, or the room, more in a slot."""
-    inverter_part_load: tuple[float, float] = (0.3, 0.07)
+    inverter_part_load: tuple[float, float] = (0.3, 0.15)
     staged_part_load: tuple[float, float] = (-0.04, 0.04)
     """Prior mean and deviation of how much more heat a watt gives at no load than at full."""
     wet_part_load: float = 0.3
@@ -47,6 +47,8 @@ class Tuning:
     lockout_agreement: float = 0.75
     """So many of the slots within the span, on each side of a lockout, must agree with it."""
     warmest_lockout_c: float = 8.0
+    rushed: tuple[float, float] = (0.6, 1.0)
+    """The loads between which a thermostat that adds aux to a hard run goes from none to all."""
     tank_share: float = 0.005
     """A unit that runs hard and unasked in so many of all slots also heats a tank."""
 
@@ -81,6 +83,8 @@ class Tuning:
     # What a plan costs.
     cold_cost: float = 0.5
     """Of a kelvin outside the comfort band for a slot."""
+    aux_aversion: float = 3.0
+    """Aux that a recovery calls counts so many times: a set-back is meant to do without it."""
     caution: float = 0.5
     """Deviations added to what hard running is believed to cost; a trial takes off twice that."""
     hunting_cost: float = 0.07

@@ -19,6 +19,7 @@ EXCESS = 1.7
 FROST_C = 6.5
 DEFROST_S = 12 * 60
 BOOSTER_S = 30 * 60
+WARMEST_LOCKOUT_C = 2.5
 LOCKOUT_K = 1.0
 """The unit's own outdoor sensor may differ from ours by this much."""
 
@@ -113,8 +114,9 @@ class AuxWatch:
                 self.lessons.time = now
             if self._suspect_run_s is not None or self.limits(settings).after_s is not None:
                 self._rest(now)
-            # Aux that comes with the gentlest ramp has another cause, and must not stall the ramp.
-            self.fired = not (observation.defrosting or gentlest)
+            # Aux at the gentlest ramp in the cold may be a lockout, and must not stall the ramp.
+            cold = (observation.outdoor_c or 0) <= WARMEST_LOCKOUT_C
+            self.fired = not (observation.defrosting or (gentlest and cold))
 
     def resting(self, now: float, limits: AuxLimits, interval_s: float) -> bool:
         """Return whether the ramp must pause, because aux would start before the next look."""

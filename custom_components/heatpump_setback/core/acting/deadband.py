@@ -33,6 +33,6 @@ def swing_k(recent: Batch, settings: Settings) -> float:
 
 def nudge_k(short_k: float, idle: bool, left_s: float, interval_s: float) -> float:
     """Return how far past comfort to put the setpoint, so that the unit runs when comfort is due."""
-    if left_s > max(TUNING.headroom_s, interval_s):
+    if left_s > TUNING.headroom_s + interval_s / 2 or (idle and short_k < -0.1):
         return 0.0
     return NUDGE_K if idle and short_k > 0 and interval_s <= 400 else NUDGE_K / 2

@@ -63,7 +63,7 @@ def _prior(mode: Mode, unit: Unit, wet: float) -> tuple[Floats, Floats]:
         (np.log(0.3), 0.3 if unit.full_power_w and unit.aux_metered else 0.5),  # aux gain
         (0.15, 0.2),  # wall lag
         (0.06 * heating, 0.06 if heating else 1e-3),  # frost
-        (2.5 * mode.sign, 2.0),  # gains, in the order of Weather.gains; the first in K of loss
+        (2.5 * mode.sign, 1.0),  # gains, in the order of Weather.gains; the first in K of loss
         (0.08, 0.15),
         (0.08, 0.15),
         (0.0, 0.04),

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ..settings import ON_TIME_K
 from ..tuning import TUNING
 from .series import Series
 
@@ -33,6 +34,7 @@ def find_lockout(series: Series) -> float:
     if not flagged:
         known &= ~(series.flat_out() & np.isnan(series.running))
     outdoor, signal, ran = series.outdoor[known], signal[known], series.running[known]
+    behind = series.lead_k()[known] > ON_TIME_K / 2
     best, lockout, span_k = 0.0, -math.inf, TUNING.lockout_span_k
     least = TUNING.evidence_slots // 2
     for edge in np.arange(math.ceil(outdoor.min(initial=99)), TUNING.warmest_lockout_c, STEP_K):
@@ -45,8 +47,8 @@ def find_lockout(series: Series) -> float:
             dear = (ratio > TUNING.lockout_jump) | (ratio < TUNING.excess)
         else:
             continue
-        # A compressor that aux has to help never stops.
-        if below.sum() < least or np.mean(ran[below] == 1) > 0.9:
+        # A compressor that aux has to help never stops, and the room is behind.
+        if below.sum() < least or np.mean(((ran == 1) & behind)[below]) > 0.5:
             continue
         agreement = TUNING.lockout_agreement
         colder = outdoor < edge

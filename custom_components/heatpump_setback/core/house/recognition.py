@@ -8,13 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..observation import Floats
-from ..settings import ON_TIME_K
 from ..tuning import TUNING
-from .drivers import frostiness
+from .drivers import FROST_C, frostiness
 from .effort import aux_signal, effort, unasked
 from .lockout import find_lockout
 from .series import Mask, Series
-from .unit import Unit
+from .unit import Unit, rated_above
 
 SLOPE_PRIOR = 1000.0
 """Pulls the power's slope with the weather toward zero, as hard as a few slots would."""
@@ -27,15 +26,11 @@ def recognise(series: Series, weights: Floats, reference: float, gap_k: float | 
     stretched = clean & series.stretched()
     least_w = _least_power(series, clean)
     stretched &= ~(series.power_w < TUNING.slowed * least_w)
-    full_w, slope = _full_power(series, stretched, weights, reference)
+    full_w, slope = _full_power(series, clean, stretched, weights, reference)
     prior, tried = TUNING.inverter_part_load, bool(stretched.sum() >= TUNING.evidence_slots / 2)
     if full_w is None and least_w:
-        cycling = (
-            np.mean(series.running[clean & (series.running > 0)] < 1) > 0.5
-            if (clean & (series.running > 0)).any()
-            else False
-        )
-        full_w = least_w * (1.0 if cycling else TUNING.untried_reserve)
+        ran = series.running[clean & (series.running > 0)]
+        full_w = least_w * (1.0 if 2 * (ran < 1).sum() > len(ran) else TUNING.untried_reserve)
     unit = Unit(reference, full_w, slope, True, prior, gap_k, tried, lockout=lockout)
     unit = _with_kind(unit, series, clean)
     return _with_extras(unit, series, weights)
@@ -55,7 +50,9 @@ def _with_kind(unit: Unit, series: Series, clean: Mask) -> Unit:
         level = used / max(series.running[timed].sum(), used, 1e-9)
         if level < TUNING.slowed:
             return replace(unit, least=_while_running(series, timed, share, 0.1))
-        return _staged(staged, series, clean & (share < 1 + TUNING.excess))
+        spikes = clean & (share > 1 + TUNING.excess)
+        strips = _enough(spikes) & (frostiness(series.outdoor) > 0)
+        return _staged(staged, series, clean & ~spikes & ~strips)
     if not np.isnan(series.running[working]).all():
         there = working & (series.lead_k() < 0.2 + series.resolution_k / 2) & (series.running == 1)
         unbroken = np.convolve(there, np.ones(TUNING.evidence_slots)) == TUNING.evidence_slots
@@ -67,7 +64,7 @@ def _with_kind(unit: Unit, series: Series, clean: Mask) -> Unit:
 
 
 def _staged(unit: Unit, series: Series, chosen: Mask) -> Unit:
-    """A staged unit's heat is its run time, so the meter shows what a high duty costs it."""
+    """Read off the meter what a high duty costs a staged unit, whose heat is its run time."""
     share, span = series.power_w / unit.full_power(series.outdoor), TUNING.evidence_slots
     known = chosen & ~np.isnan(series.running + share)
     ran, drawn, outdoor, whole = (
@@ -103,20 +100,24 @@ def _with_extras(unit: Unit, series: Series, weights: Floats) -> Unit:
         on = np.where(np.isnan(series.aux), np.where(locked, series.running, 0), series.aux)
         seen = series.valid & ~np.isnan(share) & (on > 0)
         if on[seen].sum() >= 2:
-            size = float(did.aux[seen].sum() / on[seen].sum())
+            size = max(
+                did.aux[seen].sum() / on[seen].sum(), float(np.quantile(did.aux[seen], 0.98))
+            )
             shown = size > TUNING.excess
             unit = replace(unit, aux_size=size) if shown else replace(unit, aux_metered=False)
         frosty = weights * series.valid * frostiness(series.outdoor) * (series.running != 0)
         unit = replace(unit, defrost=_ratio(frosty @ did.other, frosty @ did.high))
     did = effort(series, unit)
-    rushed = (
-        weights
-        * series.valid
-        * (series.flat_out() | (np.diff(series.setpoint, prepend=np.nan) > ON_TIME_K))
-        * series.setback
+    counted = weights * series.valid * ~unit.locked(series.outdoor - 0.5)
+    counted *= series.lead_k() < (unit.gap_k or 0) / 2
+    hours = np.convolve(
+        did.high, np.ones(2 * TUNING.evidence_slots) / (2 * TUNING.evidence_slots), "same"
     )
-    rushed *= ~unit.locked(series.outdoor - 0.5) & (series.setpoint < series.comfort - 0.1)
-    return replace(unit, rush=_ratio(rushed @ did.aux, rushed.sum()))
+    counted *= hours < 0.9  # Otherwise it is the weather that calls aux.
+    duty = np.convolve((did.low + did.high) / 2, np.ones(3) / 3, "same")
+    return replace(
+        unit, rush=_ratio(counted @ did.aux, counted @ np.interp(duty, TUNING.rushed, (0, 1)))
+    )
 
 
 def _while_running(series: Series, chosen: Mask, power: Floats, quantile: float) -> float:
@@ -142,46 +143,53 @@ def _jitter(values: Floats, chosen: Mask) -> float:
     return float(np.nansum(steps) / max(np.isfinite(steps).sum(), 1))
 
 
+def _lasting_w(series: Series, clean: Mask) -> Floats:
+    """Return the power that was kept up for three slots, which strips and boosters never are."""
+    power = np.where(clean, series.power_w, np.nan)
+    if series.comfort[0] < 0:
+        return power  # Cooling has neither.
+    return np.asarray(np.minimum(power, np.minimum(np.roll(power, 1), np.roll(power, -1))))
+
+
 def _least_power(series: Series, clean: Mask) -> float:
     """Return a power that the compressor has surely drawn by itself; 0 without a meter."""
-    power = series.power_w
-    drawn = clean & (power > TUNING.standby_w)
+    drawn = clean & (series.power_w > TUNING.standby_w)
     if not _enough(drawn):
         return 0.0
-    # Strips come only in frost, and never for three slots on end. Aux has to be ruled out too.
-    mild = drawn & (frostiness(series.outdoor) == 0)
-    mild &= (series.outdoor > 0) | (series.aux == 0) | (series.comfort < 0)
-    lasting = np.minimum(power, np.minimum(np.roll(power, 1), np.roll(power, -1)))
-    lasting = np.where(drawn & (series.aux == 0), lasting, np.nan)
-    seen = [
-        values
-        for values in (power[mild], lasting[~np.isnan(lasting)])
-        if len(values) >= TUNING.evidence_slots
-    ]
+    # Without an aux signal, lasting power may be aux's, unless the weather is mild.
+    mild = (series.outdoor > FROST_C[-1]) | (series.comfort < 0)
+    lasting = _lasting_w(series, clean)[drawn & (mild | (series.aux == 0))]
     return max(
-        _while_running(series, clean, power, 0.3),
-        float(np.quantile(power[drawn], 0.7)),
-        *(float(np.quantile(values, 0.98)) for values in seen),
+        _while_running(series, clean, series.power_w, 0.3),
+        float(np.quantile(series.power_w[drawn], 0.7)),
+        float(np.quantile(np.append(np.nan_to_num(lasting), 0), 0.995)),
     )
 
 
 def _full_power(
-    series: Series, stretched: Mask, weights: Floats, reference: float
+    series: Series, clean: Mask, stretched: Mask, weights: Floats, reference: float
 ) -> tuple[float | None, float]:
     """Return the power at full output and its slope, from the slots that ran flat out."""
     chosen = stretched & (series.power_w > TUNING.standby_w)
     if chosen.sum() < TUNING.evidence_slots / 2:
         return None, 0.0
-    level = np.log(series.power_w[chosen])
-    ordered = np.sort(level)
+    level = np.log(np.fmax(series.power_w, 1))
+    ordered = np.sort(level[chosen])
     filled = np.subtract(*(ordered.searchsorted(ordered + s * TUNING.cluster) for s in (1, -1)))
     # The lowest of the well-filled clusters: higher ones have a defrost's strips in them.
     centre = ordered[filled >= 0.6 * filled.max()][0] + TUNING.cluster / 2
-    kept = np.abs(level - centre) < 2.5 * TUNING.cluster
-    design = np.column_stack([np.ones(len(level)), series.outdoor[chosen] - reference])[kept]
-    level, weights, fit = level[kept], weights[chosen][kept], np.array([centre, 0.0])
+    chosen &= np.abs(level - centre) < 2.5 * TUNING.cluster
+    design = np.column_stack([np.ones(len(level)), rated_above(series.outdoor - reference)])
+    # A unit that runs steadily at its setpoint has more than it is using.
+    coping = (np.abs(series.lead_k()) < TUNING.holding_k) & ~series.flat_out()
+    spare = np.log(np.fmax(_lasting_w(series, clean & coping), 1))
+    fit = np.array([centre, 0.0])
     for _ in range(8):
-        weight = weights / np.maximum(np.abs(level - design @ fit), TUNING.cluster / 3)
+        beyond = spare > design @ fit + TUNING.cluster
+        aim = np.where(beyond, spare + math.log(TUNING.untried_reserve), level)
+        weight = (
+            weights * (chosen | beyond) / np.maximum(np.abs(aim - design @ fit), TUNING.cluster / 3)
+        )
         normal = (design.T * weight) @ design + np.diag([0.0, SLOPE_PRIOR])
-        fit = np.linalg.solve(normal, (design.T * weight) @ level)
+        fit = np.linalg.solve(normal, (design.T * weight) @ aim)
     return float(np.exp(fit[0])), float(fit[1])

@@ -18,7 +18,7 @@ from .response import Course, Parameters, ResponseModel, Run
 from .series import Mask, Series, filled, near
 
 EVIDENCE_RECOVERIES = 3
-OVERCONFIDENCE = 3.0
+OVERCONFIDENCE = 2.0
 """The fit is this many times surer of what hard running costs than it should be."""
 MODEL_SHARE = 0.1
 """The deviation that the model's form adds, as a share of the saving."""
@@ -123,7 +123,7 @@ def estimate_savings(
     run = _both_ways(model, series, course, moved)
     actual, constant = model.power(course, run).T
     saving = constant - actual - _wasted(model, series, course, moved)
-    doubted = model.power(course, run, OVERCONFIDENCE / 2) @ [-1, 1] - (constant - actual)
+    doubted = model.power(course, run, OVERCONFIDENCE) @ [-1, 1] - (constant - actual)
     saved, spread = by_day(saving), np.abs(by_day(doubted))
     seen = metered & ~np.isnan(series.power_w)
     used = by_day(np.where(seen, series.power_w, constant - saving))

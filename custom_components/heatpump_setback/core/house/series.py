@@ -92,7 +92,8 @@ class Series:
     def stretched(self) -> Mask:
         """Return the flat-out slots far from comfort, where not even an inverter eases off."""
         far = self.comfort - self.room[:-1] >= ON_TIME_K + self.resolution_k / 2
-        return np.asarray(self.flat_out() & far)
+        kept_up = ~(np.diff(self.setpoint, append=np.nan) < -0.1)
+        return np.asarray(self.flat_out() & far & kept_up)
 
     def raised(self) -> Mask:
         """Return the slots within three hours of a rise of the setpoint."""

@@ -31,6 +31,10 @@ def cost(model: ResponseModel, horizon: Horizon, run: Run) -> Floats:
     # Without a meter there is nothing to learn by waiting, and the prior is the best guess.
     caution = 0.0 if model.full_power_w is None else TUNING.caution * (-2 if model.stale else 1)
     power = model.power(course, run, caution)
+    # Some thermostats add aux to any hard run, inside the gap too.
+    rushed = np.interp(run.load, TUNING.rushed, (0, 1)) * (1 - course.locked[:, None])
+    waste = max(1 - model.parameters.aux_gain.item(), 0) * (model.full_power_w or 1.0)
+    power += TUNING.aux_aversion * model.unit.rush * waste * rushed
     # Heat left at the end spares the unit later, as far as the unit is running then.
     late = slice(max(slots - TUNING.tail_slots, 0), slots)
     load = run.load[late].mean(axis=1)

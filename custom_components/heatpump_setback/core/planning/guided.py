@@ -169,7 +169,13 @@ class Guided:
             choice, chosen = planner.choose(), now
         # Lagging emitters swing for hours if their setpoint goes down and up again.
         steady = self.model.on_trial or (self.model.wetness >= 1 and not task.landing_k)
-        pause_s = math.inf if steady else TUNING.pause_s + situation.interval_s
+        pause_s = (
+            math.inf
+            if steady
+            else TUNING.pause_s
+            * (1 if task.landing_k or self.model.parameters.part_load.item() < 0.15 else 3)
+            + situation.interval_s
+        )
         if self._going(situation, previous) and choice.start - now < pause_s:
             choice = replace(choice, start=now)
         run = planner.expected(choice)

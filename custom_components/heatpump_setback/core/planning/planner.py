@@ -109,13 +109,10 @@ class Planner:
         course = horizon.course._replace(full=np.repeat(fulls, len(shapes), axis=1))
         both = self._run(course, np.tile(self._held(shapes), 2), np.tile(starts, 2), aux=True)
         run, feared = (Run(*half) for half in zip(*(np.hsplit(x, 2) for x in both), strict=True))
-        least = task.comfort - ON_TIME_K + task.margin.inside_k / 2
+        least = task.comfort - ON_TIME_K + TUNING.least_margin_k / 2
         short = np.maximum(least - feared.room[self._slots :], 0).sum(axis=0)
         costs = cost(model, horizon, run) / max(slot_cost(model, horizon), 1e-9)
         costs += TUNING.cold_cost * short
-        # Some thermostats add aux to any steep rise, inside the gap too.
-        waste = model.unit.rush * max(1 - model.parameters.aux_gain.item(), 0)
-        costs += waste * (task.end - starts) / SLOT_S
         if model.modulating and model.curve is None:
             stirred = np.abs(run.load - run.load[:, -1:]).sum(axis=0)
             unseen = TUNING.unseen_loss * (model.full_power_w is None) * (stirred > 0.05)
@@ -138,7 +135,7 @@ class Planner:
         """Return for each shape the last moment from which flat out arrives with the margin."""
         task = self._task
         held = self._held(shapes)[: self._slots + TUNING.lasting_slots]
-        last = max(task.end - TUNING.landing_s, task.now)
+        last = max(task.end - (TUNING.landing_s if task.landing_k else task.interval_s), task.now)
         early, width = np.full(len(shapes), task.now), last - task.now
         for tries in TRIES if len(shapes) > 1 else (math.prod(TRIES) * 2,):
             width /= tries
@@ -194,7 +191,9 @@ class Planner:
         task = self._task
         room = self._run(self._feared, held, starts).room
         aim = task.comfort - ON_TIME_K + task.margin.inside_k
-        fine = (room[self._slots] >= aim) & (room[self._slots :].min(axis=0) >= aim - 0.1)
+        fine = (room[self._slots] >= aim) & (
+            room[self._slots :].min(axis=0) >= task.comfort - ON_TIME_K + TUNING.least_margin_k / 2
+        )
         if task.interval_s:
             # However quick the house, the ramp climbs one lead at each look.
             begun = room[
