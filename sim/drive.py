@@ -107,6 +107,7 @@ def _observation(data: dict[str, Any]) -> Observation:
     indoor_c = _number(data, "indoor_c")
     return Observation(
         time=_time(data),
+        thermostat_c=_number(data, "thermostat_c"),
         indoor_c=math.nan if indoor_c is None and data["indoor_c"] is not None else indoor_c,
         outdoor_c=_number(data, "outdoor_c"),
         irradiance_w_m2=_number(data, "irradiance_w_m2"),

@@ -107,7 +107,7 @@ class Thermostat:
     cycles_per_hour: float = _number(0, 0, 12)
     """Above 0 it runs a proportional-integral duty, in place of the deadband and the aux gap."""
     curve_gain: float = _number(0, 0, 20)
-    """Above 0 it heats on a curve: the flow rises by this for each kelvin that the room is short."""
+    """Above 0 it heats on a curve: the flow rises by this for each kelvin the room is short."""
     emitter_w_k: float = _number(300, 10, 20000)
     """On a curve: what the emitters give for each kelvin of flow above the room."""
     aux_degree_minutes: float = _number(400, 100, 3000)

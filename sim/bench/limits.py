@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import click
 
@@ -21,7 +21,7 @@ def missed_limits(home: Sequence[Row]) -> list[str]:
     by_name = {row["controller"]: row for row in home}
     row, constant_aux = by_name["guided"], by_name["constant"]["aux_kwh"]
     naive_aux = max(by_name["naive"]["aux_kwh"] - constant_aux, 0)
-    timer_pct = by_name["best_timer"]["saving_pct"]
+    timer_pct = by_name["best_schedule"]["saving_pct"]
     met = {
         "on time": row["on_time_pct"] >= ON_TIME_PCT,
         "saving": row["saving_pct"] >= timer_pct - BEHIND_TIMER_POINTS,
@@ -45,11 +45,29 @@ def show_judged(homes: Sequence[list[Row]], as_json: bool) -> None:
     leads = {}
     for home in homes:
         saving = {row["controller"]: row["saving_pct"] for row in home}
-        leads[home[0]["scenario"]] = saving["guided"] - saving["best_timer"]
+        leads[home[0]["scenario"]] = saving["guided"] - saving["best_schedule"]
     worst = min(leads, key=leads.__getitem__)
     click.echo(
         f"guided meets every limit in {sum(not missed_limits(home) for home in homes)} of "
-        f"{len(homes)} homes. Against best_timer: {sum(leads.values()) / len(leads):+.2f} points "
+        f"{len(homes)} homes. Against best_schedule: "
+        f"{sum(leads.values()) / len(leads):+.2f} points "
         f"on average, {leads[worst]:+.2f} at worst ({worst}).",
         err=True,
     )
+    for line in _totals([row for home in homes for row in home]):
+        click.echo(line, err=True)
+
+
+def _totals(rows: list[Row]) -> Iterator[str]:
+    """Yield the share of hindsight's saving that `guided` gets, and how true its estimate is."""
+    guided, hindsight = ([r for r in rows if r["controller"] == n] for n in ("guided", "hindsight"))
+    if (possible := sum(row["saving_pct"] for row in hindsight)) > 0:
+        share = sum(row["saving_pct"] for row in guided) / possible
+        yield f"Summed over the homes, it gets {share:.0%} of hindsight's saving."
+    if metered := [row for row in guided if "estimated_saving_pct" in row]:
+        errors = [abs(row["estimated_saving_pct"] - row["saving_pct"]) for row in metered]
+        inside = sum(e <= row["estimate_range_pct"] for e, row in zip(errors, metered, strict=True))
+        yield (
+            f"Its own estimate is off by {max(errors):.1f} points at most, and its range holds the "
+            f"truth in {inside} of {len(metered)} metered homes."
+        )

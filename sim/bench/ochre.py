@@ -12,7 +12,7 @@ from ..conditions import Conditions
 from ..plants.ochre_house import OchreHouse, ochre_scenario, require_ochre
 from ..reports.terminal import on_all_cores
 from ..runner import Agent, DayHook, Trace, simulate
-from .homes import run_home
+from .homes import RIVALS, run_home
 from .limits import show_judged
 
 CLIMATES: tuple[str, ...] = ("atlanta", "denver")
@@ -29,7 +29,7 @@ def simulate_ochre(conditions: Conditions, agent: Agent, each_day: DayHook | Non
 @options.seed
 @options.as_json
 def command(weather_dir: Path | None, days: int | None, seed: int, as_json: bool) -> None:
-    """Run guided and its rivals in NREL's OCHRE house, in two climates.
+    """Run guided and its rivals in NREL's OCHRE house, in two climates and in mild weather.
 
     Without --weather-dir, only in Denver, whose weather file comes with OCHRE.
     """
@@ -38,5 +38,8 @@ def command(weather_dir: Path | None, days: int | None, seed: int, as_json: bool
     if weather_dir is None:
         weather_dir, climates = shipped, ("denver",)
     homes = [ochre_scenario(climate, days or 60) for climate in climates]
-    work = partial(run_home, weather_dir=weather_dir, seed=seed, run=simulate_ochre)
+    homes.append(ochre_scenario(climates[0], days or 60, mild=True))
+    work = partial(
+        run_home, weather_dir=weather_dir, seed=seed, run=simulate_ochre, names=(*RIVALS, "guided")
+    )
     show_judged(on_all_cores(work, homes, "ochre"), as_json)

@@ -47,7 +47,7 @@ class _Recorder(Learner):
 
 
 def measure(weather_dir: Path | None, days: int, sweeps: int, seed: int) -> dict[str, Any]:
-    """Return the figures. Those that name no strategy are the worse of the two."""
+    """Return the figures. Those that name no strategy are the worst of them."""
     conditions = paper_conditions("tight-winter", weather_dir, days, seed)
     recorder = _Recorder(conditions)
     with tqdm(total=days, unit="day", desc="logging", leave=False) as bar:
@@ -61,7 +61,7 @@ def measure(weather_dir: Path | None, days: int, sweeps: int, seed: int) -> dict
         for strategy in Strategy
     }
     worst = {key: max(figures[key] for figures in each.values()) for key in each[Strategy.GUIDED]}
-    note = "CPU time. A figure that names no strategy is the worse of the two."
+    note = "CPU time. A figure that names no strategy is the worst of them."
     reference_s = None
     try:
         if sweeps:

@@ -18,7 +18,7 @@ class Programme(NamedTuple):
     depth_k: float
     lead_s: float
     ramp_k: float
-    """How far the setpoint leads the thermostat's reading on the way back; 0 for a straight line."""
+    """How far the setpoint leads the thermostat's reading on the way back; 0 for a line."""
     early_s: float
     """How long before it is due the straight line reaches comfort."""
 

@@ -157,6 +157,10 @@ def best_timer(
 
     for lead_min in [*range(0, longest_min, 60), longest_min - LEAD_STEP_MIN]:
         attempt(int(lead_min))
+        last = list(tried.values())[-3:]
+        # Without prices, a longer lead only loses more heat once the bills have begun to rise.
+        if conditions.price is None and len(last) == 3 and last[0] < last[1] < last[2] < np.inf:
+            break
     if tried:
         centre = min(tried, key=tried.__getitem__)
         for offset in range(LEAD_STEP_MIN - 60, 60, LEAD_STEP_MIN):

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from ..conditions import STEP_S, Conditions
 from ..errors import InputError
-from ..scenario import Scenario, Schedule, Sensors, Thermostat
+from ..scenario import HeatPump, Scenario, Schedule, Sensors, Thermostat
 from .plant import Command
 
 OCHRE_STEP = timedelta(minutes=5)
 WARM_UP = timedelta(days=1)
+MILD_BACKUP_C = 15.0
 
 
 def require_ochre() -> Path:
@@ -25,12 +26,16 @@ def require_ochre() -> Path:
     return Path(spec.origin).parent / "defaults"
 
 
-def ochre_scenario(climate: str, days: int = 60) -> Scenario:
-    """Return what the controller is told about OCHRE's bundled heat pump house."""
+def ochre_scenario(climate: str, days: int = 60, *, mild: bool = False) -> Scenario:
+    """Return what the controller is told about OCHRE's bundled heat pump house.
+
+    `mild` is spring, with the backup heater allowed in much warmer weather than OCHRE's own 4.4 C.
+    """
     return Scenario(
-        name=f"ochre-{climate}",
+        name="ochre-mild" if mild else f"ochre-{climate}",
         weather=climate,
-        start="01-02",
+        start="02-20" if mild else "01-02",
+        heat_pump=HeatPump(aux_lockout_c=MILD_BACKUP_C if mild else None),
         days=days,
         thermostat=Thermostat(aux_gap_k=1.6, reading_step_k=0.1),
         sensors=Sensors(irradiance=False),
@@ -49,6 +54,10 @@ class OchreHouse:
         path = conditions.weather.path
         if path is None or path.suffix.lower() != ".epw":
             raise InputError("OCHRE reads EPW files only: give a folder of them as --weather-dir")
+        # Left to itself OCHRE would bypass its thermostat at this step.
+        heating: dict[str, float] = {"use_ideal_capacity": False}
+        if (backup_c := conditions.scenario.heat_pump.aux_lockout_c) is not None:
+            heating["Backup Lockout Temperature (C)"] = backup_c
         with contextlib.redirect_stdout(io.StringIO()):
             self._dwelling = Dwelling(
                 name="house",
@@ -58,8 +67,7 @@ class OchreHouse:
                 hpxml_file=str(inputs / "bldg0112631-up11.xml"),
                 hpxml_schedule_file=str(inputs / "bldg0112631_schedule.csv"),
                 weather_file=str(path.resolve()),
-                # Left to itself OCHRE would bypass its thermostat at this step.
-                Equipment={"HVAC Heating": {"use_ideal_capacity": False}},
+                Equipment={"HVAC Heating": heating},
                 verbosity=7,
                 save_results=False,
                 seed=conditions.seed + 1,

@@ -28,7 +28,7 @@ RELEASE_DEGREE_MINUTES = 100.0
 def switched(
     wall: Thermostat, unit: HeatPump, call: Call, short_k: float, exact: float, step_s: float
 ) -> float:
-    """Switch in a deadband, by stages or through an inverter; `exact` would land on the setpoint."""
+    """Switch in a deadband, by stages or through an inverter; `exact` lands on the setpoint."""
     half_k = wall.deadband_k / 2
     if half_k == 0:
         level = min(max(exact, 0.0), 1.0)

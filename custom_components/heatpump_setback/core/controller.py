@@ -16,7 +16,7 @@ from functools import partial
 import numpy as np
 
 from .acting.actuator import Actuator
-from .acting.deadband import nudge_k, swing_k
+from .acting.deadband import nudge_k, swings_wide
 from .acting.override import override_latched
 from .acting.ramp import has_safe_ramp, safe_lead_k, working_share
 from .decision import Decision, Event, Outlook, Reason, Status
@@ -76,7 +76,6 @@ class Controller:
         self._seen: tuple[Observation, float, tuple[Setback, ...]] | None = None
         self._trained_at: float | None = None
         self._untried = self._wide = False
-        self._before_c = settings.comfort_c
 
     def step(self, observation: Observation, setbacks: tuple[Setback, ...]) -> Decision:
         """Take an observation and the set-backs in force and to come, in order; decide."""
@@ -138,7 +137,7 @@ class Controller:
         self.failure, self._planned_for = cause, ()
 
     def planning_job(self) -> Callable[[], Plan] | None:
-        """With `plans_apart`, return the planning that a step left undone; it may run in any thread.
+        """With `plans_apart`, return the planning that a step left undone, for any thread to run.
 
         Give its result to `adopt_plan`, or what it raised to `fall_back`, and then step again.
         """
@@ -271,16 +270,9 @@ class Controller:
                 status = Status.BOOSTING
         goal_c = sign * min(max(sign * goal_c, sign * floor_c), sign * comfort_c + settings.boost_k)
         if status is Status.RECOVERING and self._wide:
-            idle = (
-                sign * (self._before_c - indoor_c) >= 0
-                if observation.running is None
-                else not observation.running
-            )
-            past_k = nudge_k(
-                sign * (comfort_c - indoor_c), idle, due_at - now, self._actuator.interval_s
-            )
-            goal_c = sign * max(sign * goal_c, sign * comfort_c + past_k) if past_k else goal_c
-        self._before_c = indoor_c
+            short_k, actuator = sign * (comfort_c - indoor_c), self._actuator
+            if past_k := nudge_k(short_k, actuator.idle, due_at - now, actuator.interval_s):
+                goal_c = sign * max(sign * goal_c, sign * comfort_c + past_k)
         load = None if plan.load is None else 1.0 if flat_out else plan.load
         self._actuator.offset.expect(load, at_once=flat_out and sign > 0)
 
@@ -316,7 +308,7 @@ class Controller:
             self._plan = self._plan if setback is None else None
         situation = self._situation(*self._seen)
         if landing:
-            swings = swing_k(situation.recent, self.settings) > TUNING.swing_k
+            swings = swings_wide(situation.recent, self.settings, self._actuator.lag.trails)
             self._wide = swings or self._actuator.sag_k() > TUNING.sag_k
         policy, self._planned_for, self._asked = self.trained.policy, premises, None
         if not has_safe_ramp(self.settings, self._actuator.limits(self.settings)):
@@ -330,7 +322,7 @@ class Controller:
         return self._plan
 
     def _meanwhile(self, situation: Situation) -> Plan:
-        """Return what holds until a planning job is done: the last plan, or the setpoint as it is."""
+        """Return what holds until a planning job is done: the last plan, or the setpoint."""
         if situation.setback is None:
             boosting = self._plan is not None and self._plan.reason is Reason.CHEAP_POWER
             return (

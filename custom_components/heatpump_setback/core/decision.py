@@ -34,6 +34,7 @@ class Reason(StrEnum):
     NO_SAFE_RAMP = "no_safe_ramp"
     """Skipped: no setpoint step both starts the unit and stays inside the aux gap."""
     CHEAP_POWER = "cheap_power"
+    """Heating ahead of need: power is cheap now, or aux would have to give the heat later."""
     TOO_COLD = "too_cold"
     TOO_WARM = "too_warm"
     WINDOW_OPEN = "window_open"

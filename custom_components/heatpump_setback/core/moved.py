@@ -23,7 +23,7 @@ MOVED = {
     "setback_core.model_free": "setback_core.paper.model_free",
     "setback_core.outlook": "setback_core.planning.outlook",
     "setback_core.override": "setback_core.acting.override",
-    "setback_core.planner": "setback_core.planning.planner",
+    "setback_core.planner": "setback_core.planning.planner setback_core.planning.cost",
     "setback_core.ramp": "setback_core.acting.ramp",
     "setback_core.readings": "setback_core.sensing.readings",
     "setback_core.response": "setback_core.house.response setback_core.house.drivers",
@@ -33,7 +33,9 @@ MOVED = {
     "setback_core.strategy": "setback_core.planning.strategy",
     "setback_core.sun": "setback_core.sensing.sun",
     "setback_core.trees": "setback_core.paper.trees",
-    "setback_core.unit": "setback_core.house.unit setback_core.house.recognition setback_core.house.effort",
+    "setback_core.unit": (
+        "setback_core.house.unit setback_core.house.recognition setback_core.house.effort"
+    ),
     "sim.ablations": "sim.controllers.ablations",
     "sim.file_times": "sim.files.file_times",
     "sim.heat_pump": "sim.plants.heat_pump",

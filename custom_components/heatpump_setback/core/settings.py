@@ -49,7 +49,7 @@ class Settings:
     longitude: float = 4.4
     strategy: Strategy = Strategy.GUIDED
     boost_k: float = 0.0
-    """How far past comfort the room may be taken while power is cheap."""
+    """How far past comfort the room may be taken while heat is cheap."""
 
     def __post_init__(self) -> None:
         """Refuse what the controller could not act on safely."""

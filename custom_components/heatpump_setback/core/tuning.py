@@ -22,9 +22,11 @@ class Tuning:
     cluster: float = 0.1
     """Slots at full power agree within this; strips, aux and part load scatter further."""
     untried_reserve: float = 1.3
-    """A unit that has never been behind is taken to have this many times its hardest slot."""
+    """A unit that has never been behind is taken to have this many times what it used."""
     slowed: float = 0.75
     """A unit that draws less than this of full power while it holds the room has slowed down."""
+    first_stage: float = 0.45
+    """One that cannot go below this has stages, and cycles."""
     unbroken: float = 0.08
     """Without a meter: an inverter spends more than this of its holding in runs of two hours."""
     power_jitter: float = 0.08
@@ -34,7 +36,7 @@ class Tuning:
     staged_part_load: tuple[float, float] = (-0.04, 0.04)
     """Prior mean and deviation of how much more heat a watt gives at no load than at full."""
     wet_part_load: float = 0.3
-    """Added without a meter, for what a lagging emitter gains from running cooler."""
+    """Added to that, for what a lagging emitter gains from running cooler."""
 
     # Telling apart what the meter mixes.
     excess: float = 0.25
@@ -53,7 +55,7 @@ class Tuning:
     """A unit that runs hard and unasked in so many of all slots also heats a tank."""
 
     # Fitting.
-    in_heat: float = 0.3
+    in_heat: float = 0.2
     """How far errors count in heat (1) and not in kelvin (0). While a thermostat evens out stray
     heat, errors in kelvin favour too heavy a house, and errors in heat too light a one."""
 
@@ -78,7 +80,9 @@ class Tuning:
     """The last so much of a recovery is left for at least the last so long. A unit that cycles is
     then running when comfort is due, and not at the bottom of its swing."""
     pause_s: float = 600.0
-    """A recovery that is this far ahead holds what it has, and goes on later."""
+    inverter_pause_s: float = 1800.0
+    """A recovery that is this far ahead holds what it has, and goes on later. An inverter loses by
+    stopping and starting, so it has to be further ahead."""
 
     # What a plan costs.
     cold_cost: float = 0.5
@@ -91,6 +95,8 @@ class Tuning:
     """An inverter on lagging emitters overshoots when its load is moved, and loses this share."""
     unseen_loss: float = 0.4
     """The saving that it must promise where there is no meter to show such a loss."""
+    tie: float = 0.004
+    """Plans that differ by less are equal."""
     staged_tie: float = 0.25
     """A staged unit loses nothing by running hard, so a gentler plan must win by this much."""
     retry_days: float = 10.0
@@ -101,21 +107,28 @@ class Tuning:
     reserve: float = 0.02
     """The heat that a recovery does not count on, besides a deviation of the model's doubt."""
     doubt_range: tuple[float, float] = (0.02, 0.15)
+    """The least and the most of the model's doubt that is reckoned with."""
     evening: float = 0.5
+    """The share of that doubt that counts once comfort is due."""
     margin_k: float = 0.3
     least_margin_k: float = 0.15
     """How far inside the comfort band a recovery aims, at first and after a clean record."""
     late_reserve: float = 0.1
-    """Added to the reserve for each late arrival."""
+    """Added to the reserve for each kelvin of lateness."""
     late_memory: float = 0.96
     """What is left of a miss after each later arrival."""
     trial_recoveries: int = 5
     """Up to so many recoveries run flat out throughout, until the unit has shown what it has."""
-    swing_k: float = 0.23
-    headroom_s: float = 900.0
     ramp_share: float = 0.8
+    """Of the rise that the ramp would allow, what a unit that stops at each step really makes."""
+
+    # The last minutes.
+    headroom_s: float = 900.0
+    """For so long the setpoint may pass comfort, in a room that would otherwise leave the band."""
+    wide_share: float = 0.06
+    """That is a room whose cycles take it outside the band for so much of the time."""
     sag_k: float = 0.45
-    """A room that falls this far in a defrost needs headroom in the last minutes."""
+    """Or, in frost, one that falls this far in a defrost."""
 
 
 TUNING = Tuning()

@@ -8,6 +8,7 @@ from ..observation import Observation
 from ..sensing.readings import ReadingFilter, Resolution
 from ..settings import Mode, Settings
 from .aux_watch import FROST_C, AuxWatch, Lessons
+from .deadband import SensorLag
 from .offset import Offset
 from .ramp import REST_S, AuxLimits, ramp_setpoint, rest_setpoint, snap, snap_down
 
@@ -20,7 +21,10 @@ class Actuator:
         self.watch = AuxWatch(lessons)
         self.resolution = Resolution()
         self.interval_s = 300.0
-        self.offset = Offset()
+        self.offset, self.lag = Offset(), SensorLag()
+        self.idle = False
+        """The unit is off: it says so, or else the room has stopped gaining."""
+        self._room = -math.inf
         self._filter = ReadingFilter()
         self._time: float | None = None
         self._defrosting = self._frosty = False
@@ -47,6 +51,13 @@ class Actuator:
             self.offset.observe(own_c - indoor_c, span_s)
         elif observation.thermostat_c is None:
             self.offset.forget()
+        if indoor_c is not None:
+            room = settings.mode.sign * indoor_c
+            self.lag.observe(now, room, observation.running)
+            self.idle = (
+                room <= self._room if observation.running is None else not observation.running
+            )
+            self._room = room
         self._reading_c = own_c
         if own_c is None and indoor_c is not None:
             self._reading_c = indoor_c + self.offset_k

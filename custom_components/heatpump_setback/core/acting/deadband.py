@@ -11,28 +11,62 @@ from ..tuning import TUNING
 
 NUDGE_K = 1.0
 """The most by which the setpoint passes comfort, to start the unit."""
+WINDOW_S = 290
+KEEP = 0.97
 
 
-def swing_k(recent: Batch, settings: Settings) -> float:
-    """Return the standard deviation of the reading while the thermostat cycles at comfort."""
+class SensorLag:
+    """Tells whether the reading trails the air, as that of a sensor in a case on the wall does.
+
+    After the unit starts or stops, the air moves fastest at first; a trailing reading, later.
+    """
+
+    def __init__(self) -> None:
+        """Start with nothing seen."""
+        self._running: bool | None = None
+        self._marks: list[tuple[float, float]] = []
+        self._first_k = self._second_k = 0.0
+
+    @property
+    def trails(self) -> bool:
+        """Return whether the second five minutes have moved the reading more than the first."""
+        return self._second_k > max(self._first_k, 1.0)
+
+    def observe(self, now: float, reading: float, running: bool | None) -> None:
+        """Take a reading, multiplied by the mode's sign."""
+        if running != self._running:
+            known = running is not None and self._running is not None
+            self._running, self._marks = running, [(now, reading)] * known
+        elif 0 < len(self._marks) < 3 and now - self._marks[-1][0] >= WINDOW_S:
+            self._marks.append((now, reading))
+            if len(self._marks) == 3:
+                first_k, second_k = np.diff([mark[1] for mark in self._marks]) * (
+                    2 * bool(running) - 1
+                )
+                self._first_k = KEEP * self._first_k + float(first_k)
+                self._second_k = KEEP * self._second_k + float(second_k)
+
+
+def swings_wide(recent: Batch, settings: Settings, trailing: bool = False) -> bool:
+    """Return whether the thermostat's own cycles take the room out of the comfort band.
+
+    The air swings about twice as far as a `trailing` reading does.
+    """
     if len(recent) == 0:
-        return 0.0
+        return False
     short_k = settings.mode.sign * (recent.comfort_c - recent.end_c)
-    held = np.abs(recent.setpoint_c - recent.comfort_c) < 0.3
-    # A unit that is merely behind, or a room in the sun, does not cross the setpoint both ways.
-    crossing = np.ones(len(held), bool)
-    for side in (1, -1):
-        there = np.convolve(held & (side * short_k < 0.15), np.ones(5)) > 0
-        crossing &= there[: len(held)] & there[4:]
-    cycling = held & crossing & (np.abs(short_k) < 3 * ON_TIME_K)
+    held = np.abs(recent.setpoint_c - recent.comfort_c) < ON_TIME_K / 2
+    # A unit that is merely behind does not get past the setpoint before and after.
+    there = np.convolve(held & (short_k < 0.15), np.ones(7)) > 0
+    cycling = held & there[: len(held)] & there[6:]
     if cycling.sum() < 2 * TUNING.evidence_slots:
-        return 0.0
-    rounding = resolution_k(recent.end_c) ** 2 / 12
-    return float(np.sqrt(max(short_k[cycling].var() - rounding, 0)))
+        return False
+    outside = short_k > ON_TIME_K / (1 + trailing) + resolution_k(recent.end_c) / 4
+    return bool(outside[cycling].mean() >= TUNING.wide_share)
 
 
 def nudge_k(short_k: float, idle: bool, left_s: float, interval_s: float) -> float:
-    """Return how far past comfort to put the setpoint, so that the unit runs when comfort is due."""
+    """Return how far past comfort to put the setpoint, so that the unit runs when that is due."""
     if left_s > TUNING.headroom_s + interval_s / 2 or (idle and short_k < -0.1):
         return 0.0
     return NUDGE_K if idle and short_k > 0 and interval_s <= 400 else NUDGE_K / 2

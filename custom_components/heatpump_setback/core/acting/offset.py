@@ -1,4 +1,4 @@
-"""Learns what the thermostat reads above the room sensor, and how that moves with the unit's load."""
+"""Learns what the thermostat reads above the room sensor, and how that moves with the load."""
 
 from __future__ import annotations
 
@@ -52,7 +52,10 @@ class Offset:
         self.expect(self._load, self._at_once)
 
     def expect(self, load: float | None, at_once: bool = False) -> None:
-        """Take the share of full output that the unit is to give from now on."""
+        """Take the share of full output that the unit is to give from now on.
+
+        `at_once` keeps up with a sensor that is rising faster than was learned.
+        """
         self._load, self._at_once = self._load if load is None else load, at_once
         if self._rest_k is not None:
             wanted_k = min(max(self._rest_k + self.slope_k * self._load, -LARGEST_K), LARGEST_K)

@@ -49,7 +49,12 @@ def heat_bounds(
 
 def _prior(mode: Mode, unit: Unit, wet: float) -> tuple[Floats, Floats]:
     """Return the mean and the standard deviation of what _unpack takes."""
-    heating = mode is Mode.HEAT
+    heating, wet = mode is Mode.HEAT, wet * unit.modulating
+    # Behind a lagging emitter the room shows little of what hard running costs.
+    part_load = (
+        unit.part_load[0] + wet * TUNING.wet_part_load,
+        unit.part_load[1] * (1 - 0.6 * wet),
+    )
     table = [
         (np.log(0.25), 1.0),  # air
         (np.log(0.028 if heating else 0.04), 0.8),  # loss
@@ -59,7 +64,7 @@ def _prior(mode: Mode, unit: Unit, wet: float) -> tuple[Floats, Floats]:
         (np.log(0.3), 1.2),  # the emitter's lag in hours
         (0.0, 2.0),  # logit of the direct share
         (0.02 if heating else 0.01, 0.01),  # capacity slope
-        (unit.part_load[0] + unit.modulating * wet * TUNING.wet_part_load, unit.part_load[1]),
+        part_load,
         (np.log(0.3), 0.3 if unit.full_power_w and unit.aux_metered else 0.5),  # aux gain
         (0.15, 0.2),  # wall lag
         (0.06 * heating, 0.06 if heating else 1e-3),  # frost
@@ -84,7 +89,7 @@ def _unpack(vectors: Floats) -> Parameters:
         emitter_keep=np.exp(-SLOT_H / np.minimum(positive[:, 5:6], 6.0)),
         direct=positive[:, 6:7] / (1 + positive[:, 6:7]),
         capacity_slope=v[:, 7:8],
-        part_load=np.clip(v[:, 8:9], -0.4, 0.95),
+        part_load=np.clip(v[:, 8:9], -0.1, 0.95),
         aux_gain=positive[:, 9:10],
         wall_lag=v[:, 10:11],
         gains=np.hstack([v[:, 12:13] * positive[:, 1:2], v[:, 13:]]),

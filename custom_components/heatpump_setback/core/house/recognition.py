@@ -128,7 +128,7 @@ def _while_running(series: Series, chosen: Mask, power: Floats, quantile: float)
     return float(np.quantile(drawn[long] / ran[long], quantile)) if long.any() else 0.0
 
 
-def _ratio(part: float, whole: float) -> float:
+def _ratio(part: Floats | float, whole: Floats | float) -> float:
     """Return a share, drawn toward zero while the whole is only a few slots."""
     return float(part / (whole + TUNING.evidence_slots))
 

@@ -179,7 +179,7 @@ class ResponseModel:
     @property
     def cycles(self) -> bool:
         """Return whether the room swings about the setpoint as the unit starts and stops."""
-        return self.curve is None and (not self.modulating or self.unit.least > 0.45)
+        return self.curve is None and (not self.modulating or self.unit.least > TUNING.first_stage)
 
     @cached_property
     def step(self) -> tuple[Floats, Floats, Floats]:
@@ -283,7 +283,7 @@ class ResponseModel:
         room[0], gain, column = state[0], by_heat[0], (by_heat / by_heat[0])[:, None]
         # Heat is counted here in the kelvins by which it lifts the room within the slot.
         most, spare = full * gain, (1 - locked) * self.aux_output * gain
-        pushed = [False] * slots if push is None else push.share.any(axis=1).tolist()
+        pushed = np.zeros(slots, bool) if push is None else np.asarray(push.share.any(axis=1))
         curve, limited = self.curve, rise_k < np.inf
         if curve is not None:
             usual = gain * (usual + curve.bias)

@@ -22,6 +22,8 @@ OVERCONFIDENCE = 2.0
 """The fit is this many times surer of what hard running costs than it should be."""
 MODEL_SHARE = 0.1
 """The deviation that the model's form adds, as a share of the saving."""
+USED_SHARE = (0.005, 0.015)
+"""The same as a share of the energy of a day on which we acted: with air, and with radiators."""
 
 Span = tuple[float, float]
 
@@ -124,9 +126,11 @@ def estimate_savings(
     actual, constant = model.power(course, run).T
     saving = constant - actual - _wasted(model, series, course, moved)
     doubted = model.power(course, run, OVERCONFIDENCE) @ [-1, 1] - (constant - actual)
-    saved, spread = by_day(saving), np.abs(by_day(doubted))
+    saved, spread = by_day(saving), np.abs(by_day(np.asarray(doubted)))
     seen = metered & ~np.isnan(series.power_w)
     used = by_day(np.where(seen, series.power_w, constant - saving))
+    acted = by_day(moved * 1.0) > 0
+    spread = np.hypot(spread, acted * used * np.interp(model.wetness, (0, 1), USED_SHARE))
     priced = by_day(~np.isnan(series.price) * 1.0) > 0
     money = by_day(saving * filled(series.price, 0.0))
     logged = by_day(series.valid * 1.0) > 0

@@ -111,7 +111,7 @@ class Series:
         )
 
     def polled_seldom(self) -> bool:
-        """Return whether `running` is seen once a slot, which gives 0, 0.5 or 1 and hides cycles."""
+        """Return whether `running` is seen once a slot, which gives 0, 0.5 or 1."""
         between = self.running[(self.running > 0) & (self.running < 1)]
         return bool(len(between) and np.mean(between == 0.5) >= 0.7)
 

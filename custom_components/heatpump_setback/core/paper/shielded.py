@@ -1,4 +1,4 @@
-"""`shielded`: the paper's learner, choosing wherever the model says that waiting is safe and pays."""
+"""`shielded`: the paper's learner, choosing where the model says that waiting is safe and pays."""
 
 from __future__ import annotations
 

@@ -27,6 +27,7 @@ LONGEST_PLAN_S = 72 * 3600
 RECHOOSE_S = 3600
 """How often the shape is chosen again. The start is planned at every decision once it is near."""
 FAR_S = 9000
+"""A start that is further off than this is not planned again until the shape is."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -167,16 +168,7 @@ class Guided:
             choice, chosen = Choice(shape, start, choice.reason), previous.chosen
         else:
             choice, chosen = planner.choose(), now
-        # Lagging emitters swing for hours if their setpoint goes down and up again.
-        steady = self.model.on_trial or (self.model.wetness >= 1 and not task.landing_k)
-        pause_s = (
-            math.inf
-            if steady
-            else TUNING.pause_s
-            * (1 if task.landing_k or self.model.parameters.part_load.item() < 0.15 else 3)
-            + situation.interval_s
-        )
-        if self._going(situation, previous) and choice.start - now < pause_s:
+        if self._going(situation, previous) and choice.start - now < self._pause_s(situation):
             choice = replace(choice, start=now)
         run = planner.expected(choice)
         reason = choice.reason
@@ -204,8 +196,20 @@ class Guided:
             chosen=chosen,
         )
 
+    def _pause_s(self, situation: Situation) -> float:
+        """Return how far ahead a recovery must be before it holds what it has."""
+        model = self.model
+        # Lagging emitters swing for hours if their setpoint goes down and up again.
+        if model.on_trial or (model.wetness >= 1 and not model.cycles):
+            return math.inf
+        eases = (
+            not model.cycles
+            and model.parameters.part_load.item() >= TUNING.inverter_part_load[0] / 2
+        )
+        return situation.interval_s + (TUNING.inverter_pause_s if eases else TUNING.pause_s)
+
     def _load(self, situation: Situation, hold_c: float) -> float | None:
-        """Return the load that holding takes in the next hour, where a second sensor may feel it."""
+        """Return the load that holding takes in the next hour, if there are two sensors."""
         if situation.observation.thermostat_c is None:
             return None
         horizon = look_ahead(self.model, situation, 4, situation.now)

@@ -43,7 +43,7 @@ class Margin:
         # The prior is the oldest miss. A rounded reading hides one of up to half its step.
         prior_k = TUNING.margin_k - TUNING.least_margin_k
         errors = np.minimum([prior_k, *(a.error_k or 0.0 for a in planned)], ON_TIME_K)
-        inside_k = TUNING.least_margin_k + max(float((errors * fading).max()), resolution_k / 3)
+        inside_k = TUNING.least_margin_k + max(float((errors * fading).max()), resolution_k / 2)
         late = min(
             float(fading[1:] @ [min(max(a.short_k - ON_TIME_K + 0.1, 0), 1) for a in planned]),
             MOST_MISSED,

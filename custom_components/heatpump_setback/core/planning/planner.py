@@ -115,20 +115,17 @@ class Planner:
         costs += TUNING.cold_cost * short
         if model.modulating and model.curve is None:
             stirred = np.abs(run.load - run.load[:, -1:]).sum(axis=0)
-            unseen = TUNING.unseen_loss * (model.full_power_w is None) * (stirred > 0.05)
+            unseen = TUNING.unseen_loss * (model.full_power_w is None) * (stirred > TUNING.tie)
             costs += model.wetness * (TUNING.hunting_cost * stirred + unseen)
         # Among equals take the first: it is the plainest, and needs the fewest writes.
-        best = int(
-            np.argmax(costs <= costs.min() + (0.004 if model.modulating else TUNING.staged_tie))
-        )
+        tie = TUNING.tie if model.modulating else TUNING.staged_tie
+        best = int(np.argmax(costs <= costs.min() + tie))
         lowest = run.room[: self._slots + 1].min(axis=0)
         reason = Reason.PLANNED
-        if lowest[best] > lowest[0] + ON_TIME_K:
+        if starts[best] <= task.now and horizon.state[0] > task.comfort - 2 * ON_TIME_K:
+            reason = Reason.CAPACITY if self._slots > TUNING.lasting_slots else reason
+        elif lowest[best] > lowest[0] + ON_TIME_K:
             reason = Reason.CAPACITY if short[0] > short[best] + ON_TIME_K else Reason.NO_SAVING
-        elif (
-            starts[best] <= task.now and lowest[best] > task.comfort - 1 and self._slots > 12
-        ) or (starts[best] <= task.now and short[best] > short.min() - 1e-9 > ON_TIME_K):
-            reason = Reason.CAPACITY
         return Choice(shapes[best], float(starts[best]), reason)
 
     def latest_starts(self, shapes: list[Shape]) -> Floats:
@@ -143,7 +140,7 @@ class Planner:
             tried = np.minimum(early[:, None] + width * counts, last)
             fine = self._arrives(np.repeat(held, tries, axis=1), tried.ravel())
             early += width * (fine.reshape(tried.shape) * counts).max(axis=1)
-        return np.minimum(early, last)
+        return np.asarray(np.minimum(early, last))
 
     def expected(self, choice: Choice) -> Run:
         """Return the run until comfort is due."""
@@ -162,15 +159,14 @@ class Planner:
                 for depth_k in depths
                 if depth_k >= min(TUNING.first_depth_k, task.depth_k)
             ]
-        slopes = (math.inf, *TUNING.slopes_k_per_h)
         hours = (task.end - task.now) / 3600
-        shapes = [
+        shapes = [Shape(depth_k) for depth_k in depths] + [
             Shape(depth_k, slope)
-            for slope in slopes
+            for slope in TUNING.slopes_k_per_h
             for depth_k in depths
-            if slope == math.inf
-            or (TUNING.landing_k < 0.9 * depth_k and depth_k / slope < 2 * hours)
-            or depth_k == task.depth_k
+            # Any other would be the same as a step, or as the full depth on that slope.
+            if depth_k == task.depth_k
+            or task.stepped(TUNING.landing_k) < depth_k < 2 * hours * slope
         ]
         return [*shapes, Shape(0.0)] if not task.landing_k else shapes
 
