@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 from setback_core.decision import Event, Reason, Status
@@ -71,13 +70,12 @@ def test_bad_settings_are_named(bad, cause):
 
 
 def test_the_margin_shrinks_with_good_arrivals_and_grows_with_late_ones():
-    def kelvin(arrivals):
-        return float(Margin.learn(arrivals).kelvin(np.array(3.0), np.array(2.5)))
-
     good = [Arrival(0, 0.0, 0.0)] * 20
-    bad = [*good, Arrival(0, 1.0, 1.0), Arrival(0, 1.0, 1.0)]
-    assert kelvin(good) < kelvin([]) < kelvin(bad)
-    assert Margin.learn(good).early_s == 0 < Margin.learn(bad).early_s
+    bad = [*good, Arrival(0, 1.0, 0.8), Arrival(0, 1.0, 0.8)]
+    first, earned, lost = map(Margin.learn, ([], good, bad))
+    assert earned.inside_k < first.inside_k < lost.inside_k < 0.5
+    assert earned.reserve < min(first.reserve, lost.reserve)
+    assert Margin.learn([*good, Arrival(0, 3.0, None)]) == earned
 
 
 @pytest.mark.parametrize(("swing_k", "nudged"), [(0.8, True), (0.3, False)])

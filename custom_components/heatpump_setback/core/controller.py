@@ -269,9 +269,10 @@ class Controller:
             if reason is Reason.CHEAP_POWER:
                 status = Status.BOOSTING
         goal_c = sign * min(max(sign * goal_c, sign * floor_c), sign * comfort_c + settings.boost_k)
-        if status is Status.RECOVERING and self._wide:
+        if status is Status.RECOVERING and (self._wide or self._actuator.sag_k() > TUNING.sag_k):
             short_k, actuator = sign * (comfort_c - indoor_c), self._actuator
-            if past_k := nudge_k(short_k, actuator.idle, due_at - now, actuator.interval_s):
+            unseen = actuator.lag.trails or actuator.sag_k() > TUNING.sag_k
+            if past_k := nudge_k(short_k, actuator.idle, unseen, due_at - now, actuator.interval_s):
                 goal_c = sign * max(sign * goal_c, sign * comfort_c + past_k)
         load = None if plan.load is None else 1.0 if flat_out else plan.load
         self._actuator.offset.expect(load, at_once=flat_out and sign > 0)
@@ -308,8 +309,7 @@ class Controller:
             self._plan = self._plan if setback is None else None
         situation = self._situation(*self._seen)
         if landing:
-            swings = swings_wide(situation.recent, self.settings, self._actuator.lag.trails)
-            self._wide = swings or self._actuator.sag_k() > TUNING.sag_k
+            self._wide = swings_wide(situation.recent, self.settings, self._actuator.lag.trails)
         policy, self._planned_for, self._asked = self.trained.policy, premises, None
         if not has_safe_ramp(self.settings, self._actuator.limits(self.settings)):
             reason = Reason.SCHEDULE if setback is None else Reason.NO_SAFE_RAMP
@@ -318,7 +318,7 @@ class Controller:
             self._asked = situation
             self._plan = self._meanwhile(situation)
         else:
-            self._plan = self._checked(partial(policy.plan, situation, self._rng), situation)
+            self._plan = self._checked(lambda: policy.plan(situation, self._rng), situation)
         return self._plan
 
     def _meanwhile(self, situation: Situation) -> Plan:

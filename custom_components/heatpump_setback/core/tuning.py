@@ -85,7 +85,7 @@ class Tuning:
     stopping and starting, so it has to be further ahead."""
 
     # What a plan costs.
-    cold_cost: float = 0.5
+    cold_cost: float = 0.3
     """Of a kelvin outside the comfort band for a slot."""
     aux_aversion: float = 3.0
     """Aux that a recovery calls counts so many times: a set-back is meant to do without it."""
@@ -108,8 +108,8 @@ class Tuning:
     """The heat that a recovery does not count on, besides a deviation of the model's doubt."""
     doubt_range: tuple[float, float] = (0.02, 0.15)
     """The least and the most of the model's doubt that is reckoned with."""
-    evening: float = 0.5
-    """The share of that doubt that counts once comfort is due."""
+    first_reserve: float = 0.2
+    """Added while the model is new; it halves with every two recoveries."""
     margin_k: float = 0.3
     least_margin_k: float = 0.15
     """How far inside the comfort band a recovery aims, at first and after a clean record."""

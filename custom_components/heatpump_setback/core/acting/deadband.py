@@ -65,8 +65,12 @@ def swings_wide(recent: Batch, settings: Settings, trailing: bool = False) -> bo
     return bool(outside[cycling].mean() >= TUNING.wide_share)
 
 
-def nudge_k(short_k: float, idle: bool, left_s: float, interval_s: float) -> float:
-    """Return how far past comfort to put the setpoint, so that the unit runs when that is due."""
-    if left_s > TUNING.headroom_s + interval_s / 2 or (idle and short_k < -0.1):
+def nudge_k(short_k: float, idle: bool, unseen: bool, left_s: float, interval_s: float) -> float:
+    """Return how far past comfort to put the setpoint, so that the unit runs when that is due.
+
+    It goes back once the unit runs, unless the air can fall `unseen`: behind a trailing reading,
+    or in a defrost.
+    """
+    if left_s > TUNING.headroom_s + interval_s / 2 or (short_k < -0.1 if idle else not unseen):
         return 0.0
     return NUDGE_K if idle and short_k > 0 and interval_s <= 400 else NUDGE_K / 2

@@ -199,8 +199,9 @@ class Guided:
     def _pause_s(self, situation: Situation) -> float:
         """Return how far ahead a recovery must be before it holds what it has."""
         model = self.model
+        far = model.sign * (situation.settings.comfort_c - situation.indoor_c) > ON_TIME_K
         # Lagging emitters swing for hours if their setpoint goes down and up again.
-        if model.on_trial or (model.wetness >= 1 and not model.cycles):
+        if (model.on_trial and far) or (model.wetness >= 1 and not model.cycles):
             return math.inf
         eases = (
             not model.cycles

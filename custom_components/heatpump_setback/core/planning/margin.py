@@ -30,7 +30,7 @@ class Arrival(NamedTuple):
 class Margin:
     """What a recovery keeps in hand, so that a bad one is still on time."""
 
-    reserve: float = TUNING.reserve
+    reserve: float = TUNING.reserve + TUNING.first_reserve
     """The share of the unit's output that it does not count on."""
     inside_k: float = TUNING.margin_k
     """How far inside the comfort band it aims."""
@@ -48,7 +48,9 @@ class Margin:
             float(fading[1:] @ [min(max(a.short_k - ON_TIME_K + 0.1, 0), 1) for a in planned]),
             MOST_MISSED,
         )
-        return cls(TUNING.reserve + TUNING.late_reserve * late, min(inside_k, 0.9 * ON_TIME_K))
+        first = TUNING.first_reserve * 0.5 ** (len(planned) / 2)
+        reserve = TUNING.reserve + first + TUNING.late_reserve * late
+        return cls(reserve, min(inside_k, 0.9 * ON_TIME_K))
 
 
 @dataclass(slots=True)

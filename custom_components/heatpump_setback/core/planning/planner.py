@@ -94,9 +94,7 @@ class Planner:
         self._middles = horizon.now + SLOT_S * (np.arange(len(horizon.price)) + 0.5)
         course = horizon.course
         doubt = np.clip(horizon.doubt, *TUNING.doubt_range)
-        doubt = np.where(
-            self._middles < task.end, doubt + task.margin.reserve, TUNING.evening * doubt
-        )
+        doubt = (doubt + task.margin.reserve) * (self._middles < task.end)
         self._feared = course._replace(full=np.maximum(course.full - doubt, 0.01))
 
     def choose(self) -> Choice:
