@@ -39,7 +39,7 @@ from .tuning import TUNING
 RECENT_S = 3 * 86400
 LEARNED_RECOVERIES = 7
 LANDING_EVERY_S = 300
-"""How often the plan is renewed in the last hour of a set-back."""
+"""How often a model's plan is renewed in the last hour of a set-back."""
 
 
 class Controller:
@@ -301,7 +301,8 @@ class Controller:
     def _current_plan(self, now: float, setback: Setback | None) -> Plan:
         """Return this quarter hour's plan; it is redone early only if its premises change."""
         landing = setback is not None and setback.due - now <= 3600
-        premises = (now // (LANDING_EVERY_S if landing else SLOT_S), setback, self.settings)
+        often = landing and isinstance(self.trained.policy, Guided)
+        premises = (now // (LANDING_EVERY_S if often else SLOT_S), setback, self.settings)
         if self._plan is not None and premises == self._planned_for:
             return self._plan
         assert self._seen is not None

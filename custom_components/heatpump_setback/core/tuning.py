@@ -51,7 +51,7 @@ class Tuning:
     warmest_lockout_c: float = 8.0
     rushed: tuple[float, float] = (0.6, 1.0)
     """The loads between which a thermostat that adds aux to a hard run goes from none to all."""
-    tank_share: float = 0.005
+    tank_share: float = 0.0025
     """A unit that runs hard and unasked in so many of all slots also heats a tank."""
 
     # Fitting.

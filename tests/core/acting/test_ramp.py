@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -108,3 +110,16 @@ def test_a_run_time_lesson_is_dropped_once_a_longer_run_needs_no_aux():
         rig(18 + k / 12, 19.6, running=k > 0, aux=False)
         known.append(rig.controller.memory.lessons.after_s)
     assert (known[6], known[-1]) == (1200, None)
+
+
+@pytest.mark.parametrize(
+    ("outdoor_c", "minutes", "lesson"),
+    [(2, 5, False), (2, 10, False), (2, 20, True), (10, 5, True)],
+)
+def test_power_alone_teaches_a_gap_only_if_it_cannot_be_a_defrost(outdoor_c, minutes, lesson):
+    rig = Rig(Fixed(15, start_h=0))
+    rig.controller._actuator.watch.expect(4000, -math.inf, tank=False)
+    for k in range(8):
+        power_w = 9000 if 1 <= k <= minutes // 5 else 4000
+        rig(12 + k / 12, 16.2, outdoor_c=outdoor_c, running=True, power_w=power_w)
+    assert (rig.controller.memory.lessons.time > 0) is lesson

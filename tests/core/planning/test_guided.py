@@ -10,6 +10,7 @@ from setback_core.house.fitting import fit_response
 from setback_core.house.savings import DaySaving, revised, total
 from setback_core.log import Batch, Log
 from setback_core.observation import Forecast, ForecastPoint, Observation
+from setback_core.planning.guided import Guided
 from setback_core.schedule import Setback
 from setback_core.training import Trained
 from sim.conditions import STEPS_PER_DAY
@@ -126,3 +127,35 @@ def test_old_days_of_savings_fold_without_changing_the_total():
     assert len(ledger) < 60
     assert total(ledger.values()).saved == total(days).saved == 500
     assert total(ledger.values()).money == pytest.approx(150)
+
+
+def test_heat_is_stored_before_a_lockout_only_if_allowed(taught):
+    conditions, original, _ = taught
+    model = original.trained.model
+    model = replace(model, unit=replace(model.unit, lockout=0.0))
+    now = conditions.time(SEVEN)
+    points = [ForecastPoint(now + timedelta(hours=h), 3 if h < 2 else -4) for h in range(48)]
+    seen = Observation(now, 20.5, outdoor_c=3, forecast=Forecast(points))
+    highest = {}
+    for boost_k in (0, 1.5):
+        copy = Controller(replace(original.settings, boost_k=boost_k), np.random.default_rng(0))
+        copy.adopt(Trained(Guided(model), model))
+        copy.step(seen, ())
+        highest[boost_k] = max(point.target_c for point in copy.outlook_job()().points[:8])
+    assert highest == {0: 20.5, 1.5: 22}
+
+
+def test_planning_apart_gives_the_same_decision_and_moves_nothing_meanwhile(taught):
+    conditions, original, _ = taught
+    now = conditions.time(SEVEN)
+    seen = Observation(now, 20.5, setpoint_c=20.5, outdoor_c=5)
+    setbacks = (Setback(now, now + timedelta(hours=10)),)
+    inline, apart = (Controller(original.settings, np.random.default_rng(0)) for _ in range(2))
+    for controller in (inline, apart):
+        controller.adopt(original.trained)
+    apart.plans_apart = True
+    assert apart.step(seen, setbacks).setpoint_c == 20.5
+    apart.adopt_plan(apart.planning_job()())
+    assert apart.step(seen, setbacks) == inline.step(seen, setbacks)
+    assert apart.held_setpoint_c < 20
+    assert apart.planning_job() is inline.planning_job() is None

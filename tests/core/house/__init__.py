@@ -1,0 +1,1 @@
+"""Tests of `core/house`; may import the helpers of `tests/core`."""
