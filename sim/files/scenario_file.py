@@ -20,6 +20,7 @@ from ..errors import InputError
 from ..scenario import Hours, Scenario
 from ..weather_year import YEAR
 from .climates import CLIMATES, SHIPPED
+from .scenario_conflicts import conflicts
 from .text_file import quote, read_text
 
 BUILT_IN = Path(__file__).parents[1] / "scenarios"
@@ -55,6 +56,8 @@ def load_scenario(name_or_file: str) -> Scenario:
     scenario: Scenario = source.table(Scenario(name=path.stem), data, "")
     scenario = replace(scenario, start=source.start(scenario.start))
     source.check_sides(scenario)
+    if conflict := next(conflicts(scenario), None):
+        raise source.error(*conflict)
     if scenario.weather not in _NAMED_WEATHER:
         weather = path.parent / os.path.expanduser(scenario.weather)
         if not os.path.isfile(weather):

@@ -73,6 +73,47 @@ def test_refusals(tmp_path, text, cause):
     assert cause in refusal(load, tmp_path, text)
 
 
+CURVE = "house.emitter_lag_min = 30; thermostat.curve_gain = 4"
+DUTY = "thermostat.cycles_per_hour = 3"
+
+
+@pytest.mark.parametrize(
+    ("others", "line", "cause"),
+    [
+        ("days = 1", "thermostat.curve_gain = 4", "emitter_lag_min above 0"),
+        ('mode = "cool"', "thermostat.curve_gain = 4", "cannot cool"),
+        ('mode = "heat_cool"', "thermostat.curve_gain = 4", "cannot cool"),
+        (f"house.emitter_lag_min = 30; {DUTY}", "thermostat.curve_gain = 4", "cycles_per_hour"),
+        ("heat_pump.inverter = true", DUTY, "inverter = false"),
+        ("heat_pump.inverter = true", "heat_pump.first_stage = 0.7", "inverter = false"),
+        (DUTY, "heat_pump.first_stage = 0.7", "delete it or cycles_per_hour"),
+        (DUTY, "thermostat.least_rest_min = 5", "delete it or cycles_per_hour"),
+        (CURVE, "thermostat.aux_after_min = 60", "delete it or curve_gain"),
+        (CURVE, "thermostat.aux_ends_with_call = true", "delete it or curve_gain"),
+        ("days = 1", "heat_pump.first_stage = 0.7", "deadband_k above 0"),
+        ("days = 1", "thermostat.sensor_offset_k = -1", "deadband_k above 0"),
+        ("heat_pump.aux_w = 0", "heat_pump.lockout_c = 0", "aux_w above 0"),
+        ("heat_pump.aux_w = 0", "heat_pump.aux_lockout_c = 0", "aux_w above 0"),
+        ("heat_pump.lockout_c = 0", "heat_pump.aux_lockout_c = -1", "not be below lockout_c"),
+        ("days = 1", "heat_pump.defrost_strips_w = 5000", "defrost = true"),
+        ("days = 1", "heat_pump.first_stage_gain = 0.1", "first_stage below 1"),
+        ("days = 1", "heat_pump.cop_per_flow_k = 0.02", "curve_gain above 0"),
+        ("days = 1", "hot_water.booster_w = 3000", "times_a_day above 0"),
+        ("days = 1", "thermostat.shows_hot_water = true", "times_a_day above 0"),
+    ],
+)
+def test_keys_that_make_no_sense_together(tmp_path, others, line, cause):
+    lines = [*others.split("; "), line]
+    message = refusal(load, tmp_path, "\n".join(lines))
+    assert f"line {len(lines)}: {line.split()[0]} " in message
+    assert cause in message
+
+
+def test_both_lockouts_may_meet_at_one_temperature(tmp_path):
+    unit = load(tmp_path, "[heat_pump]\nlockout_c = 0\naux_lockout_c = 0").heat_pump
+    assert unit.lockout_c == unit.aux_lockout_c == 0
+
+
 def test_a_mistyped_name_gets_a_suggestion():
     assert "did you mean tight-winter?" in refusal(load_scenario, "tight_winter")
 

@@ -1,0 +1,82 @@
+"""Keys of a scenario that the plant would ignore or misread, given the other keys."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from operator import attrgetter
+
+from ..scenario import Scenario
+
+CURVE = "thermostat.curve_gain"
+DUTY = "thermostat.cycles_per_hour"
+STAGES = "heat_pump.first_stage"
+SWITCHING = (STAGES, "thermostat.least_rest_min", "thermostat.aux_ends_with_call")
+SENSOR = (
+    "thermostat.sensor_lag_min",
+    "thermostat.sensor_mass_share",
+    "thermostat.sensor_offset_k",
+    "thermostat.sensor_load_k",
+)
+
+
+def conflicts(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    """Yield each such key that is not at its default, and what is wrong."""
+    usual = Scenario()
+    for keys, wrong, problem in _rules(scenario):
+        for key in keys:
+            if wrong and attrgetter(key)(scenario) != attrgetter(key)(usual):
+                yield key, problem
+
+
+def _rules(scenario: Scenario) -> list[tuple[tuple[str, ...], bool, str]]:
+    unit, wall = scenario.heat_pump, scenario.thermostat
+    curve, duty = wall.curve_gain > 0, wall.cycles_per_hour > 0
+    control = "curve_gain" if curve else "cycles_per_hour"
+    return [
+        ((CURVE,), scenario.mode != "heat", 'needs mode = "heat": a heat curve cannot cool'),
+        (
+            (CURVE,),
+            scenario.house.emitter_lag_min == 0,
+            "needs radiators or a floor; set emitter_lag_min above 0 under [house]",
+        ),
+        ((CURVE,), duty, "cannot go with cycles_per_hour; delete one of them"),
+        (
+            (DUTY, STAGES),
+            unit.inverter,
+            "is for a unit that switches on and off; delete it or set inverter = false",
+        ),
+        (
+            (*SWITCHING, "thermostat.aux_after_min"),
+            curve or duty,
+            f"is for a thermostat that switches in a deadband; delete it or {control}",
+        ),
+        (
+            (*SWITCHING, *SENSOR),
+            not (wall.deadband_k or curve or duty),
+            "needs deadband_k above 0 under [thermostat]; at 0 the air is held exactly",
+        ),
+        (
+            ("heat_pump.lockout_c", "heat_pump.aux_lockout_c"),
+            unit.aux_w == 0,
+            "needs a backup heater; set aux_w above 0",
+        ),
+        (
+            ("heat_pump.aux_lockout_c",),
+            unit.lockout_c is not None
+            and unit.aux_lockout_c is not None
+            and unit.aux_lockout_c < unit.lockout_c,
+            "must not be below lockout_c, or nothing may heat between the two",
+        ),
+        (
+            ("heat_pump.defrost_cooling", "heat_pump.defrost_strips_w"),
+            not unit.defrost,
+            "needs defrost = true",
+        ),
+        (("heat_pump.first_stage_gain",), unit.first_stage == 1, "needs first_stage below 1"),
+        (("heat_pump.cop_per_flow_k",), not curve, "needs curve_gain above 0 under [thermostat]"),
+        (
+            ("hot_water.booster_w", "thermostat.shows_hot_water"),
+            scenario.hot_water.times_a_day == 0,
+            "needs times_a_day above 0 under [hot_water]",
+        ),
+    ]
