@@ -44,7 +44,7 @@ class Naive:
     def __init__(self, conditions: Conditions) -> None:
         """Prepare for one run."""
         scenario = conditions.scenario
-        self._setback = conditions.setback.tolist()
+        self._setback: list[bool] = conditions.setback.tolist()
         self._commands = [scheduled(conditions, setback) for setback in (False, True)]
         self._sides = [scenario.settings(mode, conditions.weather) for mode in scenario.modes]
         self._span_s, self._follower = 60.0 * scenario.sensors.interval_min, Follower()

@@ -91,7 +91,7 @@ class Trials:
         )
         self._scenario, self._dials = scenario, dials(c)
         plant = Plant(scenario, float(c.outdoor_c[:STEPS_PER_DAY].mean()), STEP_S)
-        parts = (plant.now, *plant.calls, Follower())
+        parts: tuple[Any, ...] = (plant.now, *plant.calls, Follower())
         names = ("state", "heat", "cool", "follower")
         kinds = [(name, _record(part).dtype) for name, part in zip(names, parts, strict=True)]
         layout = np.dtype([*kinds, ("heat_c", float), ("cool_c", float)], align=True)
@@ -123,7 +123,7 @@ def _record(part: Any) -> NDArray[Any]:
     return np.array([values], np.dtype(kinds, align=True))
 
 
-@njit  # type: ignore[untyped-decorator]
+@njit
 def _run(
     build: Build,
     units: NDArray[Any],
