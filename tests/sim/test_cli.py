@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from setback_core.settings import Strategy
 from sim import cli, contest
 from sim.bench.paper import CONTROLLERS, PRINTED, SCENARIOS, over_seeds
 from sim.bench.paper_departures import VARIANTS
@@ -115,6 +116,6 @@ def test_bench_speed_says_what_it_measured(sim, monkeypatch, sweeps):
     out = sim("bench", "speed", "--days", 3, "--reference-sweeps", sweeps, "--json")[1]
     figures = json.loads(out)
     for key in ("retrain_s", "decision_ms", "peak_mb"):
-        assert figures[key] == max(figures[f"guided_{key}"], figures[f"model_free_{key}"]) > 0
+        assert figures[key] == max(figures[f"{strategy}_{key}"] for strategy in Strategy) > 0
     assert (figures["reference_retrain_s"] is None) == (sweeps == 0)
     assert ("only 1 of the 96" in figures["note"]) == (sweeps == 1)

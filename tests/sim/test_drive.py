@@ -63,6 +63,7 @@ def test_an_outside_simulator_saves_with_only_time_and_room(request):
         (NOON | {"indoor_c": "warm"}, "indoor_c must be a number"),
         (NOON | {"time": "2025-01-14T12:05:00"}, "needs a UTC offset"),
         (NOON | {"time": "2025-01-14T11:00:00+01:00"}, "before the last one"),
+        (NOON | {"thermostat_c": "warm"}, "thermostat_c must be a number"),
         (NOON | {"running": "yes"}, "running must be"),
         (NOON | {"forecast": [{"outdoor_c": 3}]}, "time must be"),
     ],
@@ -78,6 +79,7 @@ def test_a_bad_observation_is_named_and_the_setpoint_stays(line, cause):
     ("change", "cause"),
     [
         ({"mode": "dry"}, "mode must be heat or cool"),
+        ({"strategy": "shield"}, "strategy must be .*shielded"),
         ({"setback_c": 23}, "must not be above"),
         ({"comfort_c": float("nan")}, "comfort_c must be a number"),
         ({"setback_hours": ["22:00", "06:00"]}, "list of pairs"),
@@ -88,6 +90,18 @@ def test_a_bad_observation_is_named_and_the_setpoint_stays(line, cause):
 def test_bad_settings_end_the_run(change, cause):
     with pytest.raises(InputError, match=cause):
         talk(SETTINGS | change)
+
+
+@pytest.mark.parametrize(("thermostat_c", "setpoint_c"), [(None, 20.5), (22.5, 22.5), (19.5, 19.5)])
+def test_the_setpoint_is_on_the_scale_of_the_thermostats_own_reading(thermostat_c, setpoint_c):
+    seen = {"indoor_c": 20.5, "thermostat_c": thermostat_c}
+    evening = [seen | {"time": f"2025-01-14T19:{m:02}:00+01:00"} for m in range(0, 60, 5)]
+    assert talk(SETTINGS, *evening)[-1]["setpoint_c"] == setpoint_c
+
+
+def test_the_strategy_may_be_shielded():
+    ready, reply = talk(SETTINGS | {"strategy": "shielded"}, NOON)
+    assert (ready, reply["setpoint_c"]) == ({"ready": True}, 19.5)
 
 
 def test_a_byte_order_mark_and_windows_line_ends_are_read():

@@ -1,17 +1,19 @@
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from sim.bench.limits import missed_limits
+from setback_core.tuning import TUNING
+from sim.bench import tuning
+from sim.bench.limits import missed_limits, show_judged
 from sim.cli import cli
 from sim.conditions import make_conditions
 from sim.contest import contest, rows
 from sim.controllers.rivals import Timer
 from sim.errors import InputError
-from sim.files.scenario_file import load_scenario
+from sim.files.scenario_file import built_in_names, load_scenario
 from sim.metrics import late, score
 from sim.runner import simulate
 from sim.tariffs import day_ahead, time_of_use
@@ -50,7 +52,7 @@ def test_every_limit_can_be_missed():
     rivals = [
         {"controller": "constant", "aux_kwh": 10},
         {"controller": "naive", "aux_kwh": 110},
-        {"controller": "best_timer", "saving_pct": 5},
+        {"controller": "best_schedule", "saving_pct": 5},
     ]
     keys = ("on_time_pct", "saving_pct", "aux_kwh", "discomfort_kh_per_day", "writes_per_day")
     fine, poor = (
@@ -77,9 +79,72 @@ def bench(monkeypatch, *arguments):
 
 
 def test_bench_homes_judges_every_home(monkeypatch):
-    guided = [row for row in bench(monkeypatch, "homes", "--days", "1") if "missed" in row]
-    assert len(guided) >= 12
-    assert {row["controller"] for row in guided} == {"guided"}
+    assert sum(name.startswith("home-") for name in built_in_names()) >= 27
+    homes = ["home-bare", "home-heat-curve", "home-mini-split", "home-spring"]
+    monkeypatch.setattr("sim.bench.homes.built_in_names", lambda: [*homes, "tight-winter"])
+    found = bench(monkeypatch, "homes", "--days", "1", "--quick")
+    assert [(row["scenario"], row["controller"]) for row in found if "missed" in row] == [
+        (name, "guided") for name in homes
+    ]
+
+
+@pytest.mark.parametrize(
+    ("flags", "home", "controllers"),
+    [
+        ("", "random-0-0", "best_timer best_schedule hindsight guided"),
+        ("--equipped --quick --shielded", "equipped-0-0", "best_schedule guided shielded"),
+    ],
+)
+def test_the_flags_of_bench_homes(monkeypatch, flags, home, controllers):
+    found = bench(monkeypatch, "homes", "--random", "1", "--days", "1", *flags.split())
+    assert [(row["scenario"], row["controller"]) for row in found] == [
+        (home, name) for name in ("constant", "naive", *controllers.split())
+    ]
+
+
+def test_equipped_needs_random():
+    result = CliRunner().invoke(cli, ["bench", "homes", "--equipped"])
+    assert result.exit_code == 2
+    assert "--equipped goes with --random" in result.stderr
+
+
+def test_the_summary_gives_the_share_of_hindsight_and_the_truth_of_the_estimate(capsys):
+    shared = {"aux_kwh": 0, "on_time_pct": 100, "discomfort_kh_per_day": 0, "writes_per_day": 9}
+    shared |= {"estimated_saving_pct": 4.5, "estimate_range_pct": 1}
+    names = ("constant", "naive", "best_schedule", "hindsight", "guided")
+    homes = [
+        [
+            shared | {"scenario": home, "controller": name, "saving_pct": saving}
+            for name, saving in zip(names, savings, strict=True)
+        ]
+        for home, savings in {"a": (0, 0, 3, 5, 4), "b": (0, 0, 4, 5, 2)}.items()
+    ]
+    show_judged(homes, as_json=True)
+    said = capsys.readouterr().err
+    assert "1 of 2 homes. Against best_schedule: -0.50 points on average, -2.00 at worst" in said
+    assert "60% of hindsight's saving" in said
+    assert "off by 2.5 points at most, and its range holds the truth in 1 of 2" in said
+
+
+def test_bench_tuning_takes_a_choice_out_and_puts_it_back(monkeypatch):
+    shipped = asdict(TUNING)
+    assert {part for parts in tuning.HOMES.values() for part in parts} == set(tuning.WITHOUT)
+    assert {name for values in tuning.WITHOUT.values() for name in values} <= set(shipped)
+    assert set(tuning.HOMES) <= set(built_in_names())
+    monkeypatch.setattr(tuning, "HOMES", {"home-undersized": ("reserve",)})
+    found = bench(monkeypatch, "tuning", "--days", "4")
+    assert [row["controller"] for row in found] == ["constant", "guided", "without_reserve"]
+    assert found[1]["energy_kwh"] != found[2]["energy_kwh"]
+    assert asdict(TUNING) == shipped
+
+
+def test_shielded_saves_and_a_metered_row_has_an_estimate_with_a_range():
+    home = conditions("home-light-day", 6)
+    _, guided, shielded = rows(home, contest(home, ["guided", "shielded"]))
+    assert shielded["saving_pct"] > 0
+    assert shielded["on_time_pct"] == 100
+    assert shielded["energy_kwh"] != guided["energy_kwh"]
+    assert guided["estimate_range_pct"] > 0 < guided["estimated_saving_pct"]
 
 
 def test_bench_prices_rewards_knowing_them(monkeypatch):
