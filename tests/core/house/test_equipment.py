@@ -20,9 +20,9 @@ from sim.weather_year import synthetic
 
 
 @cache
-def lived(name, lockout_c=None):
-    """Return the scenario, the controller and the trace of ten days in a Brussels January."""
-    home = replace(load_scenario(name), days=10, start="01-01")
+def lived(name, lockout_c=None, days=10):
+    """Return the scenario, the controller and the trace of some days in a Brussels January."""
+    home = replace(load_scenario(name), days=days, start="01-01")
     if lockout_c is not None:
         home = replace(home, heat_pump=replace(home.heat_pump, lockout_c=lockout_c))
     conditions = make_conditions(home, synthetic(0))
@@ -79,7 +79,7 @@ def test_defrost_strips_are_neither_compressor_nor_aux_nor_a_lockout(missing):
     ],
 )
 def test_a_tank_and_a_heat_curve_are_found_only_where_they_are(name, tank, curve):
-    model = lived(name)[1].trained.model
+    model = lived(name, days=21 if name == "home-hot-water" else 10)[1].trained.model
     assert (model.unit.tank, model.curve is not None) == (tank, curve)
 
 
