@@ -122,9 +122,10 @@ def hindsight(conditions: Conditions, constant: Trace) -> Trace:
     table, setback = np.array(plans), conditions.setback[: conditions.steps]
     starts = [0, *(np.flatnonzero(setback[1:] & ~setback[:-1]) + 1).tolist()]
     left_s, copy, chosen = conditions.left_s(), trials.fresh, []
+    best = 0
     for start, stop in pairwise([*starts, conditions.steps]):
         due = start + int(left_s[start]) // STEP_S
-        best = 0
+        # A set-back that the end of the run cuts short keeps the programme of the one before.
         if start < due <= stop:
             until = min(due + TAIL, stop)
             tried = trials.run(copy, table, range(start, until), 0)

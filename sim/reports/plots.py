@@ -27,6 +27,9 @@ COLOURS = {
     "best_timer": "#e69f00",
     "prescient": "#009e73",
     "model_free": "#d55e00",
+    "shielded": "#882255",
+    "best_schedule": "#999933",
+    "hindsight": "#332288",
     "guided": "#0072b2",
     "reference": "#56b4e9",
 }
@@ -34,7 +37,7 @@ MORE_COLUMNS = {
     "on_time_last_30_pct": ("last 30 days on time %", ".1f"),
     "saving_pct_sd": ("saving, SD of seeds", ".2f"),
 }
-LEARNERS = ("model_free", "guided", "reference")
+LEARNERS = ("model_free", "guided", "shielded", "reference")
 MATURE_DAY = 30
 """The paper shows a week of a controller that has this many days of data."""
 LEAST_POSSIBLE_KWH = 0.05

@@ -129,11 +129,11 @@ def estimate_savings(
     saved, spread = by_day(saving), np.abs(by_day(np.asarray(doubted)))
     seen = metered & ~np.isnan(series.power_w)
     used = by_day(np.where(seen, series.power_w, constant - saving))
-    acted = by_day(moved * 1.0) > 0
+    acted = by_day(moved.astype(float)) > 0
     spread = np.hypot(spread, acted * used * np.interp(model.wetness, (0, 1), USED_SHARE))
-    priced = by_day(~np.isnan(series.price) * 1.0) > 0
+    priced = by_day(np.isfinite(series.price).astype(float)) > 0
     money = by_day(saving * filled(series.price, 0.0))
-    logged = by_day(series.valid * 1.0) > 0
+    logged = by_day(series.valid.astype(float)) > 0
     # Where the window cuts the log, its first days lack their past, and were estimated before.
     first = 3 if batch.time[0] < series.time[0] else 0
     return [
