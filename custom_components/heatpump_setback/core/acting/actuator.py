@@ -53,7 +53,7 @@ class Actuator:
             self.offset.forget()
         if indoor_c is not None:
             room = settings.mode.sign * indoor_c
-            self.lag.observe(now, room, observation.running)
+            self.lag.observe(now, room, observation.running, self.resolution.step_k)
             self.idle = (
                 room <= self._room if observation.running is None else not observation.running
             )

@@ -12,6 +12,7 @@ from ..tuning import TUNING
 NUDGE_K = 1.0
 """The most by which the setpoint passes comfort, to start the unit."""
 WINDOW_S = 290
+JUMP_K = 0.35
 KEEP = 0.97
 
 
@@ -32,19 +33,19 @@ class SensorLag:
         """Return whether the second five minutes have moved the reading more than the first."""
         return self._second_k > max(self._first_k, 1.0)
 
-    def observe(self, now: float, reading: float, running: bool | None) -> None:
-        """Take a reading, multiplied by the mode's sign."""
+    def observe(self, now: float, reading: float, running: bool | None, step_k: float) -> None:
+        """Take a reading, multiplied by the mode's sign, and the step that it is rounded to."""
         if running != self._running:
             known = running is not None and self._running is not None
             self._running, self._marks = running, [(now, reading)] * known
         elif 0 < len(self._marks) < 3 and now - self._marks[-1][0] >= WINDOW_S:
             self._marks.append((now, reading))
             if len(self._marks) == 3:
-                first_k, second_k = np.diff([mark[1] for mark in self._marks]) * (
-                    2 * bool(running) - 1
-                )
-                self._first_k = KEEP * self._first_k + float(first_k)
-                self._second_k = KEEP * self._second_k + float(second_k)
+                moves = np.diff([mark[1] for mark in self._marks]) * (1 if running else -1)
+                # A reading that stands and then jumps was reported late, which says nothing.
+                if moves[0] != 0 or moves[1] < JUMP_K + step_k:
+                    self._first_k = KEEP * self._first_k + float(moves[0])
+                    self._second_k = KEEP * self._second_k + float(moves[1])
 
 
 def swings_wide(recent: Batch, settings: Settings, trailing: bool = False) -> bool:
