@@ -27,6 +27,13 @@ class Preset(StrEnum):
     AWAY = "away"
 
 
+class DialMode(StrEnum):
+    """What the climate entity's target stands for."""
+
+    COMFORT = "comfort"
+    HOLD = "hold"
+
+
 class Standing(StrEnum):
     """Statuses, besides the controller's, in which its decisions are not carried out."""
 

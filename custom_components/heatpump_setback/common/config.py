@@ -8,10 +8,12 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 
-from ..core.settings import Mode, Strategy
+from ..const import DialMode
+from ..core.settings import Mode, Strategy, WarmUp
 
 COMFORT_KEY = {Mode.HEAT: "comfort_c", Mode.COOL: "cool_comfort_c"}
 SETBACK_KEY = {Mode.HEAT: "setback_c", Mode.COOL: "cool_setback_c"}
+SLEEP_KEY = {Mode.HEAT: "sleep_c", Mode.COOL: "cool_sleep_c"}
 ENTITY_KEYS = (
     "thermostat",
     "schedule",
@@ -40,6 +42,11 @@ class Config:
     setback_c: float = 15.0
     cool_comfort_c: float = 24.0
     cool_setback_c: float = 27.0
+    sleep_c: float | None = None
+    cool_sleep_c: float | None = None
+    """None: nights are set back as far as days."""
+    dial: str = DialMode.COMFORT.value
+    warm_up: str = WarmUp.FASTEST.value
     strategy: str = Strategy.GUIDED.value
     observe_only: bool = False
 
@@ -53,7 +60,11 @@ class Config:
     windows: Sequence[str] = ()
     presence: Sequence[str] = ()
     arrivals_only: bool = False
+    away_when_empty: bool = False
+    away_delay_min: float = 30
     price_source: str | None = None
+    flat_price: float | None = None
+    """Money a kWh, for the savings of days that have no other price."""
 
     aux_gap_k: float = 1.5
     """0 for a thermostat that never calls aux by the gap."""
@@ -94,6 +105,13 @@ class Config:
         if mode is Mode.HEAT:
             return min(self.setback_c, self.comfort_c)
         return max(self.cool_setback_c, self.cool_comfort_c)
+
+    def sleep(self, mode: Mode) -> float:
+        """Return one side's set-back temperature for nights, which gives way likewise."""
+        sleep_c = self.sleep_c if mode is Mode.HEAT else self.cool_sleep_c
+        if sleep_c is None:
+            return self.setback(mode)
+        return mode.sign * min(mode.sign * sleep_c, mode.sign * self.comfort(mode))
 
     def entity_ids(self) -> list[str]:
         """Return every entity that is used, once each."""

@@ -30,6 +30,17 @@ class Strategy(StrEnum):
     SHIELDED = "shielded"
 
 
+class WarmUp(StrEnum):
+    """How a rise that is wanted now is made."""
+
+    FASTEST = "fastest"
+    """The full setpoint once the room is 2 K short, as Algorithm 1 has it."""
+    BALANCED = "balanced"
+    """The compressor alone if that arrives within an hour; else aux joins, just enough to."""
+    CHEAPEST = "cheapest"
+    """The compressor alone while it gains on the room."""
+
+
 @dataclass(frozen=True)
 class Settings:
     """One side's temperatures and the thermostat's habits. Invalid values raise ValueError."""
@@ -50,6 +61,7 @@ class Settings:
     strategy: Strategy = Strategy.GUIDED
     boost_k: float = 0.0
     """How far past comfort the room may be taken while heat is cheap."""
+    warm_up: WarmUp = WarmUp.FASTEST
 
     def __post_init__(self) -> None:
         """Refuse what the controller could not act on safely."""
