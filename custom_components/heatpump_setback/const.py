@@ -48,6 +48,7 @@ class Cause(StrEnum):
     STARTING = "starting"
     MANUAL_CHANGE = "manual_change"
     THERMOSTAT_ECO = "thermostat_eco"
+    THERMOSTAT_HOLIDAY = "thermostat_holiday"
     THERMOSTAT_OFF = "thermostat_off"
     THERMOSTAT_UNAVAILABLE = "thermostat_unavailable"
     UNSUPPORTED_MODE = "unsupported_mode"
