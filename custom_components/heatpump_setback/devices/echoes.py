@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from ..const import Setpoints
 from ..core.settings import Mode
 from ..storage.saved_state import Saved, Write
-from .thermostat import Snapshot
 
 LATE_S = 45 * 60
 """An answer may take this long."""
@@ -15,6 +14,10 @@ STALE_S = 15 * 60
 """A cloud may repeat a value that it has already moved on from for this long."""
 ROUNDING_K = 0.57
 """A device may round a setpoint by half a degree Celsius or one Fahrenheit."""
+SETTLING_S = 90
+"""A device that first repeats what it was sent shows its own rounding of it within this time."""
+WIDEST_GAP_K = 5.6
+"""The most that a thermostat may keep between low and high: 10 F."""
 KEPT = 8
 
 
@@ -37,11 +40,17 @@ class Echoes:
         """Start from the writes of before a restart, whose answers may still be on their way."""
         self._saved, self._echo_s = saved, echo_s
         self._forgiven: Setpoints = {}
+        self._overruled = False
+        self._settles_until = 0.0
 
     @property
     def last(self) -> Write | None:
-        """Return the newest write."""
-        return self._saved.writes[-1] if self._saved.writes else None
+        """Return the newest write, unless something else has set the thermostat since."""
+        return self._saved.writes[-1] if self._saved.writes and not self._overruled else None
+
+    def overrule(self) -> None:
+        """Note that the newest write no longer stands, so that the next is no repeat of it."""
+        self._overruled = True
 
     def record(self, write: Write) -> None:
         """Note a write that is about to be made."""
@@ -49,12 +58,23 @@ class Echoes:
             self._forgiven = {}
         recent = [w for w in self._saved.writes if write.time - w.time <= LATE_S]
         self._saved.writes = [*recent[1 - KEPT :], write]
+        self._overruled, self._settles_until = False, 0.0
+
+    def answers(self, now: float, shown: Setpoints, tolerance_k: float) -> bool:
+        """Take setpoints as the answer to the writes that asked for them; return whether any did."""
+        waiting = [w for w in self._saved.writes if w.shown is None and abs(now - w.time) <= LATE_S]
+        answered = [write for write in waiting if near(write.setpoints, shown, tolerance_k)]
+        for write in answered:
+            write.shown, self._settles_until = shown, now + SETTLING_S
+        return bool(answered)
 
     def explains(
-        self, now: float, before: Setpoints, snapshot: Snapshot, tolerance_k: float
+        self, now: float, before: Setpoints, shown: Setpoints, tolerance_k: float, *, called: bool
     ) -> bool:
-        """Return whether our writes account for the setpoints having moved from `before`."""
-        shown = snapshot.setpoints
+        """Return whether our writes account for the setpoints having moved from `before`.
+
+        Where someone else is known to have `called` for them, only our very values do.
+        """
         moved = [side for side in shown if abs(shown[side] - before[side]) > 0.01]
         recent = [w for w in self._saved.writes if abs(now - w.time) <= LATE_S]
 
@@ -67,12 +87,14 @@ class Echoes:
             )
 
         if among(w.setpoints for w in recent if w.shown is None or w is self.last):
-            for write in recent:
-                if write.shown is None and near(write.setpoints, shown, tolerance_k):
-                    write.shown = shown
+            self.answers(now, shown, tolerance_k)
             return True
-        if snapshot.by_caller:
+        if called:
             return False
+        last, settling = self.last, 0 <= self._settles_until - now <= SETTLING_S
+        if last is not None and settling and _adjusted(last, shown, tolerance_k):
+            last.shown, self._settles_until = shown, 0.0
+            return True
         for write in reversed(recent):
             if write.shown is None and write.accepted and _adjusted(write, shown, tolerance_k):
                 write.shown = shown
@@ -94,7 +116,7 @@ def _adjusted(write: Write, shown: Setpoints, tolerance_k: float) -> bool:
         return True
     return (
         len(sent) == len(shown) == 2
-        and spread_k(sent) < spread_k(shown) <= 5.6
+        and spread_k(sent) < spread_k(shown) <= WIDEST_GAP_K
         and spread_k(sent) < spread_k(write.before or shown) + tolerance_k
         and any(abs(sent[side] - shown[side]) <= tolerance_k for side in sent)
     )

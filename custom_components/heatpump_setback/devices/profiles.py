@@ -1,16 +1,19 @@
-"""What is known about the thermostats of each integration."""
+"""What is known about the thermostats of each integration, from its source."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
-from .thermostat import attribute_aux
+from ..common.conversions import number
+from .lookup import peek
 
 _F = 5 / 9
+TADO_REQUESTS_A_WRITE = 12
+"""The write, reading it back and a full refresh, in a home of one zone."""
 
 
 @dataclass(frozen=True)
@@ -26,23 +29,83 @@ class Profile:
     writes_per_minute: int = 20
     fahrenheit_step: float = 1.0
     """For a thermostat that works in Fahrenheit and declares no step."""
+    rounds_up: bool = False
+    """A setpoint that is the least bit above a step becomes the next one."""
+    range_in_auto: bool = False
+    """Its `auto` has a low and a high setpoint, which it declares only while in that mode."""
+    range_for_show: bool = False
+    """It may show low and high in heat or cool mode, but takes one temperature there."""
+    overlays: bool = False
+    """As with tado, a setpoint is laid over its own schedule, which runs in `auto`."""
+
     locking_preset: str | None = None
     """A preset of the thermostat's own in which it takes no setpoint."""
+    holiday_preset: str | None = None
+    """Besides any with "holiday" or "vacation" in its name."""
+    holiday_path: str | None = None
+    """Where its entity knows of a holiday that the state does not show."""
+    schedule_preset: str | None = None
+    """The preset that it shows while no hold is on its own schedule."""
+    schedule_attribute: str | None = None
+    """The attribute that names that preset, where it changes through the day."""
+
+    aux_only_switch: str | None = None
+    """How the unique id of its emergency heat switch ends."""
+    aux_only_path: tuple[str, object] | None = None
+    """Where its entity knows of emergency heat, and the value that means it."""
+    action_needs: str | None = None
+    """How the unique id ends of a sensor without which its action only repeats its mode."""
 
 
-_ECOBEE = Profile("ecobee", 2 * _F, 96, 5 * _F, echo_s=420)
+_ECOBEE = Profile("ecobee", 2 * _F, 96, 5 * _F)
+# A mini-split has no heater that a gap would call, and many beep at each command.
+_SPLIT = Profile(aux_gap_k=0, write_budget=48, holiday_preset="away")
 _BY_PLATFORM = {
-    "ecobee": _ECOBEE,
+    "ecobee": replace(
+        _ECOBEE,
+        echo_s=420,
+        holiday_preset="away_indefinitely",
+        schedule_attribute="climate_mode",
+        aux_only_switch="_aux_heat_only",
+        # The switch is polled apart, and may show it only after the thermostat has shown aux.
+        aux_only_path=("settings.hvacMode", "auxHeatOnly"),
+    ),
     "nest": Profile(
         "Nest", 2 * _F, 96, 3 * _F, echo_s=120, writes_per_minute=4, locking_preset="eco"
     ),
-    "honeywell": Profile("Honeywell Total Connect Comfort", 2 * _F, 48, 3 * _F),
-    "lyric": Profile("Honeywell Lyric", 2 * _F, 48, 3 * _F, echo_s=660),
-    "sensi": Profile("Sensi", 2 * _F, 72, 2 * _F),
-    "melcloud": Profile("MELCloud", 1.5, 48, echo_s=1200),
-    "daikin_onecta": Profile("Daikin Onecta", 0, 24, echo_s=1200),
+    "honeywell": Profile(
+        "Honeywell Total Connect Comfort",
+        2 * _F,
+        48,
+        3 * _F,
+        holiday_preset="away",
+        schedule_preset="none",
+        aux_only_switch="_emergency_heat",
+    ),
+    "lyric": Profile(
+        "Honeywell Lyric",
+        2 * _F,
+        48,
+        3 * _F,
+        echo_s=660,
+        range_for_show=True,
+        schedule_preset="nohold",
+        aux_only_path=("device.changeable_values.emergency_heat_active", True),
+    ),
+    "sensi": Profile("Sensi", 2 * _F, 72, 2 * _F, range_in_auto=True, aux_only_switch="_aux_heat"),
+    "tado": Profile("tado", 0, 6, echo_s=1800, writes_per_minute=4, overlays=True),
+    "melcloud": Profile(
+        "MELCloud", 1.5, 48, echo_s=1200, holiday_path="coordinator.device.holiday_mode"
+    ),
     "nibe_heatpump": Profile("NIBE", 1.0, 48),
+    "daikin": replace(_SPLIT, name="Daikin", action_needs="-compressor_frequency"),
+    "daikin_onecta": replace(_SPLIT, name="Daikin Onecta", write_budget=24, echo_s=1200),
+    "gree": replace(_SPLIT, name="Gree"),
+    "midea": replace(_SPLIT, name="Midea"),
+    "midea_ac_lan": replace(_SPLIT, name="Midea"),
+    "sensibo": replace(_SPLIT, name="Sensibo", rounds_up=True),
 }
+_MELCLOUD_SPLIT = replace(_SPLIT, name="MELCloud, air to air", echo_s=1200)
 _BY_MAKER = {
     ("homekit_controller", "ecobee"): replace(_ECOBEE, name="ecobee (HomeKit)", echo_s=120),
     **{
@@ -64,7 +127,23 @@ def recognise(hass: HomeAssistant, thermostat: str) -> Profile:
     for (platform, name), profile in _BY_MAKER.items():
         if entity.platform == platform and name in maker:
             return profile
-    return _BY_PLATFORM.get(entity.platform, Profile())
+    # Its unique id ends in its MAC address, where that of a water circuit ends in a zone's number.
+    if entity.platform == "melcloud" and ":" in entity.unique_id:
+        return _MELCLOUD_SPLIT
+    profile = _BY_PLATFORM.get(entity.platform, Profile())
+    if entity.platform == "tado":
+        quota = number(peek(hass, thermostat, "coordinator.data.rate_limit.per-day")) or 0
+        writes = min(int(quota / 2 / TADO_REQUESTS_A_WRITE), Profile.write_budget)
+        return replace(profile, write_budget=max(writes, profile.write_budget))
+    return profile
+
+
+def attribute_aux(state: State) -> bool | None:
+    """Return whether aux runs, for the thermostats that say so in an attribute."""
+    if isinstance(equipment := state.attributes.get("equipment_running"), str):
+        return "auxHeat" in equipment
+    stage = number(state.attributes.get("hvac_aux_stage"))
+    return None if stage is None else stage > 0
 
 
 def propose_aux_signal(hass: HomeAssistant, thermostat: str) -> str | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any
 
 from homeassistant.components.climate.const import (
@@ -21,7 +22,6 @@ from homeassistant.components.climate.const import (
     HVACAction,
     HVACMode,
 )
-from homeassistant.components.climate.const import DOMAIN as CLIMATE_DOMAIN
 from homeassistant.const import (
     ATTR_SUPPORTED_FEATURES,
     ATTR_TEMPERATURE,
@@ -30,11 +30,14 @@ from homeassistant.const import (
 )
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.entity_component import DATA_INSTANCES
+from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..common.conversions import celsius, degree_k, from_celsius, number, usable
 from ..const import Setpoints
 from ..core.settings import Mode
+from .lookup import climate_entity
+from .profiles import Profile, recognise
+from .profiles import attribute_aux as attribute_aux
 
 SIDES: dict[str, tuple[Mode, ...]] = {
     HVACMode.HEAT: (Mode.HEAT,),
@@ -43,12 +46,19 @@ SIDES: dict[str, tuple[Mode, ...]] = {
 }
 _WORKING: dict[str | None, Mode] = {
     HVACAction.HEATING: Mode.HEAT,
-    HVACAction.PREHEATING: Mode.HEAT,
     HVACAction.DEFROSTING: Mode.HEAT,
     HVACAction.COOLING: Mode.COOL,
 }
 _SLACK = 0.01
 """Of a step: what converting and rounding may have cost a value that was on it."""
+
+
+class Bar(StrEnum):
+    """Why nothing may be written to the thermostat."""
+
+    ECO = "thermostat_eco"
+    HOLIDAY = "thermostat_holiday"
+    NOT_A_ROOM = "not_a_room_thermostat"
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +74,11 @@ class Snapshot:
     preset: str | None = None
     by_caller: bool = False
     """A user or an automation in Home Assistant caused this state."""
+    bar: Bar | None = None
+    aux_only: bool = False
+    """Emergency heat: the compressor is switched off."""
+    on_schedule: bool | None = None
+    """Whether it follows its own schedule, with no hold on it, if it says."""
 
     @classmethod
     def of(cls, state: State | None, unit: str) -> Snapshot:
@@ -82,7 +97,7 @@ class Snapshot:
         )
         mode = state.state
         has_range = low is not None and high is not None
-        if mode == HVACMode.AUTO and has_range and HVACMode.HEAT_COOL in offered_modes(state):
+        if mode == HVACMode.AUTO and has_range and _auto_has_sides(attributes):
             mode = HVACMode.HEAT_COOL
         elif mode == HVACMode.HEAT_COOL and not has_range:
             # One target for both directions: the unit chooses, and a set-back has no side.
@@ -95,12 +110,14 @@ class Snapshot:
             setpoints = dict.fromkeys(SIDES.get(mode, ()), single)
         if reading is None and isinstance(attributes.get(ATTR_CURRENT_TEMPERATURE), float):
             reading = math.nan  # A glitch to bridge, not a lost sensor.
+        action = attributes.get(ATTR_HVAC_ACTION)
         return cls(
             mode,
             setpoints,
             ranged,
             reading,
-            attributes.get(ATTR_HVAC_ACTION),
+            # MELCloud's word for a defrost. Elsewhere too, it is power that gives no heat yet.
+            HVACAction.DEFROSTING if action == HVACAction.PREHEATING else action,
             attributes.get(ATTR_PRESET_MODE),
             bool(state.context.user_id or state.context.parent_id),
         )
@@ -122,12 +139,25 @@ class Snapshot:
 
 
 def described(hass: HomeAssistant, entity_id: str) -> State | None:
-    """Return the state, or what the registry remembers of an entity that has not loaded yet."""
+    """Return the state with all that the thermostat can do, even before its entity has loaded."""
     state = hass.states.get(entity_id)
     if state is None and (entity := er.async_get(hass).async_get(entity_id)) is not None:
         features = {ATTR_SUPPORTED_FEATURES: entity.supported_features}
-        return State(entity_id, STATE_UNAVAILABLE, {**(entity.capabilities or {}), **features})
-    return state
+        state = State(entity_id, STATE_UNAVAILABLE, {**(entity.capabilities or {}), **features})
+    if state is None or not recognise(hass, entity_id).range_in_auto:
+        return state
+    declared = state.attributes.get(ATTR_SUPPORTED_FEATURES) or 0
+    features = {ATTR_SUPPORTED_FEATURES: declared | ClimateEntityFeature.TARGET_TEMPERATURE_RANGE}
+    return State(entity_id, state.state, {**state.attributes, **features})
+
+
+def _auto_has_sides(attributes: Mapping[str, Any]) -> bool:
+    """Return False for a unit that only heats or only cools, whose `auto` means something else.
+
+    The recorder keeps no list of modes, so a state without one passes.
+    """
+    theirs = attributes.get(ATTR_HVAC_MODES) or ()
+    return HVACMode.HEAT_COOL in theirs or (HVACMode.HEAT in theirs) == (HVACMode.COOL in theirs)
 
 
 def offered_modes(state: State | None) -> dict[HVACMode, str]:
@@ -139,23 +169,20 @@ def offered_modes(state: State | None) -> dict[HVACMode, str]:
     if features & ClimateEntityFeature.TARGET_TEMPERATURE_RANGE:
         if HVACMode.HEAT_COOL in theirs:
             modes[HVACMode.HEAT_COOL] = HVACMode.HEAT_COOL.value
-        elif HVACMode.AUTO in theirs:
+        elif HVACMode.AUTO in theirs and _auto_has_sides(attributes):
             modes[HVACMode.HEAT_COOL] = HVACMode.AUTO.value
     return modes
+
+
+def has_two_setpoints(state: State) -> bool:
+    """Return whether a thermostat keeps one setpoint for heating and another for cooling."""
+    return HVACMode.HEAT_COOL in offered_modes(state)
 
 
 def offered_sides(state: State | None) -> tuple[Mode, ...]:
     """Return the sides that a thermostat has; both, while that is not known."""
     found = {side for mode in offered_modes(state) for side in SIDES.get(mode, ())}
     return tuple(side for side in Mode if side in found or not found)
-
-
-def attribute_aux(state: State) -> bool | None:
-    """Return whether aux runs, for the thermostats that say so in an attribute."""
-    if isinstance(equipment := state.attributes.get("equipment_running"), str):
-        return "auxHeat" in equipment
-    stage = number(state.attributes.get("hvac_aux_stage"))
-    return None if stage is None else stage > 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,30 +196,35 @@ class Dial:
     most_c: float = 35.0
     tolerance_k: float = 0.07
     """How far a state may be from the setpoint behind it, through rounding for display."""
+    rounds_up: bool = False
 
     @classmethod
-    def of(cls, hass: HomeAssistant, state: State, fahrenheit_step: float) -> Dial:
+    def of(cls, hass: HomeAssistant, state: State, profile: Profile) -> Dial:
         """Read an available thermostat."""
         system = unit = hass.config.units.temperature_unit
         precision = 1.0 if system == UnitOfTemperature.FAHRENHEIT else 0.1
         least_c = celsius(state.attributes.get(ATTR_MIN_TEMP), system)
         most_c = celsius(state.attributes.get(ATTR_MAX_TEMP), system)
         # The state gives the step without its unit, and limits that are rounded, perhaps outward.
-        component = hass.data.get(DATA_INSTANCES, {}).get(CLIMATE_DOMAIN)
-        entity: Any = None if component is None else component.get_entity(state.entity_id)
-        if entity is not None:
+        if (entity := climate_entity(hass, state.entity_id)) is not None:
             unit = getattr(entity, "native_temperature_unit", None) or entity.temperature_unit
             precision = entity.precision if entity.precision in (0.1, 0.5) else 1.0
             least_c, most_c = celsius(entity.min_temp, unit), celsius(entity.max_temp, unit)
         step = number(state.attributes.get(ATTR_TARGET_TEMP_STEP))
-        usual = fahrenheit_step if unit == UnitOfTemperature.FAHRENHEIT else 0.5
+        usual = profile.fahrenheit_step if unit == UnitOfTemperature.FAHRENHEIT else 0.5
+        step_k = min((step if step and step > 0 else usual) * degree_k(unit), 2.0)
+        if profile.rounds_up and least_c is not None:
+            least = from_celsius(least_c, unit, 2)
+            # From below it would be refused, and from above it would become the next step.
+            least_c += step_k * (_exactly(least, unit, system) is None)
         return cls(
             unit,
-            min((step if step and step > 0 else usual) * degree_k(unit), 2.0),
+            step_k,
             bool(step),
             5.0 if least_c is None else least_c,
             35.0 if most_c is None else most_c,
             precision * degree_k(system) / 2 + 0.02,
+            profile.rounds_up,
         )
 
     def fit(self, value_c: float, lean: float = 0) -> float:
@@ -211,8 +243,15 @@ class Dial:
     def to_send(self, value_c: float, system: str) -> float:
         """Return the number to put in the action, which takes the system's unit."""
         native = from_celsius(value_c, self.unit, 2)
-        if system == self.unit:
-            return native
+        if (exact := _exactly(native, self.unit, system)) is not None:
+            return exact
         # Converted there and back, 16 may come out as 15.999..., which is truncated or refused.
-        native += -1e-9 if self.most_c - value_c < 0.01 else 1e-9
-        return (native - 32) / 1.8 if system == UnitOfTemperature.CELSIUS else native * 1.8 + 32
+        native += -1e-9 if self.rounds_up or self.most_c - value_c < 0.01 else 1e-9
+        return TemperatureConverter.convert(native, self.unit, system)
+
+
+def _exactly(native: float, unit: str, system: str) -> float | None:
+    """Return the number in the system's unit that converts to just `native`, if there is one."""
+    near = TemperatureConverter.convert(native, unit, system)
+    tries = (near, math.nextafter(near, math.inf), math.nextafter(near, -math.inf))
+    return next((t for t in tries if TemperatureConverter.convert(t, system, unit) == native), None)

@@ -8,17 +8,10 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
-from homeassistant.components.climate.const import (
-    ATTR_HVAC_MODE,
-    ATTR_TARGET_TEMP_HIGH,
-    ATTR_TARGET_TEMP_LOW,
-    SERVICE_SET_HVAC_MODE,
-    SERVICE_SET_TEMPERATURE,
-    HVACMode,
-)
+from homeassistant.components.climate.const import ATTR_HVAC_MODE, SERVICE_SET_HVAC_MODE, HVACMode
 from homeassistant.components.climate.const import DOMAIN as CLIMATE_DOMAIN
-from homeassistant.const import ATTR_ENTITY_ID, ATTR_TEMPERATURE
-from homeassistant.core import HomeAssistant, State
+from homeassistant.const import ATTR_ENTITY_ID
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, State
 from homeassistant.util import dt as dt_util
 
 from ..common.calls import CallError, async_call
@@ -29,9 +22,14 @@ from ..const import CALL_TIMEOUT_S, DAY_S, HOUR_S, LOGGER, Setpoints
 from ..core.settings import Mode
 from ..storage.saved_state import Saved, Write
 from .budget import Budget
-from .echoes import LATE_S, ROUNDING_K, Echoes, near, spread_k
+from .callers import Callers
+from .changes import Changes, OutsideChange
+from .commands import setpoint_command
+from .echoes import LATE_S, ROUNDING_K, WIDEST_GAP_K, Echoes, near, spread_k
 from .profiles import Profile
-from .thermostat import Dial, Snapshot, offered_modes
+from .programme import Programme
+from .reader import Reader
+from .thermostat import Bar, Dial, Snapshot, described, offered_modes
 
 FIRST_BACK_OFF_S = 60
 LONGEST_BACK_OFF_S = 15 * 60
@@ -57,6 +55,10 @@ class Writer:
         self._hass, self._config, self._profile = hass, config, profile
         self._issues, self._on_write = issues, on_write
         self._echoes = Echoes(saved, profile.echo_s)
+        self._reader = Reader(hass, config.thermostat, profile)
+        self._callers = Callers(hass, config.thermostat, profile.echo_s)
+        self._programme = Programme(saved, issues, config.thermostat, profile.echo_s)
+        self._changes = Changes(self._echoes, self._callers, self._programme, config.range_gap_k)
         self.budget = Budget(saved, config.write_budget)
         self.snapshot = Snapshot()
         self.dial = Dial(least_c=config.frost_c, most_c=config.highest_c)
@@ -64,7 +66,6 @@ class Writer:
         """The budget is holding back what was last asked for."""
         self.failing_since: float | None = None
         self._state: State | None = None
-        self._known: Snapshot | None = None
         self._task: asyncio.Task[None] | None = None
         self._calls: deque[float] = deque(maxlen=profile.writes_per_minute)
         self._refusals = self._repeats = self._roundings = 0
@@ -72,37 +73,44 @@ class Writer:
         self._narrowest_k = math.inf
         self._range_gap: tuple[float, float] = (0.0, 0.0)
         """A gap that the device seems to need, and until when to believe it."""
+        self._single_too = False
+        """In heat or cool mode, a range alone has had no effect."""
         self._asked_mode: tuple[HVACMode, float] | None = None
 
-    def observe(self, now: float) -> bool:
-        """Read the thermostat; return whether someone else has moved its setpoint."""
+    @property
+    def barred(self) -> Bar | None:
+        """Return why nothing may be written now, if that is so."""
+        return self.snapshot.bar
+
+    def async_listen(self) -> CALLBACK_TYPE:
+        """Begin to note who else calls the thermostat; return how to stop."""
+        return self._callers.async_listen()
+
+    def observe(self, now: float) -> OutsideChange | None:
+        """Read the thermostat; return the change, if someone else has moved its setpoint."""
         state = self._hass.states.get(self._config.thermostat)
-        if state is self._state:
-            return False
-        back = not self.snapshot.available
-        self._state = state
-        self.snapshot = snapshot = Snapshot.of(state, self._hass.config.units.temperature_unit)
+        fresh, self._state = state is not self._state, state
+        chosen = state is not None and self._callers.chose_mode(now, state)
+        # Emergency heat and a holiday may begin with no change in the state.
+        self.snapshot = snapshot = self._reader.now(state, chosen=chosen)
+        self._programme.expire(now)
         if state is None or not snapshot.available:
-            return False
-        self._read_dial(now, state)
-        known, self._known = self._known, snapshot
-        shown = snapshot.setpoints
-        if snapshot.ranged:
-            self._narrowest_k = min(self._narrowest_k, spread_k(shown))
-        if (
-            known is None
-            or (known.hvac_mode, known.setpoints.keys()) != (snapshot.hvac_mode, shown.keys())
-            or near(known.setpoints, shown, self.dial.tolerance_k)
-        ):
-            return False
+            self._changes.lost()
+            return None
+        if snapshot.bar is Bar.NOT_A_ROOM:
+            self._issues.report(Bar.NOT_A_ROOM.value, entity_id=state.entity_id)
+        else:
+            self._issues.clear(Bar.NOT_A_ROOM.value)
+        if fresh:
+            self._read_dial(now, state)
         last = self._echoes.last
-        unanswered = last is not None and last.shown is None
-        if self._echoes.explains(now, known.setpoints, snapshot, self.dial.tolerance_k):
-            if unanswered and last is not None and last.shown is not None:
-                self._learn_from_answer(now, last.setpoints, shown)
-            return False
-        # After an outage a colder setpoint is more likely a reset device than a wish.
-        return not back or any(s.sign * (shown[s] - known.setpoints[s]) > 0 for s in snapshot.sides)
+        answer = None if last is None else last.shown
+        change = self._changes.take(now, state, snapshot, self.dial.tolerance_k)
+        if last is not None and last.shown is not None and last.shown != answer:
+            self._learn_from_answer(now, last.setpoints, last.shown)
+        if snapshot.ranged:
+            self._narrowest_k = min(self._narrowest_k, spread_k(snapshot.setpoints))
+        return change
 
     def hvac_mode(self, now: float) -> str | None:
         """Return the thermostat's mode, or the one that it was told and has yet to report."""
@@ -115,8 +123,9 @@ class Writer:
 
     def steer(self, now: float, wanted: Setpoints, comfort: Setpoints, leading: Mode) -> None:
         """Move toward `wanted`. Call this again and again: nothing is queued, so nothing is old."""
-        if self._task is not None and not self._task.done():
+        if self.barred or (self._task is not None and not self._task.done()):
             return
+        self._changes.taken_back()
         self.rationed = False
         target = self._fit(now, wanted, leading)
         if not self._repeats_last(target):
@@ -147,7 +156,7 @@ class Writer:
         await self.async_stop()
         now = dt_util.utcnow().timestamp()
         target = self._fit(now, comfort, leading)
-        if self._in_force(now, target):
+        if self.barred or self._in_force(now, target):
             return True
         await self._async_write(now, target, HAND_OVER_TIMEOUT_S)
         return self._refusals == 0
@@ -160,15 +169,16 @@ class Writer:
 
     async def async_set_mode(self, mode: HVACMode) -> None:
         """Pass on the user's choice of mode. Raises CallError."""
+        modes = offered_modes(described(self._hass, self._config.thermostat))
         data = {
             ATTR_ENTITY_ID: self._config.thermostat,
-            ATTR_HVAC_MODE: offered_modes(self._state).get(mode, mode),
+            ATTR_HVAC_MODE: modes.get(mode, mode),
         }
         await async_call(self._hass, CLIMATE_DOMAIN, SERVICE_SET_HVAC_MODE, data)
         self._asked_mode = (mode, dt_util.utcnow().timestamp())
 
     def _read_dial(self, now: float, state: State) -> None:
-        config, dial = self._config, Dial.of(self._hass, state, self._profile.fahrenheit_step)
+        config, dial = self._config, Dial.of(self._hass, state, self._profile)
         step_k = degree_k(dial.unit) if now < self._whole_until else dial.step_k
         # The device's limits win where the user's lie outside them.
         self.dial = replace(
@@ -201,7 +211,8 @@ class Writer:
     def _in_force(self, now: float, target: Setpoints) -> bool:
         shown, last, tolerance_k = self.snapshot.setpoints, self._echoes.last, self.dial.tolerance_k
         if last is None:
-            return near(shown, target, tolerance_k)
+            # Only a write takes a lapsed thermostat off its schedule.
+            return near(shown, target, tolerance_k) and not self._reader.lapsed
         if near(last.setpoints, target):
             adjusted = last.shown is not None and near(last.shown, shown)
             return adjusted or near(shown, target, tolerance_k)
@@ -226,25 +237,23 @@ class Writer:
         if last.shown is None:
             self._trouble(now, target, "it does not report the setpoint that it was sent")
             self._suspect_rounding(now, target, self.snapshot.setpoints)
+            self._single_too = True
         return True
 
     async def _async_write(self, now: float, target: Setpoints, timeout_s: float) -> None:
-        system = self._hass.config.units.temperature_unit
-        names = {Mode.HEAT: ATTR_TARGET_TEMP_LOW, Mode.COOL: ATTR_TARGET_TEMP_HIGH}
-        data: dict[str, str | float] = {ATTR_ENTITY_ID: self._config.thermostat}
-        for side, value_c in target.items():
-            name = names[side] if len(target) == 2 else ATTR_TEMPERATURE
-            data[name] = self.dial.to_send(value_c, system)
+        command = setpoint_command(
+            self._hass, self._profile, self.snapshot, self.dial, target, single_too=self._single_too
+        )
+        data = {ATTR_ENTITY_ID: self._config.thermostat, **command.data}
         last = self._echoes.last
         # A lost write is repeated free of charge, or a fault could use up the way back to comfort.
         free = last is not None and last.accepted and self._repeats_last(target)
         write = Write(now, target, self.snapshot.setpoints)
         self._echoes.record(write)
         self._calls.append(now)
+        self._callers.ours(data)
         try:
-            await async_call(
-                self._hass, CLIMATE_DOMAIN, SERVICE_SET_TEMPERATURE, data, timeout_s=timeout_s
-            )
+            await async_call(self._hass, command.domain, command.action, data, timeout_s=timeout_s)
         except CallError as error:
             write.accepted = False
             wait_s = min(FIRST_BACK_OFF_S * 2 ** min(self._refusals, 10), LONGEST_BACK_OFF_S)
@@ -269,7 +278,11 @@ class Writer:
         if near(sent, shown, self.dial.tolerance_k):
             if not all(map(self.dial.is_whole, sent.values())):
                 self._roundings = 0
-        elif not self._suspect_rounding(now, sent, shown) and len(sent) == 2:
+        elif (
+            not self._suspect_rounding(now, sent, shown)
+            and len(sent) == 2
+            and spread_k(sent) < spread_k(shown) <= WIDEST_GAP_K
+        ):
             self._range_gap = (spread_k(shown) - self.dial.tolerance_k / 2, math.inf)
 
     def _suspect_rounding(self, now: float, sent: Setpoints, shown: Setpoints) -> bool:

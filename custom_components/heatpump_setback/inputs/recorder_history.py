@@ -19,7 +19,8 @@ from ..core.observation import Observation
 from ..core.schedule import WeeklySchedule
 from ..core.sensing.sampler import samples_from_history
 from ..core.settings import Mode, Settings
-from ..devices.thermostat import Snapshot
+from ..devices.profiles import recognise
+from ..devices.reader import Reader
 from .sensors import Sources
 
 DAYS = 30
@@ -33,9 +34,9 @@ SILENCE_S = 3 * HOUR_S
 class Replay:
     """Shows recorded states to the same code that reads live ones."""
 
-    def __init__(self, config: Config, unit: str) -> None:
+    def __init__(self, config: Config, unit: str, reader: Reader) -> None:
         """Start with no states."""
-        self._config, self._unit = config, unit
+        self._config, self._unit, self._reader = config, unit, reader
         self._states: dict[str, State] = {}
         # Reports that repeat a value are not recorded, so silence says nothing about one sensor.
         self._sources = Sources(config, self._states.get, silent_s=math.inf)
@@ -69,7 +70,7 @@ class Replay:
                 self._look(time)
 
     def _look(self, now: float) -> None:
-        snapshot = Snapshot.of(self._states.get(self._config.thermostat), self._unit)
+        snapshot = self._reader.recorded(self._states.get)
         seen = self._sources.look(local(now), snapshot, self._unit)
         for mode, observations in self._observations.items():
             if mode in snapshot.sides or (observations and observations[-1].learn):
@@ -88,7 +89,9 @@ async def async_history_samples(
 
     unused = {config.schedule, config.price_source, *config.presence}
     entity_ids = [entity_id for entity_id in config.entity_ids() if entity_id not in unused]
-    replay, end = Replay(config, hass.config.units.temperature_unit), dt_util.utcnow()
+    reader = Reader(hass, config.thermostat, recognise(hass, config.thermostat))
+    entity_ids += reader.prepare_for_history()
+    replay, end = Replay(config, hass.config.units.temperature_unit, reader), dt_util.utcnow()
     try:
         async with asyncio.timeout(LIMIT_S):
             # A day at a time: a power sensor can have a row for every second.

@@ -1,0 +1,58 @@
+"""The action that gives a thermostat its setpoints."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from homeassistant.components.climate.const import (
+    ATTR_TARGET_TEMP_HIGH,
+    ATTR_TARGET_TEMP_LOW,
+    SERVICE_SET_TEMPERATURE,
+    HVACMode,
+)
+from homeassistant.components.climate.const import DOMAIN as CLIMATE_DOMAIN
+from homeassistant.const import ATTR_TEMPERATURE
+from homeassistant.core import HomeAssistant
+
+from ..const import Setpoints
+from ..core.settings import Mode
+from .profiles import Profile
+from .thermostat import Dial, Snapshot
+
+RANGE_NAMES = {Mode.HEAT: ATTR_TARGET_TEMP_LOW, Mode.COOL: ATTR_TARGET_TEMP_HIGH}
+_TADO = ("tado", "set_climate_timer")
+
+
+class Command(NamedTuple):
+    """An action and its data, but for the entity."""
+
+    domain: str
+    action: str
+    data: dict[str, float | str]
+
+
+def setpoint_command(
+    hass: HomeAssistant,
+    profile: Profile,
+    snapshot: Snapshot,
+    dial: Dial,
+    target: Setpoints,
+    *,
+    single_too: bool,
+) -> Command:
+    """Return how to send `target`; with `single_too`, a range for one side goes in both forms."""
+    system = hass.config.units.temperature_unit
+    data: dict[str, float | str] = {}
+    for side, value_c in target.items():
+        value = dial.to_send(value_c, system)
+        if len(target) == 2:
+            data[RANGE_NAMES[side]] = value
+        if len(target) == 1 or (single_too and snapshot.sides == (side,)):
+            data[ATTR_TEMPERATURE] = value
+    heating = snapshot.hvac_mode == HVACMode.HEAT
+    if profile.overlays and heating and hass.services.has_service(*_TADO):
+        # The usual action's setpoint may end with the next block of tado's schedule. This one's
+        # lasts, but it always heats, and Home Assistant does not convert it from Fahrenheit.
+        celsius = round(target[Mode.HEAT], 1)
+        return Command(*_TADO, {ATTR_TEMPERATURE: celsius, "requested_overlay": "MANUAL"})
+    return Command(CLIMATE_DOMAIN, SERVICE_SET_TEMPERATURE, data)
