@@ -64,7 +64,7 @@ class Changes:
         self._echoes, self._callers, self._programme = echoes, callers, programme
         self._range_gap_k = range_gap_k
         last = echoes.last
-        self._displaced = None if last is None else _Displaced(last.shown or last.setpoints)
+        self._displaced = _Displaced(last.shown) if last is not None and last.shown else None
         self._known: Snapshot | None = None
         self._was_lost = self._shows_holds = False
         self._by_mode: dict[str | None, Setpoints] = {}

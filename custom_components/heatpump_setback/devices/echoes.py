@@ -61,7 +61,7 @@ class Echoes:
         self._overruled, self._settles_until = False, 0.0
 
     def answers(self, now: float, shown: Setpoints, tolerance_k: float) -> bool:
-        """Take setpoints as the answer to the writes that asked for them; return whether any did."""
+        """Take setpoints as the answer to the writes that sent them; return whether any did."""
         waiting = [w for w in self._saved.writes if w.shown is None and abs(now - w.time) <= LATE_S]
         answered = [write for write in waiting if near(write.setpoints, shown, tolerance_k)]
         for write in answered:

@@ -38,4 +38,6 @@ def sibling(hass: HomeAssistant, entity_id: str, ending: str) -> str | None:
     if entity is None or entity.device_id is None:
         return None
     others = er.async_entries_for_device(registry, entity.device_id, include_disabled_entities=True)
-    return next((other.entity_id for other in others if str(other.unique_id).endswith(ending)), None)
+    return next(
+        (other.entity_id for other in others if str(other.unique_id).endswith(ending)), None
+    )
