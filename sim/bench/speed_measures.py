@@ -153,7 +153,7 @@ def _reference_s(conditions: Conditions, trace: Trace, sweeps: int) -> float:
     share = power_w / conditions.scenario.heat_pump.power_w
     level = LEVELS[np.abs(share[:, None] - LEVELS).argmin(axis=1)]
     experience = Experience(trace.indoor_c[::SLOT], power_w, level)
-    with tqdm(total=1, desc=f"reference, {sweeps} sweeps", leave=False):
+    with tqdm(total=1, desc=f"reference, {sweeps} sweeps", leave=False, disable=None):
         return _seconds(
             partial(train_reference, conditions, experience, np.random.default_rng(0), sweeps)
         )

@@ -135,6 +135,8 @@ class AuxWatch:
 
     def _called(self, observation: Observation) -> bool:
         """Return whether aux runs that a setpoint may have called, and not the weather."""
+        if not observation.learn:
+            return False  # Such as emergency heat, which runs whatever the setpoint.
         outdoor_c, now = observation.outdoor_c, observation.time.timestamp()
         if outdoor_c is not None and outdoor_c < self._coldest_c + LOCKOUT_K:
             return False

@@ -75,3 +75,24 @@ def nudge_k(short_k: float, idle: bool, unseen: bool, left_s: float, interval_s:
     if left_s > TUNING.headroom_s + interval_s / 2 or (short_k < -0.1 if idle else not unseen):
         return 0.0
     return NUDGE_K if idle and short_k > 0 and interval_s <= 400 else NUDGE_K / 2
+
+
+class Headroom:
+    """Decides how far past what is due the setpoint goes, in the last minutes of a recovery."""
+
+    def __init__(self, lag: SensorLag) -> None:
+        """Start with a room that is not known to swing."""
+        self._lag, self._wide = lag, False
+
+    def review(self, recent: Batch, settings: Settings) -> None:
+        """Judge the last days' cycles anew."""
+        self._wide = swings_wide(recent, settings, self._lag.trails)
+
+    def past_k(
+        self, short_k: float, left_s: float, *, idle: bool, sag_k: float, interval_s: float
+    ) -> float:
+        """Return the headroom for a room that is `short_k` short, `left_s` before it is due."""
+        sags = sag_k > TUNING.sag_k
+        if not (self._wide or sags):
+            return 0.0
+        return nudge_k(short_k, idle, self._lag.trails or sags, left_s, interval_s)
