@@ -50,7 +50,7 @@ def measure(weather_dir: Path | None, days: int, sweeps: int, seed: int) -> dict
     """Return the figures. Those that name no strategy are the worst of them."""
     conditions = paper_conditions("tight-winter", weather_dir, days, seed)
     recorder = _Recorder(conditions)
-    with tqdm(total=days, unit="day", desc="logging", leave=False) as bar:
+    with tqdm(total=days, unit="day", desc="logging", leave=False, disable=None) as bar:
         trace = simulate(conditions, recorder, lambda _: bar.update() and None)
     controller = recorder.controllers[Mode.HEAT]
     batch = controller.log.batch()

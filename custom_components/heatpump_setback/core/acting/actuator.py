@@ -12,6 +12,9 @@ from .deadband import SensorLag
 from .offset import Offset
 from .ramp import REST_S, AuxLimits, ramp_setpoint, rest_setpoint, snap, snap_down
 
+IDLE_SHORT_K = 0.4
+"""A thermostat that leaves the unit off is no further than this below its setpoint."""
+
 
 class Actuator:
     """Comfort follows the room sensor; the aux gap follows the thermostat's own reading."""
@@ -28,6 +31,7 @@ class Actuator:
         self._filter = ReadingFilter()
         self._time: float | None = None
         self._defrosting = self._frosty = False
+        self._running: bool | None = None
         self._reading_c: float | None = None
         self._setpoint_c: float | None = None
 
@@ -41,6 +45,7 @@ class Actuator:
         now = observation.time.timestamp()
         span_s = 0.0 if self._time is None else now - self._time
         self._time, self._defrosting = now, observation.defrosting
+        self._running = observation.running
         self._frosty = observation.outdoor_c is None or observation.outdoor_c <= FROST_C
         if 0 < span_s <= 1200:
             # Lean toward the long spans: they are what a run or a ramp has to survive.
@@ -78,6 +83,14 @@ class Actuator:
         """Return how far the room may be below its last reading by the next look."""
         return max(self.resolution.step_k / 2, self.sag_k())
 
+    def _ramp_guard_k(self, reading_c: float) -> float:
+        """Return the guard now. A unit that stays off shows that the rounding hides no cold."""
+        half_k = self.resolution.step_k / 2
+        if self._running is not False or self._setpoint_c is None:
+            return self.guard_k()
+        hidden_k = reading_c - (self._setpoint_c - IDLE_SHORT_K)
+        return max(min(hidden_k, half_k) if hidden_k >= -half_k else half_k, self.sag_k())
+
     def setpoint(
         self, now: float, goal_c: float, least_c: float, settings: Settings, due: float = math.inf
     ) -> float:
@@ -100,8 +113,9 @@ class Actuator:
             elif limits.gap_k is not None:
                 # The room has further to fall while the unit defrosts.
                 gap_k = limits.gap_k - self._defrosting * min(self.sag_k(), limits.gap_k / 2)
+                guard_k = self._ramp_guard_k(reading_c)
                 setpoint_c = ramp_setpoint(
-                    goal_c, reading_c, self._setpoint_c, settings, gap_k, self.guard_k()
+                    goal_c, reading_c, self._setpoint_c, settings, gap_k, guard_k
                 )
             setpoint_c = max(setpoint_c, least_c)
         self._setpoint_c = setpoint_c
