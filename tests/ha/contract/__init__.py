@@ -1,0 +1,1 @@
+"""One contract, held against Home Assistant's own thermostat integrations."""

@@ -1,0 +1,29 @@
+"""Each maker's service, as far as its library reads it. Every reply is made up."""
+
+from .daikin import Daikin
+from .ecobee import Ecobee
+from .gree import Gree
+from .honeywell import Honeywell
+from .lyric import Lyric
+from .melcloud import MelCloudAir, MelCloudWater
+from .mqtt import Mqtt
+from .nest import Nest
+from .nibe import Nibe
+from .sensibo import Sensibo
+from .tado import Tado, TadoAir
+
+MAKERS = [
+    Daikin,
+    Ecobee,
+    Gree,
+    Honeywell,
+    Lyric,
+    MelCloudAir,
+    MelCloudWater,
+    Mqtt,
+    Nest,
+    Nibe,
+    Sensibo,
+    Tado,
+    TadoAir,
+]
