@@ -17,6 +17,7 @@ from .thermostat import Snapshot, has_two_setpoints
 
 LONGEST_CURTAILMENT_S = 4 * HOUR_S
 """A utility that lowers the setpoint is taken to put it back within this time."""
+WARMEST_SETPOINT_C = 45.0
 
 
 class Author(StrEnum):
@@ -87,7 +88,7 @@ class Changes:
         """Take a state of an available thermostat, and return what others have changed."""
         known, self._known = self._known, snapshot
         change = None
-        if known is None:
+        if known is None or _absurd(known) or _absurd(snapshot):
             pass
         elif known.bar or snapshot.bar:
             self._echoes.overrule()
@@ -242,6 +243,11 @@ def _author(context: Context | None) -> Author:
     if context is None:
         return Author.UNKNOWN
     return Author.PERSON if context.user_id else Author.AUTOMATION
+
+
+def _absurd(snapshot: Snapshot) -> bool:
+    """Return whether it mistakes its scale, as a Gree in Fahrenheit does just after a start."""
+    return any(value_c > WARMEST_SETPOINT_C for value_c in snapshot.setpoints.values())
 
 
 def _more_demand(before: Setpoints, shown: Setpoints) -> bool:

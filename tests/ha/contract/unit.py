@@ -78,6 +78,7 @@ class Unit:
         await self.home.settle()
         self.entity_id = self.entity("climate")
         await self.sync()
+        assert self.hass.states.get(self.entity_id).state != "unavailable"
 
     def entity(self, domain):
         entities = er.async_entries_for_config_entry(er.async_get(self.hass), self.entry.entry_id)

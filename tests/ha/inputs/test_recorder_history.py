@@ -10,6 +10,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 )
 from sqlalchemy.exc import OperationalError
 
+from ..devices.outside import Sensi, WithPresets
 from ..devices.stand_ins import Thermostat
 from ..house import House, kwh
 
@@ -68,3 +69,24 @@ async def test_a_recorder_that_fails_does_not_stop_set_up(recorder_mock, home, c
         device = await home.install()
     assert device.target == 20.5
     assert "Could not read" in caplog.text
+
+
+async def test_history_in_auto_is_learned_from(recorder_mock, home, hass):
+    home.use_fahrenheit()
+    device = await home.add(Sensi(68, None, "auto", target_temp_low=69, target_temp_high=75))
+    home.each_step.append(lambda: setattr(device, "room", 137 - device.room))
+    await home.wait(hours=2)
+    await async_wait_recording_done(hass)
+    await home.install(device)
+    assert len(home.samples) >= 7
+    assert home.samples.setpoint_c == pytest.approx(20.56, abs=0.01)
+
+
+async def test_history_on_tados_own_schedule_is_learned_from(recorder_mock, home, hass):
+    device = await home.add(WithPresets(20, 19, "auto", platform_name="tado"))
+    home.each_step.append(lambda: setattr(device, "room", 40.1 - device.room))
+    await home.wait(hours=2)
+    await async_wait_recording_done(hass)
+    await home.install(device)
+    assert len(home.samples) >= 7
+    assert set(home.samples.setpoint_c) == {19}

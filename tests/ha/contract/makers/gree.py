@@ -17,7 +17,7 @@ class Gree(Unit):
     domain, modes, scales, least_c = "gree", ("heat", "cool"), "CF", 8
     proposes = (0, 48, None)
     has = frozenset({"off", "holiday"})
-    has_thermometer = True
+    has_thermometer, light = True, 0
 
     async def connect(self):
         self.patches.enter_context(
@@ -26,6 +26,11 @@ class Gree(Unit):
         # The library keeps every device's handlers on the class.
         self.patches.enter_context(patch.dict(DeviceProtocol2._handlers))
         return {}
+
+    async def start(self):
+        await super().start()
+        # The entity takes the unit's scale only once something has changed there.
+        await self.change(light=1)
 
     async def _open(self, factory, **_):
         protocol = factory()
@@ -71,6 +76,7 @@ class Gree(Unit):
             "Mod": MODES.get(self.mode, 4),
             "TemUn": int(self.scale == "F"),
             "TemSen": (round(self.room_c) + 40) * self.has_thermometer,
+            "Lig": self.light,
             "StHt": int(self.holiday),
             **self._coded(self.target),
         }

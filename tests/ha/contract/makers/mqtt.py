@@ -15,17 +15,16 @@ TOPICS = {
 
 
 class Mqtt(Unit):
-    """Found by discovery. It takes each value on a topic of its own, and reports all on one."""
+    """Found by discovery. It has a topic for each value, and reports the setpoints of its mode."""
 
     domain, scales, least_c = "mqtt", "CF", 7
     has = frozenset({"off", "holiday"})
-    extra = ()
 
     async def start(self):
         Path(self.hass.config.path("configuration.yaml")).touch()
-        client = await self.broker()
+        publish = (await self.broker())._mqttc.publish
+        self._acknowledge, publish.side_effect = publish.side_effect, self._take
         self.entry = self.hass.config_entries.async_entries("mqtt")[0]
-        client.async_publish.side_effect = self._take
         config = {
             "name": "Hall",
             "unique_id": "hall",
@@ -33,15 +32,11 @@ class Mqtt(Unit):
             "preset_modes": ["holiday"],
             "temperature_unit": self.scale,
             "temp_step": 1 if self.scale == "F" else 0.5,
-            "current_temperature_topic": "hall",
-            "current_temperature_template": "{{ value_json.room }}",
-            **dict(self.extra),
+            "current_temperature_topic": "hall/room",
         }
         for option, key in TOPICS.items():
-            template = "value" if key == "preset" else "state"
-            config[f"{option}_command_topic"] = f"hall/{key}"
-            config[f"{option}_state_topic"] = "hall"
-            config[f"{option}_{template}_template"] = f"{{{{ value_json.{key} }}}}"
+            config[f"{option}_command_topic"] = f"hall/set/{key}"
+            config[f"{option}_state_topic"] = f"hall/{key}"
         async_fire_mqtt_message(self.hass, "homeassistant/climate/hall/config", json.dumps(config))
         await self.home.settle()
         self.entity_id = self.entity("climate")
@@ -52,12 +47,17 @@ class Mqtt(Unit):
         return "holiday" if self.holiday else "none"
 
     async def refresh(self):
-        report = {key: getattr(self, key) for key in (*TOPICS.values(), "room")}
-        async_fire_mqtt_message(self.hass, "hall", json.dumps(report))
+        self._report()
 
-    async def _take(self, topic, payload, *_, **__):
-        if topic.startswith("hall/"):
-            key = topic.removeprefix("hall/")
+    def _report(self):
+        setpoints = ("heat", "cool") if self.mode == "heat_cool" else ("target",)
+        for key in ("room", "preset", "mode", *setpoints):
+            async_fire_mqtt_message(self.hass, f"hall/{key}", str(getattr(self, key)))
+
+    def _take(self, topic, payload, *args, **kwargs):
+        if topic.startswith("hall/set/"):
+            key = topic.removeprefix("hall/set/")
             setattr(self, key, payload if key == "mode" else float(payload))
             self.writes += key in ("target", "heat")
-            await self.refresh()
+            self.hass.loop.call_soon(self._report)
+        return self._acknowledge(topic, payload, *args, **kwargs)

@@ -18,7 +18,9 @@ class Nibe(Unit):
         return {"data": {"model": self.model, **data}}
 
     def _registers(self):
-        return {
+        # The other three climate systems are not in use, but their setpoints must be in range.
+        others = {address - n: 200 for address in (HEAT, COOL) for n in (1, 2, 3)}
+        return others | {
             ROOM: round(self.room * 10),
             PRIORITY: 30 if self.running else 10,
             HEAT: round(self.heat * 10),

@@ -1,0 +1,156 @@
+"""What only one maker does."""
+
+import pytest
+from homeassistant.core import Context
+
+from .makers import Daikin, Gree, Honeywell, Lyric, MelCloudWater, Nest, Nibe, Sensibo, Tado
+from .test_contract import install
+
+
+async def away(home, unit):
+    await home.call("climate.set_preset_mode", preset_mode="away")
+    await unit.sync()
+
+
+async def call(unit, action, **data):
+    data["entity_id"] = unit.entity_id
+    await unit.hass.services.async_call("climate", action, data, True, Context())
+    await unit.sync()
+
+
+@pytest.mark.parametrize(("mode", "setpoints"), [("heat", (15, 24)), ("cool", (21, 27))])
+async def test_lyric_takes_a_setpoint_after_auto(home, hass, connect, mode, setpoints):
+    unit = await install(home, await connect(Lyric, "heat_cool"))
+    await home.call("climate.set_hvac_mode", hvac_mode=mode)
+    shown = hass.states.get(unit.entity_id).attributes
+    assert (shown["temperature"], shown["target_temp_low"]) == (None, 21)
+    await away(home, unit)
+    assert (unit.mode, (unit.heat, unit.cool), home.status) == (mode, setpoints, "setback")
+
+
+@pytest.mark.parametrize(("defrosting", "learns"), [(True, False), (False, True)])
+async def test_melclouds_booster_in_a_defrost_is_no_lesson(home, connect, defrosting, learns):
+    home.jump("2027-01-11 15:30")
+    unit = await install(home, await connect(MelCloudWater, room_c=17, heat_c=17))
+    await unit.change(running=True)
+    await unit.change(defrosting=defrosting, aux=True)
+    await home.wait(45, step_min=5)
+    assert home.state("aux_active").state == "on"
+    assert (home.entry.runtime_data.controller.aux_gap_k < 1.5) == learns
+
+
+async def test_nibe_without_cooling_keeps_its_room_sensor(home, connect):
+    unit = await connect(type("Exhaust", (Nibe,), {"model": "S735"}))
+    await install(home, unit)
+    assert home.state().attributes["hvac_modes"] == ["heat"]
+    await unit.change(mode="auto")
+    assert (home.status, home.reason) == ("off", "unsupported_mode")
+    await home.call("climate.set_hvac_mode", hvac_mode="heat")
+    await away(home, unit)
+    assert (unit.mode, unit.heat) == ("heat", 15)
+
+
+async def test_honeywells_away_preset_is_a_holiday(home, connect):
+    unit = await install(home, await connect(Honeywell))
+    await call(unit, "set_preset_mode", preset_mode="away")
+    await home.until("18:00", step_min=60)
+    assert (home.reason, unit.heat) == ("thermostat_holiday", 12)
+    await call(unit, "set_preset_mode", preset_mode="none")
+    assert unit.heat == 21
+
+
+async def test_nest_is_not_written_to_more_often_than_it_allows(home, connect):
+    unit = await install(home, await connect(Nest))
+    for step in range(10):
+        await home.call("climate.set_temperature", temperature=21.5 + step / 2)
+    assert unit.writes == 1 + 4
+    await unit.sync()
+    assert (unit.writes, unit.heat) == (1 + 5, 26)
+
+
+async def test_tados_overlay_is_made_to_last(home, connect):
+    unit = await install(home, await connect(Tado))
+    assert unit.termination == "MANUAL"
+
+
+async def test_a_hand_on_tado_holds_as_long_as_its_overlay(home, connect):
+    unit = await install(home, await connect(Tado))
+    await unit.change(heat=23)
+    assert home.status == "manual_hold"
+    await unit.change(held=False, heat=21)
+    assert (home.status, unit.held, unit.heat) == ("comfort", True, 21)
+
+
+@pytest.mark.parametrize("how", ["in Home Assistant", "in its app"])
+async def test_tado_stays_on_its_schedule_when_that_is_chosen(home, connect, how):
+    maker = type("Lasting", (Tado,), {"default_overlay": "MANUAL"}) if "app" in how else Tado
+    unit = await install(home, await connect(maker))
+    await (
+        unit.change(held=False) if "app" in how else call(unit, "set_hvac_mode", hvac_mode="auto")
+    )
+    await unit.change(heat=17)
+    assert (home.reason, unit.held, unit.writes) == ("unsupported_mode", False, 1)
+
+
+async def test_tado_set_to_away_is_a_holiday(home, connect):
+    unit = await install(home, await connect(Tado))
+    await unit.change(held=False, holiday=True, heat=12)
+    assert (home.reason, unit.heat) == ("thermostat_holiday", 12)
+    await unit.change(holiday=False, heat=18)
+    assert (home.status, unit.heat) == ("comfort", 21)
+
+
+async def test_the_writes_proposed_fit_into_tados_free_quota(home, connect):
+    unit = await connect(type("Free", (Tado,), {"quota": 100}))
+    await install(home, unit)
+    before = unit.requested
+    await home.call("climate.set_preset_mode", preset_mode="away")
+    await home.wait(1)
+    assert (unit.heat, unit.requested - before) == (15, 12)
+    assert home.entry.runtime_data.config.write_budget == 6
+
+
+@pytest.mark.parametrize("maker", [Gree, Honeywell, Lyric, Sensibo])
+@pytest.mark.parametrize("scale", "CF")
+async def test_a_unit_on_the_other_scale_gets_whole_steps(home, connect, maker, scale):
+    unit = await connect(maker, fahrenheit=scale == "C", scale=scale)
+    await install(home, unit)
+    for comfort_c in (17, 18, 19, 22, 23):
+        wanted = comfort_c * 1.8 + 32 if scale == "C" else comfort_c
+        await home.call("climate.set_temperature", temperature=wanted)
+        await unit.sync()
+        assert (unit.heat, home.status) == (unit.native(comfort_c), "comfort")
+    await away(home, unit)
+    assert (home.status, home.issues) == ("setback", {})
+    assert unit.heat_c <= max(15, maker.least_c + 1) + 0.01
+
+
+async def test_sensibo_on_fan_only_is_still_a_room_thermostat(home, connect):
+    unit = await install(home, await connect(Sensibo, "fan"))
+    assert (home.reason, home.issues) == ("unsupported_mode", {})
+    await home.call("climate.set_hvac_mode", hvac_mode="heat")
+    await unit.sync()
+    assert (home.status, unit.heat) == ("comfort", 21)
+
+
+async def test_a_gree_with_no_thermometer_gives_no_reading(home, connect):
+    unit = await install(home, await connect(type("Blind", (Gree,), {"has_thermometer": False})))
+    await home.wait(30, step_min=5)
+    assert (home.reason, unit.heat) == ("no_reading", 21)
+
+
+async def test_a_gree_that_starts_on_the_wrong_scale_is_no_hold(home, hass, connect):
+    unit = await install(home, await connect(Gree, fahrenheit=True))
+    await hass.config_entries.async_reload(unit.entry.entry_id)
+    await unit.sync()
+    assert hass.states.get(unit.entity_id).attributes["temperature"] == 158
+    await unit.change(light=0)
+    assert (home.status, unit.heat) == ("comfort", 70)
+
+
+@pytest.mark.parametrize(("shows", "action"), [(True, "idle"), (False, None)])
+async def test_daikin_is_believed_to_run_only_if_it_shows_its_compressor(
+    home, connect, shows, action
+):
+    await install(home, await connect(type("Older", (Daikin,), {"shows_compressor": shows})))
+    assert home.entry.runtime_data.report.thermostat.action == action
