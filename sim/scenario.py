@@ -231,11 +231,12 @@ class Scenario:
     ) -> Settings:
         """Return what the people of this home would tell the controller."""
         comfort_c, setback_c = self.temperatures(mode)
+        gap_k = self.thermostat.told_gap_k or self.thermostat.aux_gap_k
         return Settings(
             mode=mode,
             comfort_c=comfort_c,
             setback_c=setback_c,
-            aux_gap_k=self.thermostat.told_gap_k or self.thermostat.aux_gap_k,
+            aux_gap_k=gap_k if self.heat_pump.aux_w else None,
             aux_after_min=self.thermostat.aux_after_min,
             setpoint_step_k=self.thermostat.step_k,
             latitude=weather.latitude,

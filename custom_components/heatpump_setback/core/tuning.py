@@ -37,6 +37,8 @@ class Tuning:
     """Prior mean and deviation of how much more heat a watt gives at no load than at full."""
     wet_part_load: float = 0.3
     """Added to that, for what a lagging emitter gains from running cooler."""
+    clean_fit_k: float = 0.05
+    """A fit with no larger an error is believed about the part-load gain."""
 
     # Telling apart what the meter mixes.
     excess: float = 0.25
@@ -68,6 +70,8 @@ class Tuning:
     # The plans that are compared.
     depths_k: tuple[float, ...] = (0.5, 1.0, 1.5, 2.0, 3.0)
     slopes_k_per_h: tuple[float, ...] = (2.0, 1.0, 0.5, 0.25)
+    line_ends_k: float = 0.4
+    """A slope ends this far short of comfort, and leaves the rest to the last run."""
     first_depth_k: float = 1.5
     depth_growth: float = 1.5
     """A set-back goes at most so many times as deep as any recovery seen, plus the first depth."""
@@ -111,8 +115,10 @@ class Tuning:
     first_reserve: float = 0.2
     """Added while the model is new; it halves with every two recoveries."""
     margin_k: float = 0.3
-    least_margin_k: float = 0.15
+    least_margin_k: float = 0.2
     """How far inside the comfort band a recovery aims, at first and after a clean record."""
+    wet_margin_k: float = 0.1
+    """Added with lagging emitters, which warm the walls, and a sensor on one, before the air."""
     late_reserve: float = 0.1
     """Added to the reserve for each kelvin of lateness."""
     late_memory: float = 0.96
@@ -127,6 +133,8 @@ class Tuning:
     """For so long the setpoint may pass comfort, in a room that would otherwise leave the band."""
     wide_share: float = 0.06
     """That is a room whose cycles take it outside the band for so much of the time."""
+    broken_share: float = 0.3
+    """Or one whose reading is too coarse to tell, if the unit stops in so many of its slots."""
     sag_k: float = 0.45
     """Or, in frost, one that falls this far in a defrost."""
 

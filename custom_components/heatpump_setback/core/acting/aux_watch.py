@@ -16,6 +16,7 @@ SHORTEST_RUN_S = 20 * 60
 SAG_HALF_LIFE_S = 14 * 86400
 EXCESS = 1.7
 """So many times the compressor's full power means that a heater is on."""
+SMALLEST_HEATER_W = 1800.0
 FROST_C = 6.5
 DEFROST_S = 12 * 60
 BOOSTER_S = 30 * 60
@@ -77,7 +78,7 @@ class AuxWatch:
         before, self._time = now if self._time is None else self._time, now
         if now - self.lessons.time > FORGET_S:
             self.lessons.gap_k = self.lessons.after_s = None
-        aux = self._called(observation)
+        aux = self._called(observation, settings)
         if observation.defrosting:
             self._defrost_time = now
         running = observation.running
@@ -133,7 +134,7 @@ class AuxWatch:
         self._setpoint_c = setpoint_c
         self._lead_k = setpoint_c - reading_c if ramping and reading_c is not None else None
 
-    def _called(self, observation: Observation) -> bool:
+    def _called(self, observation: Observation, settings: Settings) -> bool:
         """Return whether aux runs that a setpoint may have called, and not the weather."""
         if not observation.learn:
             return False  # Such as emergency heat, which runs whatever the setpoint.
@@ -142,7 +143,10 @@ class AuxWatch:
             return False
         if observation.aux is not None:
             return observation.aux
-        if (observation.power_w or 0) <= EXCESS * (self._full_power_w or math.inf):
+        # An inverter may have more in hand than it has shown, so a heater must be expected.
+        full_w = self._full_power_w or math.inf
+        least_w = max(EXCESS * full_w, full_w + SMALLEST_HEATER_W)
+        if settings.aux_gap_k is None or (observation.power_w or 0) <= least_w:
             self._excess_since = None
             return False
         # The meter also shows defrost strips and a tank's booster, so it must outlast those.

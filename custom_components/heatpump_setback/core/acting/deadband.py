@@ -66,6 +66,14 @@ def swings_wide(recent: Batch, settings: Settings, trailing: bool = False) -> bo
     return bool(outside[cycling].mean() >= TUNING.wide_share)
 
 
+def cycles_unseen(recent: Batch) -> bool:
+    """Return whether the unit starts and stops within the hour, behind too coarse a reading."""
+    if len(recent) == 0 or resolution_k(recent.end_c) < ON_TIME_K:
+        return False
+    ran = recent.running[recent.running > 0]
+    return bool(len(ran) >= TUNING.evidence_slots and np.mean(ran < 1) > TUNING.broken_share)
+
+
 def nudge_k(short_k: float, idle: bool, unseen: bool, left_s: float, interval_s: float) -> float:
     """Return how far past comfort to put the setpoint, so that the unit runs when that is due.
 
@@ -82,11 +90,12 @@ class Headroom:
 
     def __init__(self, lag: SensorLag) -> None:
         """Start with a room that is not known to swing."""
-        self._lag, self._wide = lag, False
+        self._lag, self._wide, self._hidden = lag, False, False
 
     def review(self, recent: Batch, settings: Settings) -> None:
         """Judge the last days' cycles anew."""
-        self._wide = swings_wide(recent, settings, self._lag.trails)
+        self._hidden = cycles_unseen(recent)
+        self._wide = self._hidden or swings_wide(recent, settings, self._lag.trails)
 
     def past_k(
         self, short_k: float, left_s: float, *, idle: bool, sag_k: float, interval_s: float
@@ -95,4 +104,5 @@ class Headroom:
         sags = sag_k > TUNING.sag_k
         if not (self._wide or sags):
             return 0.0
-        return nudge_k(short_k, idle, self._lag.trails or sags, left_s, interval_s)
+        unseen = self._lag.trails or self._hidden or sags
+        return nudge_k(short_k, idle, unseen, left_s, interval_s)

@@ -42,7 +42,7 @@ def effort(series: Series, unit: Unit) -> Effort:
         compressor, called, other = _split(series, unit)
         aux = np.where(metered & unit.aux_metered, called, aux)
         high = np.where(metered, compressor, high)
-        low = np.where(metered, compressor * ~_maybe_tank(series, unit, compressor), low)
+        low = np.where(metered, compressor * ~maybe_tank(series, unit, compressor), low)
         # A staged unit's efficiency follows its duty over an hour or so, not each burst.
         hourly = np.convolve(np.pad(low, (3, 0), "edge"), np.ones(4) / 4, "valid")
         level = np.maximum(low, unit.least) if unit.modulating else hourly
@@ -83,7 +83,7 @@ def _split(series: Series, unit: Unit) -> tuple[Floats, Floats, Floats]:
     return compressor, rest * called, rest * ~called
 
 
-def _maybe_tank(series: Series, unit: Unit, compressor: Floats) -> Mask:
+def maybe_tank(series: Series, unit: Unit, compressor: Floats) -> Mask:
     """Return the slots whose power may have gone to the tank, though the unit shows heating."""
     if not unit.tank:
         return np.zeros(len(compressor), bool)

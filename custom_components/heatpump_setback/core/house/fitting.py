@@ -267,6 +267,9 @@ def fit_response(
         best[_PART_LOAD] = unit.part_load[0] + TUNING.wet_part_load * wet * (
             1 if unit.modulating else 0.5
         )
+    eases, doubt = float(best[_PART_LOAD]), float(np.sqrt(covariance[_PART_LOAD, _PART_LOAD]))
+    if unit.modulating and unit.full_power_w is not None:
+        eases = _tempered(eases, doubt, error_k, (mean[_PART_LOAD], spread[_PART_LOAD]))
     draws = np.random.default_rng(0).standard_normal((SAMPLES // 2, len(best)))
     others = np.vstack([draws, -draws]) @ np.linalg.cholesky(covariance).T
     model = ResponseModel(
@@ -275,7 +278,8 @@ def fit_response(
         sign=settings.mode.sign,
         unit=unit,
         wetness=wet,
-        part_load_spread=float(np.sqrt(covariance[_PART_LOAD, _PART_LOAD])),
+        part_load=max(eases, -0.1),
+        part_load_spread=doubt,
         error_k=error_k,
         recoveries=len(recoveries),
         deepest_k=float(rises.max()),
@@ -283,6 +287,17 @@ def fit_response(
         stale=_stale(series, rises[-len(series.time) :]),
     )
     return model.with_curve(find_curve(model, series, heat_given(model, series, did)[0]))
+
+
+def _tempered(fitted: float, deviation: float, error_k: float, prior: tuple[float, float]) -> float:
+    """Return the part-load gain to reckon costs by.
+
+    Whatever else the model misses, such as sun that nothing measures, leaks into this parameter.
+    So the worse the fit, the further it is drawn back toward the prior.
+    """
+    mean, spread = prior
+    doubt = deviation**2 * max((error_k / TUNING.clean_fit_k) ** 2 - 1, 0)
+    return float(np.clip(fitted + (mean - fitted) * doubt / (doubt + spread**2), -0.1, 0.95))
 
 
 def heat_given(model: ResponseModel, series: Series, did: Effort) -> tuple[Floats, Mask]:

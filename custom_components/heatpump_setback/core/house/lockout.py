@@ -15,11 +15,12 @@ LEAST_RUN = 0.3
 """Of a slot; the power while running cannot be told from less."""
 
 
-def find_lockout(series: Series) -> float:
+def find_lockout(series: Series, heater: bool = True) -> float:
     """Return the lockout, or minus infinity.
 
     Just below it the aux signal goes with every run, or the power while running jumps (or
     vanishes, with a furnace). Defrost strips, and aux that helps a small unit, do so only at times.
+    Where no `heater` is expected, a jump is an inverter's.
     """
     ran = np.nan_to_num(series.running, nan=1.0)
     flagged = not np.isnan(series.aux).all()
@@ -44,7 +45,7 @@ def find_lockout(series: Series) -> float:
             dear = signal > 0
         elif above.sum() >= least:
             ratio = signal / max(float(np.median(signal[above])), 1.0)
-            dear = (ratio > TUNING.lockout_jump) | (ratio < TUNING.excess)
+            dear = (heater & (ratio > TUNING.lockout_jump)) | (ratio < TUNING.excess)
         else:
             continue
         # A compressor that aux has to help never stops, and the room is behind.

@@ -10,9 +10,9 @@ import numpy as np
 from ..observation import Floats
 from ..tuning import TUNING
 from .drivers import FROST_C, frostiness
-from .effort import aux_signal, effort, unasked
+from .effort import aux_signal, effort, maybe_tank, unasked
 from .lockout import find_lockout
-from .series import Mask, Series
+from .series import Mask, Series, near
 from .unit import Unit, rated_above
 
 SLOPE_PRIOR = 1000.0
@@ -21,7 +21,7 @@ SLOPE_PRIOR = 1000.0
 
 def recognise(series: Series, weights: Floats, reference: float, gap_k: float | None) -> Unit:
     """Return the unit that a series shows; `weights` favour recent slots."""
-    lockout = find_lockout(series) if reference > 0 else -math.inf
+    lockout = find_lockout(series, gap_k is not None) if reference > 0 else -math.inf
     clean = series.valid & (aux_signal(series, gap_k) == 0) & (series.outdoor >= lockout + 0.5)
     stretched = clean & series.stretched()
     least_w = _least_power(series, clean)
@@ -33,6 +33,8 @@ def recognise(series: Series, weights: Floats, reference: float, gap_k: float | 
         full_w = least_w * (1.0 if 2 * (ran < 1).sum() > len(ran) else TUNING.untried_reserve)
     unit = Unit(reference, full_w, slope, True, prior, gap_k, tried, lockout=lockout)
     unit = _with_kind(unit, series, clean)
+    if gap_k is None and unit.modulating and unit.full_power_w is not None:
+        unit = _with_peaks(unit, series, clean)
     return _with_extras(unit, series, weights)
 
 
@@ -61,6 +63,15 @@ def _with_kind(unit: Unit, series: Series, clean: Mask) -> Unit:
         return unit if _jitter(share, working) < TUNING.power_jitter else staged
     calm_k = TUNING.room_jitter_k + series.resolution_k / 8
     return unit if _jitter(series.room[1:], working) <= calm_k else staged
+
+
+def _with_peaks(unit: Unit, series: Series, clean: Mask) -> Unit:
+    """Size an inverter that has no heater by its peaks: its own sensor throttles it when behind."""
+    share = np.nan_to_num(series.power_w / unit.full_power(series.outdoor))
+    if (series.valid & unasked(series, share)).mean() > TUNING.tank_share:
+        return unit
+    peak = float(np.quantile(share[clean], 0.999))
+    return replace(unit, full_power_w=(unit.full_power_w or 1.0) * max(peak, 1.0))
 
 
 def _staged(unit: Unit, series: Series, chosen: Mask) -> Unit:
@@ -110,6 +121,8 @@ def _with_extras(unit: Unit, series: Series, weights: Floats) -> Unit:
     did = effort(series, unit)
     counted = weights * series.valid * ~unit.locked(series.outdoor - 0.5)
     counted *= series.lead_k() < (unit.gap_k or 0) / 2
+    # Aux that makes up for the time given to a tank comes whatever the plan.
+    counted *= ~near(maybe_tank(series, unit, did.high + did.other), TUNING.evidence_slots // 2)
     hours = np.convolve(
         did.high, np.ones(2 * TUNING.evidence_slots) / (2 * TUNING.evidence_slots), "same"
     )

@@ -134,6 +134,8 @@ class ResponseModel:
     sign: float
     unit: Unit
     wetness: float
+    part_load: float
+    """What costs are reckoned by: the fitted parameter, as far as that can be trusted."""
     part_load_spread: float
     error_k: float
     """The typical error of its predictions, hours ahead, on the data that it was fitted to."""
@@ -248,7 +250,7 @@ class ResponseModel:
 
     def power_share(self, load: Floats, caution: float = 0.0) -> Floats:
         """Return the compressor's share of full power for a load; `caution` is in deviations."""
-        bonus = min(self.parameters.part_load.item() + caution * self.part_load_spread, 0.95)
+        bonus = min(self.part_load + caution * self.part_load_spread, 0.95)
         root = np.sqrt(np.maximum((1 + bonus) ** 2 - 4 * bonus * load, 0))
         share = 2 * load / (1 + bonus + root)
         least = self.unit.least

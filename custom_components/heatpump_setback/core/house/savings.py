@@ -97,8 +97,12 @@ def total(days: Iterable[DaySaving]) -> Savings | None:
 def houses(model: ResponseModel) -> list[ResponseModel]:
     """Return the fitted house, then the others that would fit about as well."""
     count = len(model.samples.air)
+    tempering = model.part_load - model.parameters.part_load.item()
     others = (Parameters(*(field[k : k + 1] for field in model.samples)) for k in range(count))
-    return [model, *(replace(model, parameters=parameters) for parameters in others)]
+    return [
+        model,
+        *(replace(model, parameters=p, part_load=p.part_load.item() + tempering) for p in others),
+    ]
 
 
 def estimate_savings(
@@ -120,7 +124,7 @@ def estimate_savings(
     def by_day(values: Floats) -> Floats:
         return np.bincount(day - day[0], values * scale).astype(float)
 
-    model, moved = _tempered(model), _moved(series, settings, watched)
+    moved = _moved(series, settings, watched)
     course = model.course(series.weather(), series.comfort)
     run = _both_ways(model, series, course, moved)
     actual, constant = model.power(course, run).T
@@ -144,21 +148,6 @@ def estimate_savings(
         for k in range(first, len(used))
         if logged[k] and (used[k] > 0 or saved[k] != 0)
     ]  # fmt: skip
-
-
-def _tempered(model: ResponseModel) -> ResponseModel:
-    """Return a house with what hard running costs drawn back toward the prior.
-
-    Sun that nothing measures makes the fit surer of that than it should be, and the estimate
-    leans on it more than any plan does.
-    """
-    if model.full_power_w is None or not model.modulating:
-        return model
-    mean, spread = model.unit.part_load
-    doubt = (OVERCONFIDENCE * model.part_load_spread) ** 2
-    fitted = model.parameters.part_load
-    part_load = fitted + (mean - fitted) * doubt / (doubt + spread**2)
-    return replace(model, parameters=model.parameters._replace(part_load=part_load))
 
 
 def _moved(series: Series, settings: Settings, watched: Sequence[Span]) -> Mask:

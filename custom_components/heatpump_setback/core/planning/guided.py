@@ -203,10 +203,7 @@ class Guided:
         # Lagging emitters swing for hours if their setpoint goes down and up again.
         if (model.on_trial and far) or (model.wetness >= 1 and not model.cycles):
             return math.inf
-        eases = (
-            not model.cycles
-            and model.parameters.part_load.item() >= TUNING.inverter_part_load[0] / 2
-        )
+        eases = not model.cycles and model.part_load >= TUNING.inverter_part_load[0] / 2
         return situation.interval_s + (TUNING.inverter_pause_s if eases else TUNING.pause_s)
 
     def _load(self, situation: Situation, hold_c: float) -> float | None:

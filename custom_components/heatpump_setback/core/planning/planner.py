@@ -55,7 +55,7 @@ class Task:
 
 @dataclass(frozen=True, slots=True)
 class Shape:
-    """Hold `depth_k` off comfort, and come back on a slope that would end at comfort on time."""
+    """Hold `depth_k` off comfort, and come back on a slope that ends just short of it."""
 
     depth_k: float
     slope_k_per_h: float = math.inf
@@ -67,7 +67,7 @@ class Shape:
     def targets(self, task: Task, time: Floats) -> Floats:
         """Return the temperature to hold at each time."""
         left_h = (task.end - time) / 3600
-        below = self.slope_k_per_h * np.maximum(left_h, 1e-9)
+        below = TUNING.line_ends_k + self.slope_k_per_h * np.maximum(left_h, 1e-9)
         if task.step_k:
             below = task.step_k * np.floor(below / task.step_k + 0.5)
         below = np.minimum(np.maximum(below, task.stepped(task.landing_k)), self.depth_k)
@@ -184,7 +184,8 @@ class Planner:
     def _arrives(self, held: Floats, starts: Floats) -> Floats:
         task = self._task
         room = self._run(self._feared, held, starts).room
-        aim = task.comfort - ON_TIME_K + task.margin.inside_k
+        inside_k = TUNING.least_margin_k + TUNING.wet_margin_k * self._model.wetness
+        aim = task.comfort - ON_TIME_K + max(task.margin.inside_k, inside_k)
         fine = (room[self._slots] >= aim) & (
             room[self._slots :].min(axis=0) >= task.comfort - ON_TIME_K + TUNING.least_margin_k / 2
         )
