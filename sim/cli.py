@@ -81,13 +81,13 @@ def run(
     report: Path | None,
     as_json: bool,
 ) -> None:
-    """Run controllers side by side in one home."""
+    """See what set-back saves in one simulated home, with controllers side by side."""
     from .conditions import make_conditions
     from .contest import contest, require_reference, rows
     from .files.climates import load_weather
     from .files.scenario_file import load_scenario
     from .files.weather_file import fit_to_weather
-    from .reports.terminal import show
+    from .reports.terminal import show, show_run
 
     home = load_scenario(scenario)
     sky = load_weather(weather or home.weather, weather_dir, seed)
@@ -96,16 +96,20 @@ def run(
     names = list(dict.fromkeys(["constant", "naive", *(controllers or ["guided"])]))
     if "reference" in names:
         require_reference()
-    with tqdm(total=home.days * len(names), unit="day", desc=home.name, leave=False) as bar:
+    total = home.days * len(names)
+    with tqdm(total=total, unit="day", desc=home.name, leave=False, disable=None) as bar:
         results = contest(conditions, names, bar.update)
     scores = rows(conditions, results)
-    show(scores, as_json)
+    if as_json:
+        show(scores, as_json)
+    else:
+        show_run(conditions, scores)
     if report is not None:
         from .reports.html_page import write
-        from .reports.plots import run_report
+        from .reports.plots import home_report
 
         traces = {name: result.trace for name, result in results.items()}
-        write(report, run_report(f"Set-back in {home.name}", scores, [(conditions, traces)]))
+        write(report, home_report(conditions, scores, traces))
 
 
 @cli.group(cls=LazyGroup, modules=BENCHES)

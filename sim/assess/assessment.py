@@ -6,28 +6,37 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from setback_core.house.fitting import fit_response
+from setback_core.assessment.days import SEASON_DAYS
+from setback_core.assessment.held_out import HeldOut
+from setback_core.assessment.saving import SMALL_GAP_K, Assumed, Saving, built, prospect
+from setback_core.assessment.study import LEAST_DAYS, LEAST_RECOVERIES, Missing, Study, study
 from setback_core.house.response import ResponseModel
-from setback_core.house.series import Series
 from setback_core.log import SLOT_S
 from setback_core.settings import Mode, Settings
 
 from .aux_heat import AuxUse, aux_use
-from .habits import LEAST_SETBACK_K, Wishes
-from .held_out import HeldOut, walk_forward
+from .habits import Wishes
 from .history import History
-from .saving import LEAST_RECOVERIES, Saving, built, expected_saving, saving_unseen
-from .season import SEASON_DAYS, Season, busier_side, pick_season
+from .season import Season, busier_side, pick_season
 
-LEAST_DAYS = 7
-WIDEST_RANGE = 20.0
-"""A range of more points than this says nothing, and is not given."""
-WORST_ERROR_K = 1.0
 USUAL_GAP_K = 1.5
+_QUANTITIES = {
+    "indoor": "the room temperature",
+    "outdoor": "the outdoor temperature",
+    "setpoint": "the {mode}ing setpoint",
+}
 _NEEDS = {
-    "indoor": "the room temperature (a climate entity, or --indoor)",
-    "outdoor": "the outdoor temperature (add its sensor to the export, or name it with --outdoor)",
-    "setpoint": "the {mode}ing setpoint (a climate entity, or --setpoint)",
+    Missing.DAYS: f"at least {LEAST_DAYS} days of {{mode}}ing within {SEASON_DAYS} days, with the "
+    "room, the outdoors and the setpoint all known for hours on end (there are {days})",
+    Missing.OUTDOOR: "an outdoor temperature that changes; this one is stuck",
+    Missing.EVIDENCE: f"{LEAST_RECOVERIES} or more nights of set-back, or a record of when the "
+    "unit ran or of its power: without either, the fit cannot be tested on days it has not seen",
+    Missing.SKILL: "a fit with skill: on days that it had not seen, this one was hardly better "
+    "than assuming no change. Check that the room is the one that the thermostat heats, and that the "
+    "outdoors and the unit are the right entities or columns",
+    Missing.SCHEDULE: "a schedule with a set-back in it (--setback and --setback-to)",
+    Missing.PRECISION: "more nights of set-back, or a power meter: houses that fit this export "
+    "save too differently",
 }
 
 
@@ -41,10 +50,25 @@ class Assessment:
     missing: list[str] = field(default_factory=list)
     season: Season | None = None
     settings: Settings | None = None
-    model: ResponseModel | None = None
-    held_out: HeldOut | None = None
-    has_setbacks: bool | None = None
+    study: Study = field(default_factory=Study)
     saving: Saving | None = None
+    assumed: tuple[Assumed, ...] = ()
+
+    @property
+    def held_out(self) -> HeldOut | None:
+        """Return the predictions of days not seen."""
+        return self.study.held_out
+
+    @property
+    def has_setbacks(self) -> bool | None:
+        """Return whether the house was let cool."""
+        return self.study.has_setbacks
+
+    @property
+    def model(self) -> ResponseModel | None:
+        """Return a house that has shown skill; of a middling build if it was never let cool."""
+        model = None if self.study.missing else self.study.model
+        return model if model is None or self.has_setbacks else built(model, "usual")
 
 
 def assess(
@@ -56,28 +80,51 @@ def assess(
     """Assess one side of a home, by default the one that ran more."""
     mode = mode or busier_side(history)
     result = Assessment(history, mode, aux_use(history))
-    signals = {role: history[f"{mode}_{role}" if role == "setpoint" else role] for role in _NEEDS}
     result.missing = [
-        need.format(mode=mode) for role, need in _NEEDS.items() if not len(signals[role])
+        f"{quantity.format(mode=mode)} ({_advice(history, role, mode)})"
+        for role, quantity in _QUANTITIES.items()
+        if not len(history[f"{mode}_{role}" if role == "setpoint" else role])
     ]
     season = None if result.missing else pick_season(history, mode, wishes or Wishes(), place)
     days = 0 if season is None else season.working_days
     if season is None or days < LEAST_DAYS:
-        span = history.span
-        if not result.missing or span is None or span[1] - span[0] < LEAST_DAYS * 86400:
-            result.missing.append(
-                f"at least {LEAST_DAYS} days of {mode}ing within {SEASON_DAYS} days, with the "
-                f"room, the outdoors and the setpoint all known (there are {days})"
-            )
+        if not result.missing or history.last - history.first < LEAST_DAYS * 86400:
+            result.missing.append(_NEEDS[Missing.DAYS].format(mode=mode, days=days))
         return result
     result.season, result.settings = season, _settings(season, result.aux)
-    _fit(result, season, result.settings)
+    result.study = study(season.batch, result.settings)
+    time = np.empty(0) if result.study.series is None else result.study.series.time
+    inside = season.routine.covers(history.local(time + SLOT_S / 2))
+    floors_c = np.where(inside, result.settings.setback_c, np.nan)
+    found = prospect(result.study, floors_c, result.settings, _gap_known(result.aux))
+    result.saving, result.assumed = found.saving, found.assumed
+    if found.missing:
+        result.missing.append(_NEEDS[found.missing].format(mode=mode, days=found.working_days))
     return result
+
+
+def _advice(history: History, role: str, mode: Mode) -> str:
+    """Return how a quantity can be added to files of these kinds."""
+    other = Mode.COOL if mode is Mode.HEAT else Mode.HEAT
+    if role == "setpoint" and len(history[f"{other}_setpoint"]):
+        return f"the export has only that for {other}ing, which --mode {other} assesses"
+    if "home_assistant" in history.formats:
+        entity = "an outdoor sensor" if role == "outdoor" else "the climate entity"
+        return f"download the history with {entity} in it; if it is there, name it with --{role}"
+    second = f"give a second file beside this one, with the columns time and {role}"
+    if "plain" in history.formats:
+        return f"if a column has it, name that with --{role}; or {second}"
+    return f"it is blank in the export; {second}"
+
+
+def _gap_known(aux: AuxUse) -> bool:
+    """Return whether the export shows that a ramp within the usual gap would not call aux."""
+    return (aux.gap_above_k or 0) >= USUAL_GAP_K or (aux.gap_k or np.inf) <= USUAL_GAP_K
 
 
 def _settings(season: Season, aux: AuxUse) -> Settings:
     """Return the controller's settings, with the usual aux gap as far as the data allows it."""
-    gap_k = min(max(USUAL_GAP_K, aux.gap_above_k or 0), aux.gap_k or np.inf, 20)
+    gap_k = min(max(USUAL_GAP_K, aux.gap_above_k or 0), max(aux.gap_k or 20, SMALL_GAP_K), 20)
     heating = season.mode is Mode.HEAT
     return Settings(
         mode=season.mode,
@@ -86,45 +133,3 @@ def _settings(season: Season, aux: AuxUse) -> Settings:
         aux_gap_k=gap_k if heating else None,
         aux_after_min=min(aux.after_min, 1440) if heating and aux.after_min else None,
     )
-
-
-def _fit(result: Assessment, season: Season, settings: Settings) -> None:
-    batch = season.batch
-    if batch.outdoor_c.std() < 0.5:
-        result.missing.append("an outdoor temperature that changes; this one is stuck")
-        return
-    # The controller forgets old days to follow a changing house; here all count about equally.
-    model = fit_response(batch, settings, window_days=20 * SEASON_DAYS, need_recovery=False)
-    if model is None:
-        result.missing.append("whole hours in which the room, outdoors and setpoint are all known")
-        return
-    series = Series.of(batch, settings)
-    result.has_setbacks = model.recoveries >= LEAST_RECOVERIES and bool(
-        ((series.comfort - series.setpoint) >= LEAST_SETBACK_K).sum() >= 4 * LEAST_RECOVERIES
-    )
-    if not result.has_setbacks and np.isnan(batch.running).all() and np.isnan(batch.power_w).all():
-        result.missing.append(
-            f"{LEAST_RECOVERIES} or more set-backs, or a record of when the unit ran "
-            "(hvac_action, --running or --power)"
-        )
-        return
-    result.model = model if result.has_setbacks else built(model, "usual")
-    result.held_out = held = walk_forward(batch, settings, min(season.working_days // 3, 7))
-    if held is not None and held.error_k > max(WORST_ERROR_K, 0.7 * held.persistence_k):
-        result.missing.append(
-            "data that one house explains: check that the room, the outdoors and the unit are the "
-            "right entities or columns, and leave out days with a stove or open windows"
-        )
-        return
-    setback = season.routine.covers(result.history.local(series.time + SLOT_S / 2))
-    if not setback.any() or settings.setback_c == settings.comfort_c:
-        result.missing.append("a schedule with a set-back in it (--setback and --setback-to)")
-        return
-    saving = (expected_saving if result.has_setbacks else saving_unseen)(
-        model, series, setback, settings
-    )
-    if saving.high_pct - saving.low_pct <= WIDEST_RANGE:
-        result.saving = saving
-    else:
-        wants = "a power meter or more days" if result.has_setbacks else "some nights of set-back"
-        result.missing.append(f"{wants}: houses that fit this export save too differently")

@@ -76,7 +76,9 @@ def aux_use(history: History) -> AuxUse:
     # A sudden dip, as in a defrost, goes deeper than any reading shows. A slow sag does not.
     sagged = lead - np.r_[np.nan, np.nan, lead[:-2]] < SAG_K
     jumped = np.convolve(rose, np.ones(3))[1:-1] > 0
-    slow = called[starts[~timed & (sagged & ~jumped)[starts]]]
+    # Below a lockout aux answers every call, in place of the compressor.
+    instead = np.convolve(history["heat_running"].means(edges) == 0, np.ones(2))[1:] == 2
+    slow = called[starts[~timed & (sagged & ~jumped & ~instead)[starts]]]
     slow = slow[slow >= LEAST_GAP_K]
     if indoor.sampled and np.median(indoor.end - indoor.start) > 2 * BIN_S:
         slow = slow[:0]  # readings this far apart show no dip at all

@@ -28,7 +28,7 @@ from .roles import Reading
 from .summary import as_object, sections
 
 _NAMED = {
-    "thermostat": "The climate entity, where a download has several.",
+    "thermostat": "Of several: the climate entity, the ecobee's name or the Nest's device_id.",
     "indoor": "The column or entity with the room temperature.",
     "outdoor": "... the outdoor temperature.",
     "setpoint": "... the setpoint.",
@@ -147,8 +147,8 @@ def command(
 ) -> None:
     """Would set-back pay in your house? Ask your own thermostat's history.
 
-    FILES are Home Assistant history downloads, ecobee exports, logs exported by the integration,
-    or plain CSV files.
+    FILES are Home Assistant history downloads, ecobee exports, Nest's HvacRuntime.jsonl, logs
+    exported by the integration, or plain CSV files.
     """
     for target in (scenario_file, report):
         if target and os.path.exists(target) and any(_same(target, file) for file in files):

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import UTC
+from dataclasses import replace
+from datetime import UTC, tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -11,77 +12,145 @@ import numpy as np
 from ..errors import InputError
 from ..files.file_times import utc_offsets_s
 from ..files.text_file import Table, find_table, first_line, key, quote
-from . import sheets
+from . import nest, one_home, plain, sheets
 from .history import History, Signal
 from .home_assistant import HEADER, Download
-from .roles import Reading
+from .roles import Reading, celsius
 from .rows import LIMIT_ROWS, Rows
 
 LIMIT_MB = 300
 """For each file. Ten years of 5-minute rows fit, with room for extra sensors."""
+HOTTEST_C = 48
 _SHEETS = {
     "ecobee": (sheets.read_ecobee, sheets.tell_ecobee),
     "log": (sheets.read_log, sheets.tell_log),
-    "plain": (sheets.read_plain, sheets.tell_plain),
+    "nest": (nest.read_nest, nest.tell_nest),
+    "plain": (plain.read_plain, plain.tell_plain),
 }
 
 
 def read_exports(paths: Sequence[Path], reading: Reading | None = None) -> History:
     """Return what the files say. Rows that are there twice, also in two files, count once."""
-    reading = reading or Reading()
-    tables = [_table(path, reading) for path in paths]
-    history, download, room = History(), Download(reading), LIMIT_ROWS
-    parts: dict[str, list[Rows]] = {}
+    reading, history = reading or Reading(), History()
+    tables = _one_ecobee([_table(path, reading) for path in paths], reading, history)
+    download, room = Download(reading), LIMIT_ROWS
+    files: dict[str, list[tuple[Path, Rows]]] = {}
     for kind, table in tables:
         if kind == "home_assistant":
             room -= download.read(table, room)
         elif len(rows := _SHEETS[kind][0](table, reading, history, room)):
-            parts.setdefault(kind, []).append(rows)
+            files.setdefault(kind, []).append((table.path, rows))
             room -= len(rows)
     history.formats = sorted({kind for kind, _ in tables})
-    bare = [_tell_sheet(history, kind, Rows.joined(parts[kind]), reading) for kind in parts]
-    if any(bare) and (not all(bare) or "home_assistant" in history.formats):
-        raise InputError(
-            "some of the files give local times with no offset and others do not, so they cannot "
-            "be lined up; give --timezone, such as America/Chicago"
-        )
-    download.tell(history)
+    takeouts = [table for _, table in tables if isinstance(table, nest.Takeout)]
+    _one_nest(takeouts, reading, history)
+    zone = reading.zone or next(filter(None, map(nest.home_zone, takeouts)), None)
+    _tell_sheets(history, files, zone)
+    download.tell(history, zone)
+    _scale_outdoors(history, several_files=len(tables) > 1)
     for role, name in reading.names.items():
-        if key(history.sources.get(role, "")) != key(name):
+        if key(name) not in map(key, history.sources.values()):
             raise InputError(
-                f"--{role} {quote(name)} is neither an entity of a Home Assistant download nor a "
-                f"column of a plain file; {paths[0]} has the header "
-                + quote(",".join(tables[0][1].header))
+                f"--{role} {quote(name)} is neither an entity nor a column that can be chosen; "
+                f"{paths[0]} has {quote(','.join(download.entities or tables[0][1].header))}"
             )
     return history
 
 
-def _tell_sheet(history: History, kind: str, rows: Rows, reading: Reading) -> bool:
-    """Add the rows of one kind; return whether their place on the world's clock is unknown."""
-    # Without a zone, one with the same clock changes keeps the hours apart.
-    order, time = rows.distinct(reading.zone or rows.times.clock_rule() or UTC)
-    offsets = rows.times.clock_s[order] - time
-    bare = bool(np.isnan(rows.times.offset_s).any())
-    if reading.zone is not None:
-        offsets, history.clock = utc_offsets_s(time, reading.zone), str(reading.zone)
-    changes = np.flatnonzero(np.diff(offsets.round(), prepend=np.nan) != 0)
-    history.add("utc_offset", Signal.of(time[changes], time[changes] + 1, offsets[changes].round()))
-    history.rows += len(order)
-    if kind != "log" and (clashes := int((np.diff(time) == 0).sum())):
-        history.notes.append(
-            f"{clashes} rows have the time of another row but other values; the later ones count."
+def _one_ecobee(
+    tables: list[tuple[str, Table]], reading: Reading, history: History
+) -> list[tuple[str, Table]]:
+    """Return the tables without those of another ecobee than the one asked for."""
+    homes = [one_home.ecobee_identity(table) if kind == "ecobee" else {} for kind, table in tables]
+    wanted = key(reading.names.get("thermostat", ""))
+    if any(wanted in map(key, home.values()) for home in homes):
+        history.sources["thermostat"] = reading.names["thermostat"]
+        kept = [not home or wanted in map(key, home.values()) for home in homes]
+        return [table for table, keep in zip(tables, kept, strict=True) if keep]
+    # A thermostat can be renamed, and two can have one name.
+    names = {home.get("identifier") or home.get("name", ""): home.get("name") for home in homes}
+    names.pop("", None)
+    distinct = len(set(names.values())) == len(names)
+    one_home.refuse_several((name if distinct else None) or k for k, name in names.items())
+    return tables
+
+
+def _one_nest(takeouts: list[nest.Takeout], reading: Reading, history: History) -> None:
+    devices = {device for table in takeouts for device in table.devices} - {""}
+    wanted = reading.names.get("thermostat")
+    if wanted is None:
+        one_home.refuse_several(devices)
+    elif key(wanted) in map(key, devices):
+        history.sources["thermostat"] = wanted
+    elif devices:
+        raise InputError(f"--thermostat {quote(wanted)} is not one of {quote(sorted(devices))}")
+
+
+def _tell_sheets(
+    history: History, files: dict[str, list[tuple[Path, Rows]]], zone: tzinfo | None
+) -> None:
+    """Add the rows of all files but downloads, on one clock."""
+    parts: dict[tuple[str, ...], list[Rows]] = {}
+    for kind, of_kind in files.items():
+        one_home.refuse_overlaps(of_kind)
+        for _, rows in of_kind:
+            # Plain files with other columns have their own pace, and rows that are no copies.
+            parts.setdefault((kind, *sorted(rows.columns) * (kind == "plain")), []).append(rows)
+    groups = [(kind, Rows.joined(rows)) for (kind, *_), rows in parts.items()]
+    bare = [bool(np.isnan(rows.times.offset_s).any()) for _, rows in groups]
+    if zone is None and any(bare) and (not all(bare) or "home_assistant" in history.formats):
+        raise InputError(
+            "some of the files give local times with no offset and others do not, so they cannot "
+            "be lined up; give --timezone, such as America/Chicago"
         )
-    _SHEETS[kind][1](history, time, {n: rows.columns.pop(n)[order] for n in list(rows.columns)})
-    return bare and reading.zone is None
+    # Without a zone, one with the same clock changes keeps the hours apart.
+    rule = zone or next(filter(None, (rows.times.clock_rule() for _, rows in groups)), UTC)
+    sorted_out = [rows.distinct(rule) for _, rows in groups]
+    for _, time in sorted_out:
+        history.count(time)
+    if zone is not None:
+        history.clock = str(zone)
+    elif groups and not any(bare) and not any(rows.times.offset_s.any() for _, rows in groups):
+        history.clock = "UTC; --timezone sets the home's clock"
+    for (kind, rows), (order, time) in zip(groups, sorted_out, strict=True):
+        offsets = rows.times.clock_s[order] - time if zone is None else utc_offsets_s(time, zone)
+        changes = np.flatnonzero(np.diff(offsets.round(), prepend=np.nan) != 0)
+        changed = Signal.of(time[changes], time[changes] + 1, offsets[changes].round())
+        history.add("utc_offset", changed)
+        columns = {name: rows.columns.pop(name)[order] for name in list(rows.columns)}
+        if kind != "log" and (clashes := int((np.diff(time) == 0).sum())):
+            one_home.refuse_twins(time, columns)
+            history.notes.append(
+                f"{clashes} rows have the time of another row but other values; "
+                "the later ones count."
+            )
+        _SHEETS[kind][1](history, time, columns)
+
+
+def _scale_outdoors(history: History, several_files: bool) -> None:
+    """Convert an outdoor column with no unit, now that the room's is known."""
+    given = history["outdoor_as_given"]
+    if not len(given):
+        return
+    fahrenheit = history.fahrenheit or bool(np.quantile(given.value, 0.95) > HOTTEST_C)
+    if fahrenheit != history.fahrenheit or (fahrenheit and several_files):
+        history.guess(
+            f"{quote(history.sources['outdoor'])} was read as Fahrenheit. If that is wrong, end "
+            "its name in (C)."
+        )
+    converted = Signal.of(given.start, given.end, celsius(given.value, fahrenheit))
+    history.add("outdoor", replace(converted, sampled=given.sampled))
 
 
 def _table(path: Path, reading: Reading) -> tuple[str, Table]:
     """Return the kind of a file and its table."""
+    if takeout := nest.find_takeout(path, LIMIT_MB, reading):
+        return "nest", takeout
     tests = {
         "home_assistant": lambda keys: set(keys) >= HEADER,
         "ecobee": sheets.is_ecobee,
         "log": lambda keys: set(keys) >= sheets.LOG_HEADER,
-        "plain": lambda keys: _is_plain(keys, reading),
+        "plain": lambda keys: plain.is_plain(keys, reading),
     }
     for kind, is_header in tests.items():
         if table := find_table(path, LIMIT_MB, is_header):
@@ -94,12 +163,6 @@ def _table(path: Path, reading: Reading) -> tuple[str, Table]:
         names = " and ".join(map(quote, reading.time))
         raise InputError(f"{path} has no column {names} for --time; it begins with {begins}")
     raise InputError(
-        f"{path} is not a Home Assistant history, an ecobee export or a set-back log; for a plain "
+        f"{path} is not an export of Home Assistant, ecobee, Nest or this integration; for a plain "
         f"CSV, name its columns with --time, --indoor and so on. It begins with {begins}"
     )
-
-
-def _is_plain(keys: list[str], reading: Reading) -> bool:
-    # A title such as "Date,2025-01-14" above the table is no header.
-    named = [name for name in keys if name and not name[0].isdigit() and name != "#"]
-    return len(named) > 1 and keys[0] != "#" and bool(sheets.time_columns(keys, reading))

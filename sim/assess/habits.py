@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
-from datetime import UTC, datetime
 
 import numpy as np
 
+from setback_core.assessment.days import DAY_S, floors_c, spells
 from setback_core.house.series import Mask
 from setback_core.log import SLOT_S, SLOTS_PER_DAY
 from setback_core.observation import Floats
-from setback_core.settings import Mode
+from setback_core.schedule import WeeklySchedule, daily_blocks
+from setback_core.settings import Mode, Settings
 
 from ..errors import InputError
 from ..scenario import Hours, Schedule
 
-LEAST_SETBACK_K = 0.9
+WEEK_SLOTS = 7 * SLOTS_PER_DAY
+SHORTEST_SLOTS = 4
+ALIKE_VOTES = 2
+"""What the other weekdays, or the other day of the weekend, count for in a day's own hours."""
 USUAL_DEPTH_K = 5.0
 USUAL_HOURS: dict[Mode, Hours] = {
     Mode.HEAT: (("22:00", "06:00"),),
@@ -37,12 +42,30 @@ class Wishes:
 class Routine:
     """A schedule for one side."""
 
-    hours: Hours
-    weekend_hours: Hours
+    days: tuple[Hours, ...]
+    """The set-backs that begin on each day, from Monday."""
     comfort_c: float
     setback_c: float
     origin: str
     """Where the hours come from: "given", "export" or "default"."""
+
+    @property
+    def hours(self) -> Hours:
+        """Return those of most weekdays."""
+        return Counter(self.days[:5]).most_common(1)[0][0]
+
+    @property
+    def weekend_hours(self) -> Hours:
+        """Return the one set of hours that best stands for both Saturday's and Sunday's."""
+        saturday, sunday = self.days[5:]
+        if saturday == sunday:
+            return saturday
+        week_s = SLOT_S * (np.arange(WEEK_SLOTS) + 0.5)
+        kept = self.covers(week_s)
+        return min(
+            (saturday, sunday, tuple(sorted({*saturday, *sunday}))),
+            key=lambda hours: np.sum(_covers((*[self.hours] * 5, hours, hours), week_s) != kept),
+        )
 
     def schedule(self, mode: Mode) -> Schedule:
         """Return it as a scenario has it."""
@@ -55,31 +78,23 @@ class Routine:
         )
 
     def covers(self, clock_s: Floats) -> Mask:
-        """Return which of some rising times on the home's clock lie in a set-back."""
-        week, inside = self.schedule(Mode.HEAT).week(), np.zeros(len(clock_s), bool)
-        cursor: datetime | None = datetime.fromtimestamp(clock_s[0], UTC)
-        while cursor and cursor.timestamp() <= clock_s[-1] and (coming := week.upcoming(cursor, 1)):
-            inside |= (clock_s >= coming[0].start.timestamp()) & (clock_s < coming[0].due)
-            cursor = coming[0].end
-        return inside
+        """Return which of some times on the home's clock lie in a set-back."""
+        return _covers(self.days, clock_s)
 
 
-def kept_comfort_c(setpoint_c: Floats, mode: Mode) -> float:
-    """Return the median over the days of the most comfortable setpoint that lasted two hours."""
-    days = np.nan_to_num(mode.sign * setpoint_c, nan=-np.inf).reshape(-1, SLOTS_PER_DAY)
-    highs = np.sort(days, axis=1)[:, -8]
-    highs = highs[np.isfinite(highs)] if np.isfinite(highs).any() else days.max(keepdims=True)
-    return mode.sign * float(np.quantile(highs, 0.5, method="higher"))
+def _covers(days: tuple[Hours, ...], clock_s: Floats) -> Mask:
+    blocks = [block for day, hours in enumerate(days) for block in daily_blocks(hours, [day])]
+    return ~np.isnan(floors_c(WeeklySchedule(blocks), clock_s, Settings()))
 
 
 def choose_routine(
     clock_s: Floats, setpoint_c: Floats, setback: Mask, comfort_c: float, mode: Mode, wishes: Wishes
 ) -> Routine:
     """Fill in what the user left open from the export, and failing that with the usual."""
-    weekdays, weekend = _kept_hours(clock_s, setback, ~np.isnan(setpoint_c))
-    origin = "given" if wishes.hours is not None else "export" if weekdays or weekend else "default"
+    days = _kept_hours(clock_s, setback, ~np.isnan(setpoint_c))
+    origin = "given" if wishes.hours is not None else "export" if any(days) else "default"
     if origin != "export":
-        weekdays = weekend = USUAL_HOURS[mode] if wishes.hours is None else wishes.hours
+        days = (USUAL_HOURS[mode] if wishes.hours is None else wishes.hours,) * 7
     lowered = mode.sign * setpoint_c[setback & (mode.sign * (comfort_c - setpoint_c) > 0.5)]
     comfort_c = comfort_c if wishes.comfort_c is None else wishes.comfort_c
     setback_c = comfort_c - mode.sign * USUAL_DEPTH_K
@@ -93,31 +108,30 @@ def choose_routine(
             f"--setback-to ({setback_c:.1f} C) must not be {side} the comfort temperature "
             f"({comfort_c:.1f} C) in mode {mode}; --comfort and --mode set those"
         )
-    weekend = weekend if wishes.weekend_hours is None else wishes.weekend_hours
-    return Routine(weekdays, weekend, comfort_c, float(np.clip(setback_c, 4, 40)), origin)
+    if wishes.weekend_hours is not None:
+        days = (*days[:5], wishes.weekend_hours, wishes.weekend_hours)
+    return Routine(days, comfort_c, float(np.clip(setback_c, 4, 40)), origin)
 
 
-def spells(inside: Mask) -> list[tuple[int, int]]:
-    """Return where each run of true values starts and stops."""
-    edges = np.flatnonzero(np.diff(inside, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
+def _kept_hours(clock_s: Floats, setback: Mask, known: Mask) -> tuple[Hours, ...]:
+    """Return the set-backs that begin on each day of most weeks.
 
-
-def _kept_hours(clock_s: Floats, setback: Mask, known: Mask) -> tuple[Hours, Hours]:
-    """Return the set-backs that begin on most weekdays, and those of most weekends."""
-    day = (clock_s // 86400).astype(int)
-    weekend = (day + 3) % 7 >= 5
-    votes = np.zeros((2, 2 * SLOTS_PER_DAY))
+    Each quarter hour of the week is voted on by itself. A night is thus whole whether it begins
+    before midnight or after, and whichever kind of day it ends on.
+    """
+    votes = np.where(setback, 1.0, -1.0) * known
     for start, stop in spells(setback):
-        if start > 0 and stop - start < SLOTS_PER_DAY:
-            first = int(clock_s[start] % 86400 // SLOT_S)
-            votes[int(weekend[start]), first : first + stop - start] += 1
-    kinds = []
-    for kind in (0, 1):
-        days = (known & (weekend == kind)).sum() / SLOTS_PER_DAY
-        usual = spells(votes[kind] > max(days / 2, 1))
-        kinds.append(tuple((_clock(a), _clock(b)) for a, b in usual if 4 <= b - a < SLOTS_PER_DAY))
-    return kinds[0], kinds[1]
+        if stop - start >= SLOTS_PER_DAY:
+            votes[start:stop] = 0  # A holiday is no habit.
+    slot = ((clock_s + 3 * DAY_S) // SLOT_S % WEEK_SLOTS).astype(int)  # Day 0 was a Thursday.
+    own, cast = (np.bincount(slot, x, WEEK_SLOTS).reshape(7, -1) for x in (votes, np.abs(votes)))
+    for alike in (slice(5), slice(5, 7)):
+        own[alike] += ALIKE_VOTES * own[alike].sum(axis=0) / np.maximum(cast[alike].sum(axis=0), 1)
+    days: list[list[tuple[str, str]]] = [[] for _ in range(7)]
+    for start, stop in spells(np.tile(own.ravel() > 0, 3)):
+        if start // WEEK_SLOTS == 1 and SHORTEST_SLOTS <= stop - start < SLOTS_PER_DAY:
+            days[start // SLOTS_PER_DAY % 7].append((_clock(start), _clock(stop)))
+    return tuple(map(tuple, days))
 
 
 def _clock(slot: int) -> str:

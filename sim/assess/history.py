@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -96,19 +97,37 @@ UNKNOWN = Signal(np.empty(0), np.empty(0), np.empty(0))
 class History:
     """Signals by name, in Celsius and watts. Flags are shares of the time.
 
-    The names are indoor, outdoor, irradiance, power, aux and utc_offset (in seconds); and, after
-    "heat_" or "cool_": setpoint, running, comfort and setback. `setpoint` and `running` alone
-    belong to whichever side is assessed.
+    The names are indoor, outdoor, irradiance, power, aux, emergency (aux chosen in place of the
+    compressor), own_reading (the thermostat's, where another sensor gives the room) and utc_offset
+    (in seconds); and, after "heat_" or "cool_": setpoint, running, comfort and setback. `setpoint`
+    and `running` alone belong to whichever side is assessed.
     """
 
     rows: int = 0
+    first: float = math.inf
+    last: float = -math.inf
+    """The POSIX times of the first row and of the last."""
     formats: list[str] = field(default_factory=list)
     sources: dict[str, str] = field(default_factory=dict)
     """The entity or the column that was taken for each quantity."""
     notes: list[str] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
+    """The notes on which the answer may hang."""
     clock: str = "the export's clock"
     fahrenheit: bool = False
     _signals: dict[str, Signal] = field(default_factory=dict)
+
+    def count(self, time: Floats) -> None:
+        """Take note of distinct rows at these times."""
+        self.rows += len(time)
+        self.first = float(time.min(initial=self.first))
+        self.last = float(time.max(initial=self.last))
+
+    def guess(self, note: str) -> None:
+        """Take note of a choice that the user should check, once."""
+        if note not in self.guesses:
+            self.guesses.append(note)
+            self.notes.append(note)
 
     def add(self, name: str, signal: Signal) -> None:
         """Add what one file knows about a quantity."""

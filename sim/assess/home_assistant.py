@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import time as system_time
-from datetime import UTC
+from collections.abc import Callable
+from datetime import UTC, tzinfo
 
 import numpy as np
 
@@ -27,6 +28,7 @@ from .roles import (
     watts,
 )
 from .rows import Parse, Rows, read_rows
+from .values import misfit
 
 HEADER = {"entity id", "state", "last changed"}
 LIMIT_ENTITIES = 5000
@@ -36,6 +38,7 @@ _TEMPERATURES = ("current_temperature", "temperature", "target_temp_low", "targe
 _MODES = {"off": 0.0, "heat": 1.0, "cool": 2.0, "heat_cool": 3.0, "auto": 3.0}
 _MODES |= {"dry": 0.0, "fan_only": 0.0}
 _NO_MODE = -1.0
+_NO_SENSORS = ("climate", "weather", "automation", "light", "update", "script", "event")
 
 
 class Download:
@@ -47,6 +50,11 @@ class Download:
         self._ids: dict[str, int] = {}
         self._parts: list[Rows] = []
         self._spans: list[tuple[float, float]] = []
+
+    @property
+    def entities(self) -> list[str]:
+        """Return the entities that have been read."""
+        return list(self._ids)
 
     def read(self, table: Table, room: int) -> int:
         """Take in one file; return how many rows it has."""
@@ -103,25 +111,27 @@ class Download:
             self._parts.append(rows)
         return len(rows)
 
-    def tell(self, history: History) -> None:
+    def tell(self, history: History, zone: tzinfo | None) -> None:
         """Add what the entities say to a history."""
         if not self._parts:
             return
         rows = Rows.joined(self._parts)
         order, time = rows.distinct(UTC)
-        history.rows += len(order)
+        history.count(time)
         owners = rows.columns["entity"][order]
         counts = np.bincount(owners.astype(int))
         names = sorted(self._ids, key=lambda name: (-counts[self._ids[name]], name))
         entities = {}
-        for role, name in self._cast(names, history).items():
+        states = rows.columns["state"][order]
+        cast = self._cast(names, lambda name: states[owners == self._ids[name]], history)
+        for role, name in cast.items():
             own = owners == self._ids[name]
             columns = {key: column[order[own]] for key, column in rows.columns.items()
                        if role == "thermostat" or key == "state"}  # fmt: skip
             entities[role] = (name, time[own], self._ends(time[own]), columns)
             history.sources[role] = name
 
-        del rows, order, owners
+        del rows
         self._parts.clear()
         rooms = [entities[r][3]["state"] for r in ("indoor", "setpoint") if r in entities]
         if "thermostat" in entities:
@@ -136,14 +146,14 @@ class Download:
                 _thermostat(history, start, end, columns, fahrenheit, set(entities))
             else:
                 _sensor(history, role, name, start, end, columns["state"], fahrenheit)
-        self._tell_clock(history, time)
+        self._tell_clock(history, time, zone)
 
-    def _cast(self, names: list[str], history: History) -> dict[str, str]:
+    def _cast(
+        self, names: list[str], states: Callable[[str], Floats], history: History
+    ) -> dict[str, str]:
         """Return the entity of each role: the one asked for, else the busiest that fits."""
         given = {r: n.casefold() for r, n in self._reading.names.items() if n.casefold() in names}
-        sensors = [
-            n for n in names if n.partition(".")[0] not in ("climate", "weather", "automation")
-        ]
+        sensors = [name for name in names if name.partition(".")[0] not in _NO_SENSORS]
         cast = dict(given)
         for role in ("thermostat", *ROLES):
             if role == "thermostat":
@@ -152,10 +162,14 @@ class Download:
                 continue
             else:
                 fitting = candidates(role, (n for n in sensors if n not in cast.values()))
+                for name in [] if role in cast else list(fitting):
+                    if problem := misfit(role, states(name)):
+                        fitting.remove(name)
+                        history.guess(f"{quote(name)} was not taken for the {role}: it {problem}.")
             if fitting and role not in cast:
                 cast[role] = fitting[0]
                 if len(fitting) > 1:
-                    history.notes.append(
+                    history.guess(
                         f"{quote(fitting[0])} was taken for the {role}, not {quote(fitting[1])}; "
                         f"--{role} chooses another."
                     )
@@ -173,15 +187,12 @@ class Download:
             covered[(first <= covered) & (covered < last)] = last
         return np.asarray(np.minimum(np.append(time[1:], np.inf), covered))
 
-    def _tell_clock(self, history: History, time: Floats) -> None:
+    def _tell_clock(self, history: History, time: Floats, zone: tzinfo | None) -> None:
         if len(history["utc_offset"]):
             return
         hours = 3600 * np.unique(time // 3600)
-        if self._reading.zone is not None:
-            offsets, history.clock = (
-                utc_offsets_s(hours, self._reading.zone),
-                str(self._reading.zone),
-            )
+        if zone is not None:
+            offsets, history.clock = utc_offsets_s(hours, zone), str(zone)
         else:
             offsets = np.array([float(system_time.localtime(h).tm_gmtoff) for h in hours.tolist()])
             history.clock = "this computer's clock; --timezone sets another"
@@ -207,8 +218,8 @@ def _thermostat(
     room, target, low, high = (
         celsius(columns.get(name, blank * np.nan) + blank, fahrenheit) for name in _TEMPERATURES
     )
-    if "indoor" not in taken:
-        history.add("indoor", Signal.of(start, np.minimum(end, start + STALE_S), room))
+    reading = "own_reading" if "indoor" in taken else "indoor"
+    history.add(reading, Signal.of(start, np.minimum(end, start + STALE_S), room))
     action = columns.get("hvac_action", blank * np.nan) + blank
     for side, own, bound, doing in (("heat", 1, low, 1), ("cool", 2, high, COOLING)):
         alone = np.where(np.isnan(target), bound, target)

@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
+from setback_core.assessment.held_out import AHEAD_H
 from setback_core.log import SLOT_S, SLOTS_PER_DAY
 from setback_core.observation import Floats
 
 from ..reports.html_page import figure_html, heading, page, paragraph
 from .assessment import Assessment
-from .held_out import AHEAD_H
 from .summary import sections
 
 BLUE, ORANGE, GREY, PALE = "#1f6fb2", "#d9641e", "#6b737b", "#dbe9f6"
@@ -32,7 +32,11 @@ def assessment_page(result: Assessment) -> str:
     }
     parts = []
     for title, lines in sections(result).items():
-        parts += [heading(title), *map(paragraph, lines), *plots[title](result)]
+        parts += [
+            heading(title),
+            *map(paragraph, lines),
+            *(plots[title](result) if title in plots else ()),
+        ]
     return page("Would set-back pay in this house?", parts)
 
 
@@ -64,8 +68,8 @@ def _scale(result: Assessment) -> str:
 
 
 def _saving(result: Assessment) -> Iterator[str]:
-    saving, season = result.saving, result.season
-    if saving is None or season is None:
+    saving, season, series = result.saving, result.season, result.study.series
+    if saving is None or season is None or series is None:
         return
     figure, axes = _axes(1.3)
     axes.barh(0, saving.high_pct - saving.low_pct, 0.5, saving.low_pct, color=PALE)
@@ -77,7 +81,7 @@ def _saving(result: Assessment) -> Iterator[str]:
     yield figure_html(figure, "The saving to expect, and its range.")
 
     last = slice(-5 * SLOTS_PER_DAY, None)
-    time = (season.batch.time[0] + SLOT_S * np.arange(len(saving.room_c)))[last]
+    time = series.time[last]
     clock, (figure, axes) = _clock(result, time), _axes()
     inside = season.routine.covers(result.history.local(time + SLOT_S / 2)).tolist()
     axes.fill_between(
@@ -132,7 +136,7 @@ def _held_out(result: Assessment) -> Iterator[str]:
     label = f"predicted {AHEAD_H} hours before"
     axes.plot(_clock(result, held.time), predicted, ".", color=BLUE, label=label)
     _dated(figure, axes, f"room ({_scale(result)})")
-    yield figure_html(figure, "Each day is predicted by a fit to the days before it.")
+    yield figure_html(figure, "The last days, predicted by a fit to the days before them.")
 
 
 def _last_days(result: Assessment) -> Iterator[str]:

@@ -15,21 +15,26 @@ from setback_core.observation import Floats
 from .history import Signal
 
 _AUX = r"aux|back ?up|strip|booster|heizstab|zusatzheiz|appoint|bijverwarm"
-_OUT = r"outdoor|outside|exterior|external|ext[eé]rieur|au(ss|ß)en|buiten|\bout\b"
+_OUT = r"outdoor|outside|exterior|external|ext[eé]rieur|au(ss|ß)en|buiten|\bout\b|\boat\b"
 _NO_TEMPERATURE = (
     r"humid|feucht|vocht|dew|feels|apparent|pressure|wind|power|energy|battery|signal|co2|coil"
     r"|lockout|\bmin\b|\bmax\b|fan|speed"
 )
-_NO_ROOM = r"water|flow|supply|return|tank|target|set ?p|set temp|desired"
+_WATER = r"water|flow|supply|return|tank|dhw|buffer|vorlauf|aanvoer"
+_NO_ROOM = rf"{_WATER}|target|set ?p|set temp|desired|weather|attic|fridge|freezer|cpu"
+_NO_HEATER = r"only|emergency|temp|energy|kwh|lockout|enable|manager|\bled\b|light|battery|\bups\b"
+_COUNTED = r"time|hours|today"
+_RUN_TIME = r"run ?time|(heat|cool)(ing)? (time|stage|sec|min)|^(heat|cool)ing$|laufzeit"
+_NO_SETPOINT = rf"{_NO_TEMPERATURE}|{_WATER}|away|\beco\b|time"
 _NOT_THE_UNIT = r"\bpv\b|solar|grid|battery|factor|price|cost"
 _NAMES = {
-    "aux": (_AUX, r"only|emergency|temp|energy|lockout|enable|time|hours|today"),
+    "aux": (_AUX, rf"{_NO_HEATER}|power strip"),
     "irradiance": (r"irradia|radiation|strahlung|straling|\bghi\b|w/m", r"\buv\b"),
     "outdoor": (_OUT, _NO_TEMPERATURE),
-    "setpoint": (r"set ?point|target|set temp|desired|\bsoll|consigne", _NO_TEMPERATURE),
+    "setpoint": (r"set ?point|target|set temp|desired|\bsoll|consigne", _NO_SETPOINT),
     "energy": (r"energ|\bkwh\b|verbrauch|verbruik", f"{_AUX}|{_NOT_THE_UNIT}"),
     "power": (r"power|leistung|vermogen|puissance|\bk?w\b", f"{_AUX}|{_NOT_THE_UNIT}"),
-    "running": (r"running|compressor|hvac action|verdichter", r"temp|freq|time|hours|fan"),
+    "running": (r"running|compressor|hvac action|verdichter", r"temp|fan|emergency|starts"),
     "indoor": (r"indoor|inside|room|innen|binnen|temp", f"{_OUT}|{_NO_TEMPERATURE}|{_NO_ROOM}"),
 }
 """For each role: what its name has, and what it must not have. Earlier roles choose first."""
@@ -53,11 +58,26 @@ class Reading:
     unit: str | None = None
 
 
-def candidates(role: str, names: Iterable[str]) -> list[str]:
-    """Return the names that sound like a role."""
+def words(name: str) -> str:
+    """Return a name in lower case, with spaces between its words."""
+    return re.sub(r"[_.]|(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold()
+
+
+def candidates(role: str, names: Iterable[str], columns: bool = False) -> list[str]:
+    """Return the names that sound like a role. A column may give a run time; an entity may not."""
     has, lacks = _NAMES[role]
-    words = {name: re.sub(r"[_.]", " ", name.casefold()) for name in names}
-    return [n for n, text in words.items() if re.search(has, text) and not re.search(lacks, text)]
+    if role == "running" and columns:
+        has += f"|{_RUN_TIME}"
+    elif role in ("running", "aux") and not columns:
+        lacks += f"|{_COUNTED}"
+    return [n for n in names if re.search(has, words(n)) and not re.search(lacks, words(n))]
+
+
+def side_of(name: str) -> str | None:
+    """Return "heat" or "cool" if a name speaks of one side only."""
+    heat = re.search(r"heat(?! ?pump)|heiz|verwarm|chauff|\blow\b", words(name))
+    cool = re.search(r"cool|k[üu]hl|koel|\bhigh\b", words(name))
+    return None if bool(heat) == bool(cool) else "heat" if heat else "cool"
 
 
 def flag(word: str) -> float:
@@ -75,10 +95,16 @@ def on_share(values: Floats) -> Floats:
     return np.asarray((values > 0.02 * most) + 0 * values) if most > 1 else values
 
 
+def named_scale(name: str) -> bool | None:
+    """Return whether a name says Fahrenheit or Celsius; None if neither."""
+    unit = re.search(r"(?:[(\[°_]|deg )\s*([cf])\b\W*$|(celsius|fahrenheit)", name.casefold())
+    return None if unit is None else (unit[1] or unit[2]).startswith("f")
+
+
 def is_fahrenheit(name: str, values: Floats, otherwise: bool | None = None) -> bool:
     """Return a column's scale: from its name, else `otherwise`, else as a room would read."""
-    if unit := re.search(r"(?:[(\[°_]|deg )\s*([cf])\b\W*$|(celsius|fahrenheit)", name.casefold()):
-        return (unit[1] or unit[2]).startswith("f")
+    if (named := named_scale(name)) is not None:
+        return named
     known = values[~np.isnan(values)]
     return bool(len(known) and np.median(known) > 42) if otherwise is None else otherwise
 

@@ -6,19 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from setback_core.house.series import Mask, filled
-from setback_core.log import SLOT_H, SLOT_S, SLOTS_PER_DAY, Batch
+from setback_core.assessment.days import LEAST_SETBACK_K, busy_stretch, kept_comfort_c
+from setback_core.house.series import filled
+from setback_core.log import SLOT_S, SLOTS_PER_DAY, Batch
 from setback_core.observation import Floats
 from setback_core.sensing.readings import PLAUSIBLE_C
 from setback_core.sensing.sun import clear_sky_w_m2
 from setback_core.settings import Mode
 
-from .habits import LEAST_SETBACK_K, Routine, Wishes, choose_routine, kept_comfort_c
+from .habits import Routine, Wishes, choose_routine
 from .history import History, Signal
 
-SEASON_DAYS = 60
-WORKING_H = 0.5
-"""A day on which the unit ran for less says little about it."""
 BRIDGED_S = 700
 """One or two missing rows do not break the hours-long stretches that the fit needs."""
 GLITCH_K = 3.0
@@ -29,7 +27,7 @@ WARMEST_H = 15.0
 
 @dataclass(frozen=True)
 class Season:
-    """Up to SEASON_DAYS of one side."""
+    """The days of one side that are learned from."""
 
     batch: Batch
     mode: Mode
@@ -56,26 +54,23 @@ def pick_season(
     days = np.unique(history["indoor"].start // 86400)
     days = np.union1d(days, days + 1)
     time = (86400 * days[:, None] + SLOT_S * np.arange(SLOTS_PER_DAY)).ravel()
-    usable, working = _usable(history, mode, time + SLOT_S / 2)
-    busy = (usable.reshape(-1, SLOTS_PER_DAY).mean(axis=1) > 0.5) & (
-        (usable * working).reshape(-1, SLOTS_PER_DAY).sum(axis=1) * SLOT_H >= WORKING_H
-    )
-    if not busy.any():
+    middle = time + SLOT_S / 2
+    lead_k = mode.sign * (history[f"{mode}_setpoint"].at(middle) - history["indoor"].at(middle))
+    usable = ~np.isnan(lead_k + history["outdoor"].at(middle))
+    running = _called(history[f"{mode}_running"].at(middle), history["aux"].at(middle), mode)
+    if (stretch := busy_stretch(time[usable], lead_k[usable], running[usable])) is None:
         return None
-    days = days[busy]
-    counts = np.arange(len(days)) + 1 - np.searchsorted(days, days - SEASON_DAYS, "right")
-    last = int(np.flatnonzero(counts >= 0.9 * counts.max())[-1])
-    edges = np.arange(86400 * days[last + 1 - counts[last]], 86400 * (days[last] + 1) + 1, SLOT_S)
+    edges = np.arange(stretch.start, stretch.end + 1, SLOT_S)
     batch, routine = _lay_out(history, mode, edges, wishes, place)
-    return Season(batch, mode, routine, int(counts[last])) if len(batch) else None
+    return Season(batch, mode, routine, stretch.working_days) if len(batch) else None
 
 
-def _usable(history: History, mode: Mode, time: Floats) -> tuple[Mask, Floats]:
-    """Return the moments at which this side was in charge, and how hard it seems to have worked."""
-    lead_k = mode.sign * (history[f"{mode}_setpoint"].at(time) - history["indoor"].at(time))
-    usable = ~np.isnan(lead_k + history["outdoor"].at(time))
-    running = history[f"{mode}_running"].at(time)
-    return usable, np.where(np.isnan(running), lead_k > -0.3, running)
+def _called(running: Floats, aux: Floats, mode: Mode) -> Floats:
+    """Return the share of the time in which the thermostat called, as the controller logs it.
+
+    An export may count the compressor alone, which stands still below a lockout.
+    """
+    return np.maximum(running, np.nan_to_num(aux)) if mode is Mode.HEAT else running
 
 
 def _lay_out(
@@ -98,23 +93,26 @@ def _lay_out(
         for name in ("setpoint", "running", "comfort", "setback")
     )
     usable = ~np.isnan(room[:-1] + room[1:] + outdoor + setpoint)
+    usable &= ~(history["emergency"].at(middle) > 0)
     other = history["cool_running" if mode is Mode.HEAT else "heat_running"]
     if other is not history[f"{mode}_running"]:
         usable &= ~(other.means(edges) > 0)
 
     held = signal(f"{mode}_setpoint").at(middle)
-    comfort_c = kept_comfort_c(np.where(np.isnan(comfort), held, comfort), mode)
-    comfort_c = float(np.clip(comfort_c, 5, 35))
+    comfort_c = kept_comfort_c(time, np.where(np.isnan(comfort), held, comfort), mode)
     setback = np.where(np.isnan(away), mode.sign * (comfort_c - held) >= LEAST_SETBACK_K, away > 0)
+    # A setpoint is on the scale of the thermostat's own reading.
+    offset_k = filled((room[:-1] + room[1:]) / 2 - signal("own_reading").means(edges), 0.0)
+    usual_k = float(np.round(np.median(offset_k), 1))
+    setpoint, held, comfort_c = setpoint + offset_k, held + usual_k, comfort_c + usual_k
+    comfort_c = float(np.clip(comfort_c, 5, 35))
     routine = choose_routine(history.local(middle), held, setback, comfort_c, mode, wishes)
-    # No slot is marked as a set-back. Under a fixed schedule, the model's allowance for other gains
-    # in a set-back cannot be told from the house's response to it.
-    to_comfort_h = np.zeros(len(time))
     if np.isnan(sun[usable]).sum() > 0.5 * usable.sum():
         sun = _guessed_sun(middle, filled(outdoor, 0.0), mode, place)
     rows = np.column_stack([
-        time, room[:-1], room[1:], outdoor, np.clip(sun, 0, 1400), setpoint, running, power,
-        aux if mode is Mode.HEAT else 0 * time, comfort_c + 0 * time, to_comfort_h, np.nan * time,
+        time, room[:-1], room[1:], outdoor, np.clip(sun, 0, 1400), setpoint,
+        _called(running, aux, mode), power, aux if mode is Mode.HEAT else 0 * time,
+        comfort_c + 0 * time, 0 * time, np.nan * time,
     ])  # fmt: skip
     return Batch(rows[usable]), routine
 

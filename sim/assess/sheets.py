@@ -1,10 +1,9 @@
-"""Exports with one row for each moment: ecobee's, the integration's own log, and plain CSV."""
+"""Exports with one row for each moment: ecobee's, and the integration's own log."""
 
 from __future__ import annotations
 
 import math
 import re
-from datetime import UTC
 
 import numpy as np
 
@@ -13,26 +12,12 @@ from setback_core.observation import Floats
 
 from ..files.text_file import MISSING, Table, key, quote
 from .history import History, Signal
-from .roles import (
-    COOLING,
-    ROLES,
-    Reading,
-    candidates,
-    celsius,
-    flag,
-    is_fahrenheit,
-    metered_power,
-    on_share,
-    watts,
-)
+from .roles import COOLING, Reading, celsius, is_fahrenheit
 from .rows import Parse, Rows, read_rows
+from .values import staged
 
 LOG_HEADER = {"time", "start c", "end c", "setpoint c", "to comfort h"}
 ECOBEE_S = 300
-FIRST_STAGE = 0.65
-"""The share of its full output that a two-stage compressor is taken to give in the first."""
-LONGEST_HOLD_S = 12 * 3600
-"""In a plain file that has a row only for each change."""
 
 _ECOBEE = {
     "indoor": "current temp",
@@ -40,8 +25,7 @@ _ECOBEE = {
     "heat_setpoint": "heat set temp",
     "cool_setpoint": "cool set temp",
 }
-_ECOBEE_SETTINGS = {"heat": 1.0, "auxheatonly": 1.0, "cool": COOLING, "auto": 0.0, "off": 2.0}
-_TIME = r"time|date|datetime|date[ /]time|time ?stamp|zeit|zeitstempel|datum|uhrzeit|tijd|heure"
+_ECOBEE_SETTINGS = {"heat": 1.0, "cool": COOLING, "auto": 0.0, "auxheatonly": 3.0, "off": 2.0}
 
 
 def is_ecobee(keys: list[str]) -> bool:
@@ -51,26 +35,8 @@ def is_ecobee(keys: list[str]) -> bool:
     )
 
 
-def time_columns(keys: list[str], reading: Reading) -> list[int]:
-    """Return a plain file's column of times, or its columns of dates and of times of day."""
-    if reading.time:
-        wanted = [key(name) for name in reading.time]
-        return [keys.index(name) for name in wanted] if set(wanted) <= set(keys) else []
-    found = [i for i, name in enumerate(keys) if re.fullmatch(rf"({_TIME})( ?[(\[].*)?", name)]
-    dates = [i for i in found if re.match(r"dat(e|um)( ?[(\[]|$)", keys[i])]
-    return dates[:1] + [i for i in found if i not in dates][:1]
-
-
 def _numbers(table: Table, index: int) -> tuple[int, Parse]:
     return index, lambda line, cell: table.number(line, table.header[index], cell)
-
-
-def _flags(table: Table, index: int) -> tuple[int, Parse]:
-    def parse(line: int, cell: str) -> float:
-        word = flag(cell)
-        return table.number(line, table.header[index], cell) if math.isnan(word) else word
-
-    return index, parse
 
 
 def read_ecobee(table: Table, reading: Reading, history: History, room: int) -> Rows:
@@ -103,10 +69,17 @@ def read_ecobee(table: Table, reading: Reading, history: History, room: int) -> 
         wanted |= {
             r: _numbers(table, index) for r, text in _ECOBEE.items() if name.startswith(text)
         }
+    # The last columns are the thermostat's own sensor and its remote ones.
+    for role in ("indoor", "outdoor"):
+        if role in reading.names and (name := key(reading.names[role])) in keys:
+            if role == "indoor" and role in wanted:
+                wanted["own_reading"] = wanted[role]
+            wanted[role] = _numbers(table, keys.index(name))
+            history.sources[role] = table.header[keys.index(name)]
     when = [keys.index("date"), keys.index("time")]
     rows = read_rows(table, when, wanted, reading.date_order, room)
     told = None if reading.unit is None else reading.unit == "F"
-    for role in (role for role in _ECOBEE if role in wanted):
+    for role in (role for role in (*_ECOBEE, "own_reading") if role in wanted):
         told = is_fahrenheit(table.header[wanted[role][0]], rows.columns[role], told)
         rows.columns[role], history.fahrenheit = celsius(rows.columns[role], told), told
     return rows
@@ -115,16 +88,16 @@ def read_ecobee(table: Table, reading: Reading, history: History, room: int) -> 
 def tell_ecobee(history: History, time: Floats, columns: dict[str, Floats]) -> None:
     """Add ecobee's rows, each of which gives means over the five minutes from its time."""
     end, blank = time + ECOBEE_S, np.full(len(time), np.nan)
-    for role in ("indoor", "outdoor"):
+    for role in ("indoor", "outdoor", "own_reading"):
         history.add(role, Signal.of(time, end, columns.get(role, blank), sampled=True))
     setting = columns.get("setting", blank)
-    for side, other in (("heat", COOLING), ("cool", 1.0)):
-        off = (setting == other) | (setting == _ECOBEE_SETTINGS["off"])
+    emergency = setting == _ECOBEE_SETTINGS["auxheatonly"]
+    history.add("emergency", Signal.of(time[emergency], end[emergency], setting[emergency]))
+    for side, own in (("heat", ("heat", "auxheatonly", "auto")), ("cool", ("cool", "auto"))):
+        off = ~np.isnan(setting) & ~np.isin(setting, [_ECOBEE_SETTINGS[name] for name in own])
         setpoint = np.where(off, np.nan, columns.get(f"{side}_setpoint", blank))
         history.add(f"{side}_setpoint", Signal.of(time, end, setpoint))
-        running, second = columns.get(f"{side}1", blank), np.nan_to_num(columns.get(f"{side}2", 0))
-        if second.any():
-            running = FIRST_STAGE * np.maximum(running, second) + (1 - FIRST_STAGE) * second
+        running = staged(columns.get(f"{side}1", blank), columns.get(f"{side}2", blank))
         history.add(f"{side}_running", Signal.of(time, end, running))
     # Higher stages run on top of the first, so their seconds are not added.
     aux = np.fmax.reduce([columns.get(f"aux{stage}", blank) for stage in (1, 2, 3)])
@@ -172,77 +145,3 @@ def tell_log(history: History, time: Floats, columns: dict[str, Floats]) -> None
             ("setback", 1.0 * (columns["to_comfort_h"] != 0)),
         ):
             history.add(f"{side}_{role}", Signal.of(time[own], end[own], values[own]))
-
-
-def read_plain(table: Table, reading: Reading, history: History, room: int) -> Rows:
-    """Return the columns that flags name, and those whose names say what they are."""
-    keys = table.keys
-    when = time_columns(keys, reading)
-    cast = {r: keys.index(key(name)) for r, name in reading.names.items() if key(name) in keys}
-    for role in ROLES:
-        free = [name for i, name in enumerate(table.header) if i not in (*when, *cast.values())]
-        if role not in cast and (fitting := candidates(role, free)):
-            cast[role] = table.header.index(fitting[0])
-            if len(fitting) > 1:
-                history.notes.append(
-                    f"{quote(fitting[0])} was taken for the {role}, not {quote(fitting[1])}; "
-                    f"--{role} chooses another."
-                )
-    if "power" in cast and "energy" in cast:
-        del cast["power" if "energy" in reading.names else "energy"]
-    if not cast:
-        raise table.error(
-            table.header_line,
-            f"no column says what it holds; name them with --indoor, --outdoor, --setpoint and "
-            f"--running, from {quote(', '.join(table.header))}",
-        )
-    history.sources |= {role: table.header[index] for role, index in cast.items()}
-    wanted = {
-        role: (_flags if role in ("running", "aux") else _numbers)(table, index)
-        for role, index in cast.items()
-    }
-    rows = read_rows(table, when, wanted, reading.date_order, room)
-    columns, told = rows.columns, None if reading.unit is None else reading.unit == "F"
-    for role in (role for role in ("indoor", "setpoint", "outdoor") if role in cast):
-        if role == "outdoor" and told is None:
-            told = history.fahrenheit
-        told = is_fahrenheit(table.header[cast[role]], columns[role], told)
-        columns[role] = celsius(columns[role], told)
-        history.fahrenheit = told if role != "outdoor" else history.fahrenheit
-    if "power" in cast:
-        columns["power"] = watts(keys[cast["power"]], columns["power"])
-    step_s = _step_s(np.unique(rows.times.posix(UTC)))
-    for role in (role for role in ("running", "aux") if role in cast):
-        name, sign = keys[cast[role]], np.where(columns[role] == COOLING, -1, 1)
-        if unit := re.search(r"\b(?:(s|secs?|seconds)|(min|mins|minutes))\b|(%|\bpct\b)", name):
-            full = 100 if unit[3] else step_s / (60 if unit[2] else 1)
-            columns[role] = np.clip(columns[role] / full, 0, 1)
-        else:
-            columns[role] = sign * on_share(np.abs(columns[role]))
-    return rows
-
-
-def tell_plain(history: History, time: Floats, columns: dict[str, Floats]) -> None:
-    """Add rows whose temperatures are readings, and whose other values hold from their time."""
-    moments, index = np.unique(time, return_inverse=True)
-    step_s = _step_s(moments)
-    gaps = np.diff(moments, append=moments[-1] + step_s)
-    regular = np.mean(np.abs(gaps - step_s) <= 0.2 * step_s) >= 0.6
-    longest_s = 1.5 * step_s if regular else LONGEST_HOLD_S
-    end = time + np.where(gaps <= longest_s, gaps, step_s)[index]
-    for role, values in columns.items():
-        if role == "energy":
-            history.add("power", metered_power(time, values))
-        elif role in ("indoor", "outdoor") and regular:
-            # A weather column is often filled in only once an hour.
-            half_s = np.clip(_step_s(time[~np.isnan(values)]), step_s, max(step_s, 3 * 3600)) / 2
-            history.add(role, Signal.of(time - half_s, time + 1.2 * half_s, values, sampled=True))
-        elif role == "running" and (values < 0).any():
-            history.add("heat_running", Signal.of(time, end, np.maximum(values, 0)))
-            history.add("cool_running", Signal.of(time, end, np.maximum(-values, 0)))
-        else:
-            history.add(role, Signal.of(time, end, values))
-
-
-def _step_s(time: Floats) -> float:
-    return float(np.median(np.diff(time))) if len(time) > 1 else ECOBEE_S

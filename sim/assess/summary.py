@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 from datetime import UTC, datetime
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from setback_core.assessment.held_out import AHEAD_H
+from setback_core.assessment.saving import SMALL_GAP_K, Assumed
 from setback_core.settings import Mode
 
 from ..scenario import Hours
 from .assessment import Assessment
-from .held_out import AHEAD_H
+from .habits import Routine
 
 _FORMATS = {
     "home_assistant": "Home Assistant history",
     "ecobee": "ecobee export",
+    "nest": "Nest Takeout",
     "log": "set-back log",
     "plain": "plain CSV",
 }
+_DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_SMALL_HOURS = "03:00"
 _ORIGINS = {
     "given": "as given",
     "export": "as kept in the export",
@@ -42,11 +48,12 @@ def as_object(result: Assessment) -> dict[str, Any]:
         "aux_gap_k": _rounded(aux.gap_k, 2),
         "aux_gap_above_k": _rounded(aux.gap_above_k, 2),
         "aux_after_min": aux.after_min,
-        "days_fitted": result.season.working_days if result.season and result.model else None,
+        "days_fitted": result.study.working_days if result.study.model else None,
         "has_setbacks": result.has_setbacks,
         "held_out_days": held and held.days,
         "error_3h_k": held and round(held.error_k, 3),
         "persistence_3h_k": held and round(held.persistence_k, 3),
+        "work_error_share": _rounded(result.study.work_error, 2),
         "schedule": routine
         and {
             "hours": routine.hours,
@@ -55,19 +62,22 @@ def as_object(result: Assessment) -> dict[str, Any]:
             "setback_c": round(routine.setback_c, 2),
             "origin": routine.origin,
         },
+        "schedule_days": routine and dict(zip(map(str.lower, _DAYS), routine.days, strict=True)),
         "saving_pct": saving and _rounded(saving.pct, 1),
         "saving_low_pct": saving and _rounded(saving.low_pct, 1),
         "saving_high_pct": saving and _rounded(saving.high_pct, 1),
         "saving_kwh": saving and _rounded(saving.kwh, 0),
         "missing": result.missing,
+        "assumptions": [*history.guesses, *_assumptions(result)],
         "sources": history.sources,
         "notes": history.notes,
     }
 
 
 def sections(result: Assessment) -> dict[str, list[str]]:
-    """Return sentences under headings, the answer first."""
+    """Return sentences under headings, the answer first but for guesses that it hangs on."""
     found = {
+        "Check first": result.history.guesses,
         "Saving": _saving(result),
         "Aux heat": _aux(result),
         "Fitted house": _fit(result),
@@ -81,12 +91,10 @@ def _rounded(value: float | None, digits: int) -> float | None:
 
 
 def _dates(result: Assessment) -> tuple[str | None, str | None]:
-    span = result.history.span
-    if span is None:
+    history = result.history
+    if not history.rows:
         return None, None
-    # A reading stands for a few minutes on either side of it, which may cross midnight.
-    edge_s = min(600, (span[1] - span[0]) / 2)
-    clock = result.history.local(np.array([span[0] + edge_s, span[1] - edge_s]))
+    clock = history.local(np.array([history.first, history.last]))
     first, last = (f"{datetime.fromtimestamp(t, UTC):%Y-%m-%d}" for t in clock)
     return first, last
 
@@ -104,10 +112,50 @@ def _hours(hours: Hours) -> str:
     return " and ".join(f"{start}-{end}" for start, end in hours) or "none"
 
 
+def _week(routine: Routine) -> str:
+    """Return the hours of each run of days that have the same."""
+    if len(set(routine.days)) == 1:
+        return _hours(routine.hours)
+    days = [[f"{start}-{end}" for start, end in hours] for hours in routine.days]
+    overnight = [any(end < start for start, end in hours) for hours in routine.days]
+    for day, hours in enumerate(routine.days):
+        # People count a set-back that begins in the small hours to the night before.
+        if hours and hours[0][0] < _SMALL_HOURS and any(overnight) and not overnight[day - 1]:
+            text = days[day].pop(0)
+            at_midnight = text.startswith("00:00")
+            days[day - 1].append(f"midnight{text[5:]}" if at_midnight else f"{text} after midnight")
+    parts = []
+    for texts, alike in groupby(range(7), days.__getitem__):
+        first, *others = (_DAYS[day] for day in alike)
+        parts.append(" to ".join([first, *others[-1:]]) + " " + (" and ".join(texts) or "none"))
+    return "; ".join(parts)
+
+
+def _assumptions(result: Assessment) -> list[str]:
+    """Return what the saving takes for granted, which its range allows for."""
+    if result.settings is None or result.saving is None:
+        return []
+    gap, small = (_kelvin(result, k) for k in (result.settings.aux_gap_k or 0, SMALL_GAP_K))
+    seen = "no set-backs this deep" if result.has_setbacks else "no set-backs"
+    texts = {
+        Assumed.BUILD: f"The export has {seen}, so it has not shown how fast the house cools or "
+        "recovers. A middling house is assumed, and the range goes from a heavy one that recovers "
+        "slowly to a light one. A week with set-backs would narrow it.",
+        Assumed.AUX_GAP: "The export has not shown how far the setpoint may lead the room before "
+        f"aux starts. {gap} is assumed, and the range allows for {small}.",
+        Assumed.AUX: "The export does not record aux. It is assumed to have run whenever the "
+        f"setpoint led the room by {gap}, and the range is wider for that.",
+        Assumed.EFFICIENCY: "There is no meter, so what running hard costs is assumed to be usual "
+        "for this kind of unit. The range allows for a better and a worse one.",
+    }
+    return [texts[what] for what in result.assumed]
+
+
 def _saving(result: Assessment) -> list[str]:
     saving, season = result.saving, result.season
     if saving is None or season is None:
-        return ["No saving can be given yet. It takes:", *(f"- {n}" for n in result.missing)]
+        needs = (f"- {need}" for need in result.missing)
+        return ["No saving can be given yet. It takes:", *needs, *_schedule(result)]
     routine = season.routine
     what = "run time" if saving.kwh is None else "electricity"
     lines = [
@@ -119,24 +167,25 @@ def _saving(result: Assessment) -> list[str]:
         lines.append(f"That is {saving.kwh:.0f} kWh over the {season.working_days} days fitted.")
     if saving.low_pct <= 0:
         lines.append("The range includes no saving at all: set-back may not pay in this house.")
-    if not result.has_setbacks:
-        lines.append(
-            "The export has no set-backs, so it does not show how fast the house cools: the range "
-            "goes from a heavy house to a light one. A week with set-backs would narrow it."
-        )
-    weekend = routine.weekend_hours
-    lines.append(
-        f"Schedule ({_ORIGINS[routine.origin]}): {_hours(routine.hours)}"
-        + ("" if weekend == routine.hours else f", at weekends {_hours(weekend)}")
-        + f", as far as {_degrees(result, routine.setback_c)}. Hours are on {result.history.clock}."
-    )
-    return lines
+    return [*lines, *_assumptions(result), *_schedule(result)]
+
+
+def _schedule(result: Assessment) -> list[str]:
+    if result.season is None:
+        return []
+    routine = result.season.routine
+    return [
+        f"Schedule ({_ORIGINS[routine.origin]}): {_week(routine)}, as far as "
+        f"{_degrees(result, routine.setback_c)}. Hours are on {result.history.clock}."
+    ]
 
 
 def _aux(result: Assessment) -> list[str]:
     aux = result.aux
     if aux.hours is None:
-        known = "The export does not show aux heat; --aux names an entity or a column that does."
+        known = "The export does not show aux heat."
+        if {"home_assistant", "plain"} & set(result.history.formats):
+            known += " If an entity or a column does, name it with --aux."
         return [known] if result.mode is Mode.HEAT else []
     if aux.hours == 0 and result.mode is Mode.COOL:
         return []
@@ -147,7 +196,9 @@ def _aux(result: Assessment) -> list[str]:
     if aux.gap_k is not None:
         lines.append(f"A setpoint {_kelvin(result, aux.gap_k)} above the room called aux.")
     if aux.gap_above_k is not None:
-        lines.append(f"A setpoint {_kelvin(result, aux.gap_above_k)} above the room did not.")
+        lines.append(
+            f"A setpoint {_kelvin(result, aux.gap_above_k)} above the room did not call it."
+        )
     if aux.gap_k is not None:
         lines.append(
             f"The aux gap is {'between the two' if aux.gap_above_k else 'no more than that'}."
@@ -158,23 +209,22 @@ def _aux(result: Assessment) -> list[str]:
 
 
 def _fit(result: Assessment) -> list[str]:
-    if result.model is None or result.season is None:
+    study, held = result.study, result.held_out
+    if study.model is None:
         return []
-    lines, held = (
-        [f"Fitted to {result.season.working_days} days of {result.mode}ing."],
-        result.held_out,
-    )
-    if held is None:
-        return [
-            *lines,
-            f"It could not be tested: the unit's output is never known for {AHEAD_H} h.",
-        ]
-    return [
-        *lines,
-        f"On {held.days} days that it had not seen, it predicts the room {AHEAD_H} hours ahead "
-        f"with an error of {_kelvin(result, held.error_k, 2)}; assuming no change gives "
-        f"{_kelvin(result, held.persistence_k, 2)}.",
-    ]
+    lines = [f"Fitted to {study.working_days} days of {result.mode}ing."]
+    if held is not None:
+        lines.append(
+            f"On {held.days} days that it had not seen, it predicts the room {AHEAD_H} hours ahead "
+            f"with an error of {_kelvin(result, held.error_k, 2)}; assuming no change gives "
+            f"{_kelvin(result, held.persistence_k, 2)}."
+        )
+    if study.work_error is not None and not study.has_setbacks:
+        lines.append(
+            "A steady room is easy to guess, so the fit is also tested on how much the unit worked "
+            f"on those days: its error is {study.work_error:.0%} of that of guessing the mean."
+        )
+    return lines
 
 
 def _data(result: Assessment) -> list[str]:
@@ -182,6 +232,10 @@ def _data(result: Assessment) -> list[str]:
     kinds = ", ".join(_FORMATS[kind] for kind in history.formats)
     return [
         f"{history.rows:,} rows ({kinds})" + (f" from {first} to {last}." if first else "."),
-        *(f"{role}: {name}" for role, name in history.sources.items()),
-        *history.notes,
+        *(
+            f"{role.replace('_', ' ')}: {name}"
+            for role, name in history.sources.items()
+            if name not in (history.sources.get(f"{side}_{role}") for side in Mode)
+        ),
+        *(note for note in history.notes if note not in history.guesses),
     ]

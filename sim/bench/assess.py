@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import statistics
 from dataclasses import replace
 from datetime import timedelta, timezone
 from pathlib import Path
@@ -21,11 +22,12 @@ from ..contest import contest
 from ..files.climates import load_weather
 from ..files.scenario_file import load_scenario
 from ..metrics import Row, score
+from ..random_equipment import equipped_home
 from ..random_homes import random_home
 from ..reports.terminal import on_all_cores
 from ..runner import Trace
 from ..scenario import Scenario
-from .assess_exports import write_export
+from .assess_exports import ROOM_SENSOR, write_export
 
 HOMES = {
     "home-light-day": "home_assistant",
@@ -44,12 +46,19 @@ def assess_run(conditions: Conditions, trace: Trace, kind: str) -> Row:
     """Export a run, and assess the file with the home's schedule and clock and nothing else."""
     scenario = conditions.scenario
     schedule, zone = scenario.schedule, timezone(timedelta(hours=conditions.weather.utc_offset_h))
+    apart = scenario.sensors.room_sensor and kind == "home_assistant"
+    names = {"indoor": ROOM_SENSOR} if apart else {}
     with TemporaryDirectory() as folder:
         path = write_export(Path(folder) / "export.csv", kind, conditions, trace)
-        history = read_exports([path], Reading(zone=zone))
+        history = read_exports([path], Reading(names, zone=zone))
     temperatures = scenario.temperatures(scenario.modes[0])
     wishes = Wishes(schedule.hours, schedule.weekend_hours, *temperatures)
     return as_object(assess(history, wishes=wishes))
+
+
+def export_kind(scenario: Scenario, index: int) -> str:
+    """Return the format for a random home. An ecobee does not drive an inverter."""
+    return "ecobee" if index % 2 and not scenario.heat_pump.inverter else "home_assistant"
 
 
 def _home(job: tuple[Scenario, str, Path | None, int | None, int]) -> list[Row]:
@@ -58,6 +67,11 @@ def _home(job: tuple[Scenario, str, Path | None, int | None, int]) -> list[Row]:
     conditions = make_conditions(scenario, load_weather(scenario.weather, weather_dir, seed), seed)
     runs = {key: result.trace for key, result in contest(conditions, ["naive", "guided"]).items()}
     truth = score(conditions, "guided", runs["guided"], runs["constant"])
+    return judged(conditions, runs, kind, truth)
+
+
+def judged(conditions: Conditions, runs: dict[str, Trace], kind: str, truth: Row) -> list[Row]:
+    """Return a row for each of EXPORTS: its range, and whether that holds the true saving."""
     rows = []
     for controller, export in EXPORTS.items():
         found = assess_run(conditions, runs[controller], kind)
@@ -89,11 +103,13 @@ def _text(rows: list[Row]) -> str:
     lines.append("")
     for export in EXPORTS.values():
         given = [row for row in rows if row["export"] == export and row["inside"] is not None]
-        widest = max((row["high_pct"] - row["low_pct"] for row in given), default=0)
+        widths = [row["high_pct"] - row["low_pct"] for row in given] or [0]
+        errors = [row["assessed_pct"] - row["saving_pct"] for row in given] or [0]
         lines.append(
             f"{export.capitalize()}: {len(given)} of {len(rows) // len(EXPORTS)} got a range, "
-            f"{sum(row['inside'] for row in given)} hold the true saving, "
-            f"widest {widest:.1f} points."
+            f"{sum(row['inside'] for row in given)} hold the true saving. Width: median "
+            f"{statistics.median(widths):.1f} points, widest {max(widths):.1f}. Error: "
+            f"{statistics.mean(map(abs, errors)):.1f} points, bias {statistics.mean(errors):+.1f}."
         )
     weathers = ", ".join(dict.fromkeys(row["weather"] for row in rows))
     lines.append(f"Simulated. The true saving is guided's against constant. Weather: {weathers}.")
@@ -108,21 +124,33 @@ def _text(rows: list[Row]) -> str:
     "--random", type=click.IntRange(0, 1000), default=0, help="Use this many random homes instead."
 )
 @click.option(
+    "--equipped", is_flag=True, help="With --random: lockouts, defrost, heat curves, people."
+)
+@click.option(
     "--large",
     is_flag=True,
     help="Instead, measure time and memory on ten years of 5-minute rows.",
 )
 @options.as_json
 def command(
-    weather_dir: Path | None, days: int | None, seed: int, random: int, large: bool, as_json: bool
+    weather_dir: Path | None,
+    days: int | None,
+    seed: int,
+    random: int,
+    equipped: bool,
+    large: bool,
+    as_json: bool,
 ) -> None:
-    """Check assess's range against the true saving in six simulated homes."""
+    """Check assess's range against the true saving in simulated homes."""
+    if equipped and not random:
+        raise click.UsageError("--equipped goes with --random; the built-in homes have their own")
     if large:
         from .assess_large import as_text, measure
 
         rows, show = measure(days), as_text
     else:
-        homes = [(random_home(seed, index), "home_assistant") for index in range(random)]
+        drawn = [(equipped_home if equipped else random_home)(seed, k) for k in range(random)]
+        homes = [(home, export_kind(home, index)) for index, home in enumerate(drawn)]
         homes = homes or [(load_scenario(name), kind) for name, kind in HOMES.items()]
         jobs = [(scenario, kind, weather_dir, days, seed) for scenario, kind in homes]
         rows, show = [row for home in on_all_cores(_home, jobs, "homes") for row in home], _text

@@ -19,6 +19,7 @@ from ..runner import Trace
 
 FIVE_MINUTES = 300 // STEP_S
 HOUR = 3600 // STEP_S
+ROOM_SENSOR = "sensor.room_temperature"
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,17 @@ class Recording:
     def running(self) -> Floats:
         """Return 1 where the compressor ran."""
         return np.asarray(1.0 * (self.trace.power_w - self.trace.aux_w > 1))
+
+    def called(self) -> Floats:
+        """Return 1 where the thermostat shows that it works, which below a lockout is with aux."""
+        return np.asarray(1.0 * (self.trace.power_w > 1))
+
+    def own_error_k(self) -> Floats:
+        """Return about how far above a room sensor the thermostat reads, where there is one."""
+        scenario = self.conditions.scenario
+        wall, load = scenario.thermostat, self.trace.power_w / scenario.heat_pump.power_w
+        error_k = wall.sensor_offset_k + wall.sensor_load_k * np.minimum(load, 1)
+        return np.asarray(error_k * scenario.sensors.room_sensor)
 
     def shown(self, value_c: Floats) -> list[str]:
         """Return temperatures in the home's unit, to a tenth."""
@@ -105,13 +117,15 @@ def home_assistant(run: Recording) -> Iterator[str]:
         "entity_id,state,last_changed,current_temperature,hvac_action,target_temp_high,"
         "target_temp_low,temperature"
     )
-    actions = [(f"{run.mode}ing" if on else "idle") * has.running for on in run.running()]
-    shown = zip(
-        run.shown(run.room_c()[polled]), actions, run.shown(run.trace.setpoint_c), strict=True
-    )
+    actions = [(f"{run.mode}ing" if on else "idle") * has.running for on in run.called()]
+    room_c = run.room_c()[polled]
+    own_c = room_c + run.own_error_k()[polled]
+    shown = zip(run.shown(own_c), actions, run.shown(run.trace.setpoint_c), strict=True)
     attributes = [f",{room},{action},,,{setpoint}" for room, action, setpoint in shown]
     yield from changes("climate.hall", [str(run.mode)] * c.steps, attributes)
     yield from changes("sensor.outdoor_temperature", run.shown(c.outdoor_c[polled]))
+    if has.room_sensor:
+        yield from changes(ROOM_SENSOR, run.shown(room_c))
     if has.meter:
         yield from changes("sensor.heat_pump_power", [f"{w:.0f}" for w in run.trace.power_w])
     if has.aux:
@@ -129,12 +143,13 @@ def log(run: Recording) -> Iterator[str]:
         time = c.start.timestamp() + STEP_S * np.arange(c.steps, dtype=float)
         sun = clear_sky_w_m2(time, c.weather.latitude, c.weather.longitude)
         sun = sun * clearness(c.cloud_pct[: c.steps] * (1 if has.forecast else np.nan))
+    setpoint_c = trace.setpoint_c - run.own_error_k()
     home = np.flatnonzero(~c.setback)
     columns = [
         room[steps],
         room[steps + slot],
-        *(_means(values, slot) for values in (c.outdoor_c[: c.steps], sun, trace.setpoint_c)),
-        _means(run.running(), slot) if has.running else blank,
+        *(_means(values, slot) for values in (c.outdoor_c[: c.steps], sun, setpoint_c)),
+        _means(run.called(), slot) if has.running else blank,
         _means(trace.power_w, slot) if has.meter else blank,
         _means(np.sign(trace.aux_w), slot) if has.aux else blank,
         np.full(len(steps), c.scenario.temperatures(run.mode)[0]),

@@ -8,11 +8,11 @@ from pathlib import Path
 import click
 import numpy as np
 
+from setback_core.assessment.held_out import AHEAD_H, walk_forward
 from setback_core.log import SLOT_S, SLOTS_PER_DAY, Batch, Sample
 from setback_core.settings import Settings
 
 from .. import options
-from ..assess.held_out import AHEAD_H, walk_forward
 from ..assess.history import Signal
 from ..errors import InputError
 from ..files.text_file import quote, read_text

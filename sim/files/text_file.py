@@ -113,7 +113,8 @@ def read_text(path: Path, limit_mb: float) -> str:
         return file.read().lstrip("\ufeff").rstrip("\x1a\0")
 
 
-def _lines(path: Path, limit_mb: float) -> Iterator[tuple[int, str]]:
+def lines(path: Path, limit_mb: float) -> Iterator[tuple[int, str]]:
+    """Yield each line of a file with its number."""
     with open_text(path, limit_mb) as file:
         for number, line in enumerate(iter(lambda: file.readline(LONGEST_LINE), ""), 1):
             if len(line) == LONGEST_LINE:
@@ -155,12 +156,12 @@ class Table:
         blank = self.separator + ' \t"'
         first, width = self.header[0], len(self.header)
         titles = {tuple(cells) for _, cells in self.above}
-        lines = islice(_lines(self.path, self.limit_mb), self.header_line, None)
-        for number, line in lines:
+        rest = islice(lines(self.path, self.limit_mb), self.header_line, None)
+        for number, line in rest:
             if line.lstrip(blank)[:1] in ("", "#"):
                 continue
             if line.count('"') % 2 and _OPEN_QUOTE.search(line):
-                line = self._closed(number, line, lines)
+                line = self._closed(number, line, rest)
             if number == self.header_line + 1 and not re.search(r"\d\d|\d[.,]\d", line):
                 continue  # a row of units
             cells = _split(line, self.separator)
@@ -169,9 +170,9 @@ class Table:
             if not titles or tuple(cells) not in titles:
                 yield number, cells
 
-    def _closed(self, number: int, line: str, lines: Iterator[tuple[int, str]]) -> str:
+    def _closed(self, number: int, line: str, rest: Iterator[tuple[int, str]]) -> str:
         """Return a row joined with the lines over which one of its quoted cells runs."""
-        for _, more in islice(lines, LONGEST_CELL_LINES):
+        for _, more in islice(rest, LONGEST_CELL_LINES):
             line += " " + more
             if len(line) < LONGEST_LINE and not line.count('"') % 2:
                 return line
@@ -215,7 +216,7 @@ class Table:
 
 def find_table(path: Path, limit_mb: float, is_header: Callable[[list[str]], bool]) -> Table | None:
     """Return the table under the first line whose cells, as keys, satisfy `is_header`."""
-    head = list(islice(_lines(path, limit_mb), HEAD_LINES))
+    head = list(islice(lines(path, limit_mb), HEAD_LINES))
     if not any(line.strip() for _, line in head):
         raise InputError(f"{path} is empty")
     for index, (number, line) in enumerate(head):

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 LONGEST_GAP_H = 24
 """Missing values are filled in for this long."""
+COLDEST_DAY = 20
+"""Of a northern year."""
 _NEW_YEAR = date(YEAR, 1, 1)
 
 
@@ -81,32 +83,74 @@ def read_weather(path: Path) -> Weather:
 
 
 def fit_to_weather(scenario: Scenario, weather: Weather, days: int | None = None) -> Scenario:
-    """Return the scenario moved and shortened to fit part of a year, with a notice if it was.
+    """Return the scenario moved and shortened to fit the weather, with a notice if it was.
 
     `days` is a length that the user asked for, which is kept whether it fits or not.
     """
     wanted = replace(scenario, days=days or scenario.days)
+    if weather.latitude < 0 and _out_of_season(wanted, weather):
+        start = (_start(wanted) + 182) % 365
+        moved = replace(wanted, start=f"{_NEW_YEAR + timedelta(start):%m-%d}")
+        if weather.whole_year or _covers(weather, start, moved.days if days else 1):
+            _notice(f"{weather.name} is south of the equator: starting on {_day(24 * start)}.")
+            wanted = moved
     if weather.whole_year:
         return wanted
+    fitted = _within(wanted, weather, days)
+    if _out_of_season(fitted, weather):
+        season, work = ("summer", "heat") if fitted.mode == "heat" else ("winter", "cool")
+        side = "southern" if weather.latitude < 0 else "northern"
+        _notice(
+            f"{_day(24 * _start(fitted))} is in {season} in the {side} hemisphere, and "
+            f"{fitted.name} is set to {work}: expect little work, and little to save."
+        )
+    return fitted
+
+
+def _start(scenario: Scenario) -> int:
+    return (date.fromisoformat(f"{YEAR}-{scenario.start}") - _NEW_YEAR).days
+
+
+def _out_of_season(scenario: Scenario, weather: Weather) -> bool:
+    """Return whether a run heats in the place's summer, or cools in its winter."""
+    if len(scenario.modes) > 1:
+        return False
+    days = _start(scenario) + np.arange(scenario.days)
+    winter = np.cos(2 * np.pi * (days - COLDEST_DAY) / 365).mean() * np.sign(weather.latitude)
+    return bool(scenario.modes[0].sign * winter < -0.5)
+
+
+def _covers(weather: Weather, start: int, days: int) -> bool:
+    first, end = _whole_days(weather)
+    return start + 365 * (start < first) + days <= end
+
+
+def _whole_days(weather: Weather) -> tuple[int, int]:
     # A file in UTC begins or ends an hour or two away from local midnight.
-    first = math.ceil((weather.hour[0] - 2) / 24)
-    end = math.floor((weather.hour[-1] + 2) / 24)
+    return math.ceil((weather.hour[0] - 2) / 24), math.floor((weather.hour[-1] + 2) / 24)
+
+
+def _notice(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def _within(wanted: Scenario, weather: Weather, days: int | None) -> Scenario:
+    first, end = _whole_days(weather)
     if end <= first:
         raise InputError(f"{weather.name} does not cover one whole day, from midnight to midnight")
-    start = (date.fromisoformat(f"{YEAR}-{scenario.start}") - _NEW_YEAR).days
+    start = _start(wanted)
     start += 365 * (start < first)
     if start + (days or 1) > end:
         start = first
     fitted = replace(
         wanted,
         start=f"{_NEW_YEAR + timedelta(start % 365):%m-%d}",
-        days=days or min(scenario.days, end - start),
+        days=days or min(wanted.days, end - start),
     )
     if fitted != wanted and start + fitted.days <= end:
-        print(
+        _notice(
             f"{weather.name} covers only {_day(24 * first)} to {_day(24 * end - 1)}: "
-            f"running {fitted.days} days from {_day(24 * start)}.",
-            file=sys.stderr,
+            f"running {fitted.days} days from {_day(24 * start)}."
         )
     return fitted
 

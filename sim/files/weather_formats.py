@@ -24,6 +24,7 @@ LIMIT_MB = 20
 _EPW_HEADERS = re.compile(r"design c|typical/|ground t|holidays/|comments|data periods")
 _EPW_COLUMNS = {6: "the temperature", 13: "the irradiance", 22: "the sky cover"}
 _EPW_WIDTH = 35
+_EPW_NUMBER = re.compile(r"[-+\u2212]?\d{1,3}([.,]\d*)?")
 _TMY3_TIME = ("Date (MM/DD/YYYY)", "Time (HH:MM)")
 _TMY3_COLUMNS = ("Dry-bulb (C)", "GHI (W/m^2)", "TotCld (tenths)")
 _PVGIS_LEGEND = re.compile(r"\s*(PVGIS|[A-Za-z][\w()]*:\s)")
@@ -65,14 +66,7 @@ def read_records(path: Path) -> Records:
 
 
 def _epw(table: Table) -> Records:
-    place = [cell for cell in table.header if cell]
-    if len(place) < 5:
-        raise table.error(
-            table.header_line, "LOCATION must end in latitude, longitude, time zone and height"
-        )
-    latitude, longitude, zone = (
-        _site_number(table, table.header_line, "LOCATION", c) for c in place[-4:-1]
-    )
+    latitude, longitude, zone = _epw_place(table)
     _check_place(table.path, latitude, longitude, zone)
     text = [f"LOCATION,,,,,,{latitude},{longitude},{zone},0", *["unused"] * 7]
     places, minutes, pvgis_lag_h = [], [], None
@@ -105,6 +99,27 @@ def _epw(table: Table) -> Records:
         clock_s = clock_s + 3600
     values = data[["temp_air", "ghi", "total_sky_cover"]].to_numpy(float).T
     return Records(meta["latitude"], meta["longitude"], zone, places, clock_s, lag_h, *values)
+
+
+def _epw_place(table: Table) -> list[float]:
+    """Return latitude, longitude and time zone, which the format puts in fields 7 to 9.
+
+    A comma in the town's name moves them on, and some writers add fields after them.
+    """
+    cells = table.header[table.keys.index("location") :]
+    filled = [cell for cell in cells if cell]
+    if len(filled) < 5:
+        raise table.error(
+            table.header_line, "LOCATION must end in latitude, longitude, time zone and height"
+        )
+    # The station's number, which has five or six digits, is no latitude.
+    fitting = (
+        cells[first : first + 3]
+        for first in range(6, len(cells) - 3)
+        if all(_EPW_NUMBER.fullmatch(cell) for cell in cells[first : first + 3])
+    )
+    place = next(fitting, filled[-4:-1])
+    return [_site_number(table, table.header_line, "LOCATION", cell) for cell in place]
 
 
 def _epw_stamp(table: Table, line: int, stamp: list[float]) -> list[str]:

@@ -18,6 +18,8 @@ STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2024; background: #fff;
        max-width: 62rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
 h2 { margin-top: 2.5rem; border-top: 1px solid #d8dce0; padding-top: 1rem; }
+.conclusion { font-size: 1.2rem; background: #eef5fb; border-left: 4px solid #0072b2;
+              padding: .8rem 1rem; }
 figure { margin: 1.5rem 0; }
 img { width: 100%; height: auto; }
 figcaption { color: #565e66; font-size: .9rem; }
@@ -54,6 +56,11 @@ def heading(text: str) -> str:
 def paragraph(text: str) -> str:
     """Return a paragraph."""
     return f"<p>{escape(text)}</p>"
+
+
+def conclusion(text: str) -> str:
+    """Return the paragraph that matters most."""
+    return f'<p class="conclusion">{escape(text)}</p>'
 
 
 def figure_html(figure: Figure, caption: str) -> str:

@@ -1,4 +1,4 @@
-"""The paper's plots: cumulative energy, daily M and D, and a week of temperature and power."""
+"""The pages of runs: a week of temperature and power, the energy, and the paper's M and D."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
@@ -16,7 +17,8 @@ from setback_core.settings import ON_TIME_K
 from ..conditions import STEP_S, STEPS_PER_DAY, Conditions
 from ..metrics import KWH, Row, short_k
 from ..runner import Trace
-from .html_page import figure_html, heading, page, paragraph, table_html
+from . import story
+from .html_page import conclusion, figure_html, heading, page, paragraph, table_html
 from .terminal import COLUMNS
 
 Traces = Mapping[str, Trace]
@@ -37,7 +39,7 @@ MORE_COLUMNS = {
     "on_time_last_30_pct": ("last 30 days on time %", ".1f"),
     "saving_pct_sd": ("saving, SD of seeds", ".2f"),
 }
-LEARNERS = ("model_free", "guided", "shielded", "reference")
+SETBACK_GREY, AUX_RED = "#00000014", "#e0000066"
 MATURE_DAY = 30
 """The paper shows a week of a controller that has this many days of data."""
 LEAST_POSSIBLE_KWH = 0.05
@@ -45,8 +47,39 @@ LEAST_POSSIBLE_KWH = 0.05
 QUARTER = 900 // STEP_S
 
 
+def home_report(conditions: Conditions, rows: Sequence[Row], traces: Traces) -> str:
+    """Return the page for one home, in the order in which its owner would ask."""
+    parts = [
+        *map(paragraph, story.setting(conditions)),
+        conclusion(story.conclusion(conditions, rows)),
+        *_table([row | {"scenario": None} for row in rows]),
+        *map(paragraph, story.key_to_table(rows)),
+        heading("One week"),
+        *_weeks(conditions, traces),
+        heading("The whole period"),
+        _energy_figure(traces),
+        heading("The paper's measures"),
+        _measures(conditions, traces),
+    ]
+    return page(f"What set-back saves in {conditions.scenario.name}", parts)
+
+
 def run_report(title: str, rows: Sequence[Row], runs: Sequence[tuple[Conditions, Traces]]) -> str:
     """Return the page for a table of results and the runs to plot."""
+    parts = [paragraph("Every result is simulated. Savings are against a constant setpoint.")]
+    parts += _table(rows)
+    for conditions, traces in runs:
+        parts += [
+            heading(conditions.scenario.name),
+            paragraph(" ".join([*story.setting(conditions), f"Seed {conditions.seed}."])),
+            *_weeks(conditions, traces),
+            _energy_figure(traces),
+            _measures(conditions, traces),
+        ]
+    return page(title, parts)
+
+
+def _table(rows: Sequence[Row]) -> list[str]:
     columns = {
         key: column
         for key, column in (COLUMNS | MORE_COLUMNS).items()
@@ -56,18 +89,12 @@ def run_report(title: str, rows: Sequence[Row], runs: Sequence[tuple[Conditions,
         [None if row.get(key) is None else format(row[key], f) for key, (_, f) in columns.items()]
         for row in rows
     ]
-    parts = [
-        paragraph("Every result is simulated. Savings are against a constant setpoint."),
-        table_html([name for name, _ in columns.values()], cells),
-        *(
-            paragraph(f"{r['scenario']}, {r['controller']}: {r['note']}.")
-            for r in rows
-            if r.get("note")
-        ),
-    ]
-    for conditions, traces in runs:
-        parts += _section(conditions, traces)
-    return page(title, parts)
+    notes = (
+        ", ".join(filter(None, (row["scenario"], row["controller"]))) + f": {row['note']}."
+        for row in rows
+        if row.get("note")
+    )
+    return [table_html([name for name, _ in columns.values()], cells), *map(paragraph, notes)]
 
 
 def daily_kwh(trace: Trace) -> Floats:
@@ -87,35 +114,47 @@ def deviation_k(conditions: Conditions, trace: Trace) -> Floats:
     return np.maximum(short_k(conditions, trace.indoor_c[conditions.arrivals()]) - ON_TIME_K, 0)
 
 
-def _section(conditions: Conditions, traces: Traces) -> list[str]:
-    scenario = conditions.scenario
-    shown = [name for name in traces if name in LEARNERS] or list(traces)[-1:]
-    facts = f"{scenario.days} days, seed {conditions.seed}. Weather: {conditions.weather.name}."
+def _learners(traces: Traces) -> list[str]:
+    return [name for name in traces if name in story.OURS] or list(traces)[-1:]
+
+
+def _weeks(conditions: Conditions, traces: Traces) -> list[str]:
+    """Return the same week under each controller, the ordinary schedule with its aux first."""
+    first_day = min(MATURE_DAY, max(conditions.scenario.days - 7, 0))
+    week = slice(first_day * STEPS_PER_DAY, min((first_day + 7) * STEPS_PER_DAY, conditions.steps))
+    names = [n for n in dict.fromkeys(["naive", *_learners(traces), "prescient"]) if n in traces]
+    figures = [_week(conditions, name, traces[name], week) for name in names]
+    # One scale for all, or a small recovery would look as large as one with aux.
+    for panels in zip(*(figure.axes for figure in figures), strict=True):
+        lows, highs = zip(*(axes.get_ylim() for axes in panels), strict=True)
+        for axes in panels:
+            axes.set_ylim(min(lows), max(highs))
+    return [
+        figure_html(
+            figure,
+            f"The room and the power under {story.NAMES[name]}: "
+            f"{traces[name].power_w[week].sum() * KWH:.0f} kWh in these days, of which "
+            f"{traces[name].aux_w[week].sum() * KWH:.0f} went to the backup heater (aux, in red).",
+        )
+        for name, figure in zip(names, figures, strict=True)
+    ]
+
+
+def _energy_figure(traces: Traces) -> str:
+    return figure_html(_energy(traces), "The energy used so far, and how much has been saved.")
+
+
+def _measures(conditions: Conditions, traces: Traces) -> str:
     about_m = (
         "M is 0 for the constant setpoint's energy and 1 for the prescient controller's; "
         "points beyond the axis are drawn on its edge, and days with nothing to save are left out."
         if "prescient" in traces
         else "Add --controller prescient to see the daily performance M as well."
     )
-    first_day = min(MATURE_DAY, max(scenario.days - 7, 0))
-    weeks = dict.fromkeys([*shown, *(name for name in ("prescient", "naive") if name in traces)])
-    return [
-        heading(scenario.name),
-        paragraph(f"{scenario.description}. {facts}" if scenario.description else facts),
-        figure_html(_energy(traces), "Cumulative energy, and the part of it that is saved."),
-        figure_html(
-            _daily(conditions, traces, shown),
-            f"D is how far the room is outside the comfort band when a set-back ends. {about_m}",
-        ),
-        *(
-            figure_html(
-                _week(conditions, name, traces[name], first_day),
-                f"{name}: room temperature and power from day {first_day + 1}. "
-                "Set-backs are shaded grey, and auxiliary heat red.",
-            )
-            for name in weeks
-        ),
-    ]
+    return figure_html(
+        _daily(conditions, traces, _learners(traces)),
+        f"D is how far the room is outside the comfort band when a set-back ends. {about_m}",
+    )
 
 
 def _panels(rows: int, columns: int, height: float) -> tuple[Figure, list[Axes]]:
@@ -165,10 +204,9 @@ def _daily(conditions: Conditions, traces: Traces, shown: Sequence[str]) -> Figu
     return figure
 
 
-def _week(conditions: Conditions, name: str, trace: Trace, first_day: int) -> Figure:
+def _week(conditions: Conditions, name: str, trace: Trace, week: slice) -> Figure:
     figure, (room, power) = _panels(2, 1, 4)
     scenario = conditions.scenario
-    week = slice(first_day * STEPS_PER_DAY, min((first_day + 7) * STEPS_PER_DAY, conditions.steps))
     day = 1 + np.arange(week.start, week.stop + 1, QUARTER) / STEPS_PER_DAY
     room.plot(day, trace.indoor_c[week.start : week.stop + 1 : QUARTER], color=COLOURS[name])
     for mode in scenario.modes:
@@ -176,9 +214,12 @@ def _week(conditions: Conditions, name: str, trace: Trace, first_day: int) -> Fi
     kw = trace.power_w[week].reshape(-1, QUARTER).mean(axis=1) / 1000
     power.stairs(kw, day, color=COLOURS[name], baseline=None, zorder=2)
     for axes in (room, power):
-        _shade(axes, conditions.setback[week], day[0], "#00000014")
-        _shade(axes, trace.aux_w[week] > 0, day[0], "#e0000044")
-    room.set(ylabel="room, °C", title=name, xlim=day[[0, -1]])
+        _shade(axes, conditions.setback[week], day[0], SETBACK_GREY)
+        _shade(axes, trace.aux_w[week] > 0, day[0], AUX_RED)
+    room.set(ylabel="room, °C", xlim=day[[0, -1]])
+    room.set_title(f"{name}: {story.NAMES[name]}", loc="left")
+    shades = [Patch(color=SETBACK_GREY, label="set-back"), Patch(color=AUX_RED, label="aux")]
+    room.legend(handles=shades, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
     power.set_ylabel("power, kW")
     return figure
 

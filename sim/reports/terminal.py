@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import multiprocessing
 import os
+import textwrap
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from typing import TypeVar
@@ -12,7 +13,9 @@ from typing import TypeVar
 import click
 from tqdm import tqdm
 
+from ..conditions import Conditions
 from ..metrics import Row
+from . import story
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
@@ -61,12 +64,30 @@ def show(rows: Sequence[Row], as_json: bool) -> None:
     click.echo(f"\nSimulated. Savings are against a constant setpoint. Weather: {weathers}.")
 
 
+def show_run(conditions: Conditions, rows: Sequence[Row]) -> None:
+    """Print one home's results for its owner: house and period, the conclusion, the table."""
+    blocks = [
+        _wrapped(story.setting(conditions)),
+        _wrapped([story.conclusion(conditions, rows)]),
+        table([row | {"scenario": None} for row in rows]),
+        _wrapped(story.key_to_table(rows)),
+    ]
+    click.echo("\n\n".join(blocks))
+
+
+def _wrapped(paragraphs: Sequence[str]) -> str:
+    # A scenario's own words must not be able to steer the terminal.
+    shown = ("".join(c if c.isprintable() else " " for c in text) for text in paragraphs)
+    return "\n".join(textwrap.fill(text, 96, break_on_hyphens=False) for text in shown)
+
+
 def on_all_cores(work: Callable[[Job], Done], jobs: Sequence[Job], label: str) -> list[Done]:
     """Return `work` of each job, in order. SETBACK_SIM_JOBS limits the number of processes."""
     count = min(int(os.environ.get("SETBACK_SIM_JOBS") or os.cpu_count() or 1), len(jobs))
     if count <= 1:
-        return [work(job) for job in tqdm(jobs, desc=label, leave=False)]
+        return [work(job) for job in tqdm(jobs, desc=label, leave=False, disable=None)]
     # Each process has a core to itself, so threads inside numpy would only fight over it.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     with ProcessPoolExecutor(count, multiprocessing.get_context("spawn")) as pool:
-        return list(tqdm(pool.map(work, jobs), desc=label, total=len(jobs), leave=False))
+        done = pool.map(work, jobs)
+        return list(tqdm(done, desc=label, total=len(jobs), leave=False, disable=None))

@@ -37,6 +37,8 @@ MOVED = {
         "setback_core.house.unit setback_core.house.recognition setback_core.house.effort"
     ),
     "sim.ablations": "sim.controllers.ablations",
+    "sim.assess.held_out": "setback_core.assessment.held_out",
+    "sim.assess.saving": "setback_core.assessment.saving setback_core.assessment.replay",
     "sim.file_times": "sim.files.file_times",
     "sim.heat_pump": "sim.plants.heat_pump",
     "sim.house": "sim.plants.house",

@@ -1,0 +1,83 @@
+"""The saving to expect on one side, worked out in the executor by the code that `assess` runs."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, tzinfo
+
+import numpy as np
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+
+from ..common.issues import Issues
+from ..core.assessment.days import floors_c
+from ..core.assessment.saving import Prospect, prospect
+from ..core.assessment.study import Study, study
+from ..core.controller import Controller
+from ..core.log import SLOT_S
+from ..core.schedule import WeeklySchedule
+from ..core.settings import Settings
+
+LIMIT_S = 300
+_WHAT = "the saving to expect"
+
+
+class Assessor:
+    """Studies the log once after each training, and answers for any schedule from that."""
+
+    def __init__(self, hass: HomeAssistant, issues: Issues) -> None:
+        """Start with no answer."""
+        self._hass, self._issues = hass, issues
+        self.prospect: Prospect | None = None
+        """For the drawn schedule. None until it has been worked out, and after a failure."""
+        self._study = Study()
+        self._studied_after: object = None
+        self._answered_for: tuple[object, Settings, WeeklySchedule | None] | None = None
+        self._busy = asyncio.Lock()
+
+    def due(self, controller: Controller, week: WeeklySchedule | None) -> bool:
+        """Return True once after each training, and after a change of the settings or the week."""
+        before = self._answered_for
+        self._answered_for = (controller.trained, controller.settings, week)
+        return (
+            before is None
+            or before[0] is not controller.trained
+            or before[1:] != self._answered_for[1:]
+        )
+
+    async def async_renew(self, controller: Controller, week: WeeklySchedule | None) -> None:
+        """Renew the answer for the drawn schedule. It is only for show, so a failure empties it."""
+        try:
+            self.prospect = await self.async_answer(controller, [week] if week else [])
+        except Exception as error:  # noqa: BLE001 - no fault in an estimate may stop control
+            self.prospect = None
+            self._issues.outage(_WHAT, repr(error))
+        else:
+            self._issues.outage(_WHAT, None)
+
+    async def async_answer(
+        self, controller: Controller, weeks: Sequence[WeeklySchedule]
+    ) -> Prospect:
+        """Return what these weeks would save together. Where they overlap, the first counts."""
+        run = self._hass.async_add_executor_job
+        async with self._busy, asyncio.timeout(LIMIT_S):
+            settings = replace(controller.settings, aux_gap_k=controller.aux_gap_k)
+            if (trained := controller.trained) is not self._studied_after:
+                self._study = await run(study, controller.log.batch(), settings)
+                self._studied_after = trained
+            zone = dt_util.get_default_time_zone()
+            return await run(_answer, self._study, weeks, settings, zone)
+
+
+def _answer(
+    found: Study, weeks: Sequence[WeeklySchedule], settings: Settings, zone: tzinfo
+) -> Prospect:
+    time = np.empty(0) if found.series is None else found.series.time + SLOT_S / 2
+    offsets = (datetime.fromtimestamp(moment, zone).utcoffset() for moment in time.tolist())
+    clock_s = time + np.array([offset.total_seconds() if offset else 0.0 for offset in offsets])
+    floors = np.full(len(time), np.nan)
+    for week in weeks:
+        floors = np.where(np.isnan(floors), floors_c(week, clock_s, settings), floors)
+    return prospect(found, floors, settings)

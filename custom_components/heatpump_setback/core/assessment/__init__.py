@@ -1,0 +1,1 @@
+"""Would set-back pay in this house? `setback-sim assess` and the integration both ask here."""

@@ -1,0 +1,142 @@
+"""A season again on a fitted house: under the planner's set-backs, and at constant comfort."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..acting.ramp import AuxLimits, safe_lead_k, working_share
+from ..house.response import Course, Push, ResponseModel
+from ..house.series import Series
+from ..log import SLOT_H, SLOT_S, SLOTS_PER_DAY
+from ..observation import Floats
+from ..planning.horizon import Horizon
+from ..planning.margin import Margin
+from ..planning.planner import Planner, Task
+from ..settings import Settings
+from ..tuning import TUNING
+from .days import spells
+
+INTERVAL_S = 300
+"""How often the thermostat is taken to report."""
+MARGIN = Margin(0.05, 0.35)
+"""About what the controller settles on after some weeks."""
+LONGEST_PLAN = 3 * SLOTS_PER_DAY
+PLANS = 14
+"""So many set-backs are planned. Each of the others is run like the one most like it."""
+FOLD = 2 * SLOTS_PER_DAY
+"""The season is cut into pieces of this length, which run side by side after as long a run-up."""
+
+
+class Plans(NamedTuple):
+    """By slot of the season."""
+
+    targets: Floats
+    push: Floats
+    """The share of the slot in which the unit runs flat out."""
+
+
+class Replayed(NamedTuple):
+    """Energy is in Wh, or without a meter in hours at full output."""
+
+    constant: float
+    saved: float
+    room_c: Floats
+    """Under the plans, at the start of each slot."""
+
+    @property
+    def pct(self) -> float:
+        """Return the saving as a share of what constant comfort takes."""
+        return 100 * self.saved / max(self.constant, 1e-9)
+
+
+def plan(model: ResponseModel, series: Series, floors_c: Floats, settings: Settings) -> Plans:
+    """Plan the set-backs, which are the slots that have a floor."""
+    # The plans are those of a controller that has got to know the house, and tries nothing out.
+    model = replace(model, stale=False, recoveries=TUNING.trial_recoveries)
+    comfort, floors = model.sign * settings.comfort_c, model.sign * floors_c
+    course = model.course(series.weather(), comfort)
+    # The planner looks past the end of a set-back; after the last day, that day comes again.
+    course = Course(*(np.concatenate([x, x[-SLOTS_PER_DAY:]]) for x in course))
+    load = (model.parameters.loss.item() * comfort - course.inflow) / course.full
+    plans = Plans(np.fmin(floors, comfort), np.zeros(len(floors)))
+    kinds: dict[tuple[int, float], list[int]] = {}
+    for start, stop in spells(~np.isnan(floors)):
+        slots = min(stop - start, LONGEST_PLAN)
+        kinds.setdefault((slots, floors[stop - slots : stop].min()), []).append(stop)
+    total = sum(map(len, kinds.values()))
+    for (slots, floor), stops in kinds.items():
+        # What the unit has to spare in the last hours decides how early a recovery starts.
+        stops.sort(key=lambda stop: load[max(stop - 16, 0) : stop + 4].mean())
+        for alike in np.array_split(stops, min(math.ceil(PLANS * len(stops) / total), len(stops))):
+            ahead = course.at(slice(alike[len(alike) // 2] - slots, None))
+            targets, push = _plan_one(model, ahead, slots, comfort - floor, settings)
+            for stop in alike:
+                part = slice(stop - slots, stop)
+                plans.targets[part], plans.push[part] = np.maximum(targets, floors[part]), push
+    return plans
+
+
+def _plan_one(
+    model: ResponseModel, course: Course, slots: int, depth_k: float, settings: Settings
+) -> Plans:
+    comfort, end = model.sign * settings.comfort_c, float(SLOT_S * slots)
+    after_s = None if settings.aux_after_min is None else 60 * settings.aux_after_min
+    working = working_share(AuxLimits(settings.aux_gap_k, after_s), INTERVAL_S)
+    course = course.at(slice(slots + TUNING.tail_slots + 1))
+    ones = np.ones(len(course.full))
+    horizon = Horizon(0.0, model.settled(comfort, course), comfort, course, ones, 0 * ones)
+    task = Task(
+        now=0.0,
+        end=end,
+        comfort=comfort,
+        depth_k=depth_k,
+        margin=MARGIN,
+        rise_k=_rise_k(settings),
+        working_share=working,
+        step_k=settings.setpoint_step_k,
+        interval_s=INTERVAL_S,
+        landing_k=TUNING.landing_k * model.cycles,
+    )
+    choice = Planner(model, horizon, task).choose()
+    time = SLOT_S * np.arange(slots, dtype=np.float64)
+    push = working * np.clip((time + SLOT_S - choice.start) / SLOT_S, 0, 1)
+    return Plans(choice.shape.targets(task, time + SLOT_S / 2), push)
+
+
+def _rise_k(settings: Settings) -> float:
+    """Return how far the ramp inside the aux gap lets the room climb in one slot."""
+    if settings.aux_gap_k is None:
+        return math.inf
+    lead_k = safe_lead_k(settings.aux_gap_k, 0) - settings.setpoint_step_k / 2
+    return max(lead_k, 0.2) * SLOT_S / INTERVAL_S
+
+
+def replay(house: ResponseModel, series: Series, plans: Plans, settings: Settings) -> Replayed:
+    """Run a house through the season twice: under the plans, and at constant comfort."""
+    comfort, count = house.sign * settings.comfort_c, len(series.time)
+    # Slots by pieces. The last piece ends with the season; before it begins, its first day repeats.
+    slots = np.arange(-2 * FOLD, 0)[:, None] + np.arange(count, 0, -FOLD)[::-1]
+    begun, pieces = slots >= 0, slots.shape[1]
+    slots = np.where(begun, slots, slots % SLOTS_PER_DAY)
+    course = house.course(series.weather(), comfort)
+    state = np.column_stack([house.settled(comfort, course.at(slice(k, None))) for k in slots[0]])
+    course = course.at(np.tile(slots, 2))
+    flat = np.full(slots.shape, comfort)
+    targets = np.hstack([np.where(begun, plans.targets[slots], comfort), flat])
+    push = Push(np.hstack([begun * plans.push[slots], 0 * flat]), comfort)
+    aux_below = targets - min(house.aux_sag_k, 100.0)
+    run = house.run(np.tile(state, 2), course, targets, _rise_k(settings), push, aux_below)
+    counted = np.tile(begun & series.valid[slots], 2)
+    counted[:FOLD] = False
+    spent = house.power(course, run) * counted * SLOT_H
+    # Heat that one run leaves in the house and the other does not is owed, at the mean price.
+    heat = ((run.load * course.full + run.aux) * counted).sum() * SLOT_H
+    owed = house.stores @ (run.state[:, -1] - run.state[:, pieces - 1]) / max(heat, 1e-9)
+    planned, constant = spent[:, :pieces].sum(), spent[:, pieces:].sum()
+    room = run.room[FOLD:-1, :pieces].T.ravel()[-count:]
+    saved = constant - planned - owed * spent.sum()
+    return Replayed(float(constant), float(saved), house.sign * room)
