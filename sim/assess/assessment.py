@@ -32,8 +32,8 @@ _NEEDS = {
     Missing.EVIDENCE: f"{LEAST_RECOVERIES} or more nights of set-back, or a record of when the "
     "unit ran or of its power: without either, the fit cannot be tested on days it has not seen",
     Missing.SKILL: "a fit with skill: on days that it had not seen, this one was hardly better "
-    "than assuming no change. Check that the room is the one that the thermostat heats, and that the "
-    "outdoors and the unit are the right entities or columns",
+    "than assuming no change. Check that the room is the one that the thermostat heats, and that "
+    "the outdoors and the unit are the right entities or columns",
     Missing.SCHEDULE: "a schedule with a set-back in it (--setback and --setback-to)",
     Missing.PRECISION: "more nights of set-back, or a power meter: houses that fit this export "
     "save too differently",

@@ -61,7 +61,7 @@ def home_report(conditions: Conditions, rows: Sequence[Row], traces: Traces) -> 
         heading("The paper's measures"),
         _measures(conditions, traces),
     ]
-    return page(f"What set-back saves in {conditions.scenario.name}", parts)
+    return page("What set-back saves in a simulated home", parts)
 
 
 def run_report(title: str, rows: Sequence[Row], runs: Sequence[tuple[Conditions, Traces]]) -> str:

@@ -8,6 +8,7 @@ from setback_core.settings import Mode
 
 from ..conditions import Conditions
 from ..metrics import Row
+from ..plants.house import whole_loss_w_k
 from ..scenario import Hours, Scenario
 
 NAMES = {
@@ -36,8 +37,9 @@ def setting(conditions: Conditions) -> list[str]:
     first, last = conditions.time(0), conditions.time(conditions.steps - 1)
     days = f"{home.days} day{'s' * (home.days > 1)}"
     return [
-        f"{home.description.rstrip('.') or 'A house'} ({home.name}). It has a heat pump that draws "
-        f"{unit.power_w / 1000:.1f} kW"
+        f"{home.description.rstrip('.') or 'A house'} ({home.name}). It loses "
+        f"{whole_loss_w_k(home.house):.0f} W for each degree that it is warmer than the outdoors. "
+        f"It has a heat pump that draws {unit.power_w / 1000:.1f} kW"
         + (f", and a {unit.aux_w / 1000:.1f} kW backup heater (aux)." if backup else "."),
         _schedule(home),
         f"{days} from {first.day} {first:%B} to {last.day} {last:%B}, at {outdoor_c.min():.0f} to "
@@ -85,8 +87,10 @@ def _outcome(row: Row, constant: Row) -> str:
 
 def _on_time(row: Row) -> str:
     pct = row["on_time_pct"]
-    often = {100: "every set-back", 0: "none of the set-backs"}.get(pct, f"{pct:.0f}% of set-backs")
-    return f", and has the house comfortable on time after {often}"
+    often = {100: "always", 0: "never"}.get(pct)
+    if often is None:
+        return f", and the house is comfortable on time after {pct:.0f}% of set-backs"
+    return f", and the house is {often} comfortable on time"
 
 
 def key_to_table(rows: Sequence[Row]) -> list[str]:

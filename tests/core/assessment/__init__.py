@@ -1,0 +1,1 @@
+"""The saving to expect."""
