@@ -17,7 +17,8 @@ from ..const import HOUR_S
 from ..core.observation import Observation, possible
 from ..core.sensing.readings import ReadingFilter
 from ..core.settings import Mode
-from ..devices.thermostat import Snapshot, attribute_aux
+from ..devices.profiles import attribute_aux
+from ..devices.thermostat import Snapshot
 from .forecast import cloud_pct
 from .meter import Meter
 
@@ -47,6 +48,7 @@ class Seen:
             running=None if snapshot.action is None else snapshot.working is mode,
             learn=learn
             and not self.room_lost
+            and not snapshot.aux_only
             and mode in snapshot.sides
             and snapshot.working in (None, mode),
             in_control=in_control,

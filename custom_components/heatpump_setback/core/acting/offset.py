@@ -28,25 +28,29 @@ class Offset:
         self.kelvin = 0.0
         self.slope_k = 0.0
         """What full load adds."""
+        self.bounds_k = (-math.inf, math.inf)
+        """What may be believed of the difference between the thermometers."""
         self._load = self._felt = 0.0
         self._rest_k: float | None = None
         self._sums = [0.0] * 5
         self._now_k, self._at_once = 0.0, False
 
+    @property
+    def load_k(self) -> float:
+        """Return what the load is adding to the thermostat's reading now."""
+        return self.slope_k * self._felt
+
     def observe(self, offset_k: float, span_s: float) -> None:
         """Take the difference between the two thermometers."""
-        offset_k, span_s = min(max(offset_k, -LARGEST_K), LARGEST_K), abs(span_s)
+        (low_k, high_k), span_s = self.bounds_k, abs(span_s)
+        believed = low_k < offset_k < high_k
+        offset_k = _limited(min(max(offset_k, low_k), high_k))
         self._now_k = offset_k
         self._felt += (self._load - self._felt) * -math.expm1(-span_s / LOAD_S)
-        felt, share = self._felt, -math.expm1(-min(span_s, FOLLOW_S) / MEMORY_S)
-        terms = (1.0, felt, offset_k, felt * felt, felt * offset_k)
-        self._sums = [s + share * (term - s) for s, term in zip(self._sums, terms, strict=True)]
-        if weight := self._sums[0]:
-            load, offset, square, product = (s / weight for s in self._sums[1:])
-            slope_k = (product - load * offset) / (square - load * load + PRIOR_VARIANCE / weight)
-            self.slope_k = min(max(slope_k, -LARGEST_K), LARGEST_K)
-        rest_k = offset_k - self.slope_k * felt
-        if self._rest_k is None:
+        if believed:
+            self._learn_slope(offset_k, span_s)
+        rest_k = offset_k - self.load_k
+        if self._rest_k is None or low_k == high_k:
             self._rest_k, self.kelvin = rest_k, offset_k
         self._rest_k += (rest_k - self._rest_k) * -math.expm1(-span_s / FOLLOW_S)
         self.expect(self._load, self._at_once)
@@ -57,8 +61,9 @@ class Offset:
         `at_once` keeps up with a sensor that is rising faster than was learned.
         """
         self._load, self._at_once = self._load if load is None else load, at_once
-        if self._rest_k is not None:
-            wanted_k = min(max(self._rest_k + self.slope_k * self._load, -LARGEST_K), LARGEST_K)
+        # Bounds that meet are an offset that stands in, and the room is reckoned by that very one.
+        if self._rest_k is not None and self.bounds_k[0] < self.bounds_k[1]:
+            wanted_k = _limited(self._rest_k + self.slope_k * self._load)
             wanted_k = max(wanted_k, self._now_k) if at_once else wanted_k
             if abs(wanted_k - self.kelvin) >= STEP_K:
                 self.kelvin = wanted_k
@@ -66,3 +71,16 @@ class Offset:
     def forget(self) -> None:
         """Go by the thermostat alone, as there is no room sensor now."""
         self.kelvin, self._rest_k = 0.0, None
+
+    def _learn_slope(self, offset_k: float, span_s: float) -> None:
+        felt, share = self._felt, -math.expm1(-min(span_s, FOLLOW_S) / MEMORY_S)
+        terms = (1.0, felt, offset_k, felt * felt, felt * offset_k)
+        self._sums = [s + share * (term - s) for s, term in zip(self._sums, terms, strict=True)]
+        if weight := self._sums[0]:
+            load, offset, square, product = (s / weight for s in self._sums[1:])
+            slope_k = (product - load * offset) / (square - load * load + PRIOR_VARIANCE / weight)
+            self.slope_k = _limited(slope_k)
+
+
+def _limited(kelvin: float) -> float:
+    return min(max(kelvin, -LARGEST_K), LARGEST_K)

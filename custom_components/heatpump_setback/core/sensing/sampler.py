@@ -12,8 +12,10 @@ from ..log import SLOT_S, Sample
 from ..observation import Observation
 from ..schedule import Setback, WeeklySchedule
 from ..settings import Settings
+from .comparison import Comparison
 from .readings import ReadingFilter
 from .sun import clear_sky_w_m2, clearness
+from .trust import Trust
 
 LONGEST_GAP_S = 20 * 60
 """Observations further apart than this have an outage between them."""
@@ -126,11 +128,14 @@ def samples_from_history(
 ) -> list[Sample]:
     """Return the samples in past observations, given in order and on the schedule's clock."""
     sampler, readings, samples = Sampler(), ReadingFilter(), []
-    for observation in map(Observation.believable, observations):
+    trust = Trust(Comparison())
+    for recorded in observations:
+        observation = trust.judge(recorded.believable(), settings.mode.sign)
         indoor_c = readings.accept(observation.time.timestamp(), observation.indoor_c)
         samples += sampler.feed(observation, indoor_c, settings)
         setpoint_c = observation.setpoint_c
         if setpoint_c is not None and indoor_c is not None and observation.thermostat_c is not None:
+            # NaN, for a thermostat that gave no reading, leaves the setpoint unknown.
             setpoint_c += indoor_c - observation.thermostat_c
         coming = schedule.upcoming(observation.time, 1)
         sampler.commit(setpoint_c, next((s for s in coming if s.covers(observation.time)), None))
