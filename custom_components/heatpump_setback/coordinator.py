@@ -118,12 +118,16 @@ class Coordinator:
         entity_ids = config.entity_ids()
         self._subscriptions = [
             async_track_state_change_event(hass, entity_ids, self._state_changed),
-            # Editing a later block rewrites the helper's state without changing it.
-            async_track_state_report_event(hass, config.schedule, self._schedule_reported),
             async_track_entity_registry_updated_event(hass, entity_ids, self._registry_updated),
             async_track_time_interval(hass, self._minute, LOOK_EVERY, cancel_on_shutdown=True),
             hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self.async_stop),
+            self.pilot.writer.async_listen(),
         ]
+        if config.schedule is not None:
+            # Editing a later block rewrites the helper's state without changing it.
+            self._subscriptions.append(
+                async_track_state_report_event(hass, config.schedule, self._schedule_reported)
+            )
         # Shutdown jobs run before the thermostat's own integration is told to stop.
         self.entry.async_on_unload(hass.async_add_shutdown_job(HassJob(self.async_stop)))
         if config.meter is not None:

@@ -23,6 +23,7 @@ from custom_components.heatpump_setback.coordinator import Coordinator
 from custom_components.heatpump_setback.wishes.timetable import DAYS
 
 from .devices.stand_ins import Relay, Thermostat
+from .flow.walk import walk, walk_options
 
 DOMAINS = {ClimateEntity: "climate", WeatherEntity: "weather", Relay: "switch"}
 SCHEDULE = "schedule.setback"
@@ -107,23 +108,14 @@ class Home:
         return relay
 
     async def configure(self, **answers):
-        """Go through the options flow, changing only these answers."""
-        flows = self.hass.config_entries.options
-        result = await flows.async_init(self.entry.entry_id)
-        return await self.answer(flows, result, prefilled=True, **answers)
+        """Change only these answers in the options."""
+        result = await walk_options(self.hass, self.entry, **answers)
+        await self.settle()
+        return result
 
     async def answer(self, flows, result, prefilled=False, **answers):
         """Answer forms until the flow ends or objects. A browser sends `prefilled` fields too."""
-        while result["type"] is FlowResultType.FORM and not result["errors"]:
-            given = {}
-            for key in result["data_schema"].schema:
-                suggested = (key.description or {}).get("suggested_value") if prefilled else None
-                if (value := answers.pop(str(key), suggested)) is not None:
-                    given[str(key)] = value
-            result = await flows.async_configure(result["flow_id"], given)
-        assert not answers or result.get("errors") or result["type"] is FlowResultType.ABORT, (
-            answers
-        )
+        result = await walk(flows, result, prefilled=prefilled, **answers)
         await self.settle()
         return result
 

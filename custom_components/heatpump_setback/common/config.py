@@ -35,7 +35,9 @@ class Config:
     """The field names are the stored keys."""
 
     thermostat: str
-    schedule: str
+    schedule: str | None = None
+    starter_schedule: str | None = None
+    """The ready-made week that is followed until there is a helper."""
     invert_schedule: bool = False
 
     comfort_c: float = 20.5

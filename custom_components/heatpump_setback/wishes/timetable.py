@@ -15,6 +15,7 @@ from ..common.calls import CallError, async_call
 from ..common.config import Config
 from ..common.conversions import celsius, local, moment, number, usable
 from ..common.issues import Issues
+from ..common.starter import starter_week
 from ..const import Cause, Preset
 from ..core.schedule import DAY_MIN, Block, Setback, WeeklySchedule
 from ..storage.saved_state import Saved
@@ -59,10 +60,12 @@ class Timetable:
         self.week: WeeklySchedule | None = None
         self.cause: Cause | None = None
         """Why there is no set-back now, where that is not just the time of day."""
-        self._adopt(saved.week)
+        self._adopt(saved.week if config.schedule else starter_week(config.starter_schedule))
 
     async def async_refresh(self) -> bool:
         """Read the helper again; return whether the week has changed."""
+        if self._config.schedule is None:
+            return False
         try:
             blocks = await async_read_week(self._hass, self._config.schedule)
         except CallError as error:
@@ -126,7 +129,7 @@ class Timetable:
         if self.week is not None:
             return self.week.upcoming(clock)
         # No week has ever been read, but the state says what holds until the next edge.
-        state = usable(self._hass.states.get(self._config.schedule))
+        state = usable(self._hass.states.get(self._config.schedule or ""))
         if state is None:
             return ()
         edge = moment(state.attributes.get("next_event"))
