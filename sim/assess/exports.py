@@ -108,15 +108,17 @@ def _tell_sheets(
     sorted_out = [rows.distinct(rule) for _, rows in groups]
     for _, time in sorted_out:
         history.count(time)
+    local = [bool(rows.times.offset_s.any()) for _, rows in groups]
     if zone is not None:
         history.clock = str(zone)
-    elif groups and not any(bare) and not any(rows.times.offset_s.any() for _, rows in groups):
+    elif groups and not any(local):
         history.clock = "UTC; --timezone sets the home's clock"
-    for (kind, rows), (order, time) in zip(groups, sorted_out, strict=True):
+    for (kind, rows), (order, time), shows_clock in zip(groups, sorted_out, local, strict=True):
         offsets = rows.times.clock_s[order] - time if zone is None else utc_offsets_s(time, zone)
         changes = np.flatnonzero(np.diff(offsets.round(), prepend=np.nan) != 0)
         changed = Signal.of(time[changes], time[changes] + 1, offsets[changes].round())
-        history.add("utc_offset", changed)
+        if shows_clock or not any(local):  # Beside a file in local time, one in UTC does not.
+            history.add("utc_offset", changed)
         columns = {name: rows.columns.pop(name)[order] for name in list(rows.columns)}
         if kind != "log" and (clashes := int((np.diff(time) == 0).sum())):
             one_home.refuse_twins(time, columns)

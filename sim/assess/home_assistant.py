@@ -13,7 +13,7 @@ from setback_core.observation import Floats
 
 from ..errors import InputError
 from ..files.file_times import utc_offsets_s
-from ..files.text_file import MISSING, Table, quote
+from ..files.text_file import MISSING, Table, key, quote
 from .history import History, Signal
 from .roles import (
     COOLING,
@@ -81,7 +81,7 @@ class Download:
             return float("auxheat" in word) if equipment else flag(word)
 
         def mode(line: int, cell: str) -> float:
-            word = cell.strip().casefold()
+            word = key(cell).replace(" ", "_").rstrip(".")
             return math.nan if word in MISSING else _MODES.get(word, _NO_MODE)
 
         def number(name: str) -> Parse:
@@ -126,8 +126,8 @@ class Download:
         cast = self._cast(names, lambda name: states[owners == self._ids[name]], history)
         for role, name in cast.items():
             own = owners == self._ids[name]
-            columns = {key: column[order[own]] for key, column in rows.columns.items()
-                       if role == "thermostat" or key == "state"}  # fmt: skip
+            columns = {label: column[order[own]] for label, column in rows.columns.items()
+                       if role == "thermostat" or label == "state"}  # fmt: skip
             entities[role] = (name, time[own], self._ends(time[own]), columns)
             history.sources[role] = name
 
@@ -210,7 +210,7 @@ def _thermostat(
     """Add a climate entity's attributes, but for those that another entity gives."""
     mode = columns["mode"]
     if strange := int((mode == _NO_MODE).sum()):
-        history.notes.append(
+        history.guess(
             f"{strange} of the thermostat's rows were left out: their state is none of "
             f"{', '.join(_MODES)}."
         )

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -17,7 +18,7 @@ from setback_core.sensing.readings import resolution_k
 
 from ..errors import InputError
 from ..files.file_times import parse_time
-from ..files.text_file import Table, first_line, lines, quote
+from ..files.text_file import HEAD_LINES, Table, lines, quote
 from .history import History, Signal
 from .roles import Reading, celsius
 from .rows import Parse, Rows, read_rows
@@ -31,6 +32,7 @@ _SECONDS = (
     *("heating_time", "cooling_time", "heat_mode_time", "cool_mode_time", "off_mode_time"),
     *(f"{side}_stage{stage}_time" for side in ("heat", "cool") for stage in (1, 2)),
 )
+_NO_DATA = re.compile(r"\s*(#|//|```|$)")
 _FIELDS = ("interval_start", "interval_end", *_TEMPERATURES, *_SECONDS)
 
 
@@ -45,7 +47,7 @@ class Takeout(Table):
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Yield line numbers and the cells of _FIELDS, of the wanted thermostat if one is."""
         for number, line in lines(self.path, self.limit_mb):
-            if not line.strip():
+            if _NO_DATA.match(line):
                 continue
             found = self._object(number, line.strip())
             device = str(found.get("device_id") or "")
@@ -68,7 +70,8 @@ class Takeout(Table):
 
 def find_takeout(path: Path, limit_mb: float, reading: Reading) -> Takeout | None:
     """Return the table of a Takeout file, and None for a file that is not JSON."""
-    begins = first_line(path, limit_mb)
+    head = (line.strip() for _, line in islice(lines(path, limit_mb), HEAD_LINES))
+    begins = next((line for line in head if not _NO_DATA.match(line)), "")
     if not re.match(r'"?\{|\[\s*(\{|$)', begins):
         return None
     if "interval_start" not in begins or begins.startswith("["):

@@ -88,6 +88,8 @@ class _Column:
         self._table, self.index, self._flags = table, index, flags
         self.name = table.header[index]
         self.error: InputError | None = None
+        self.misspelt = False
+        """Some cell is a number, in a form that cannot be read."""
 
     def parse(self, line: int, cell: str) -> float:
         if self._flags and not math.isnan(word := flag(cell)):
@@ -96,6 +98,7 @@ class _Column:
             return self._table.number(line, self.name, cell)
         except InputError as error:
             self.error = self.error or error
+            self.misspelt |= bool(re.fullmatch(r"\W*\d[\d.,]*\D*", cell))
             return math.nan
 
 
@@ -119,8 +122,9 @@ def read_plain(table: Table, reading: Reading, history: History, room: int) -> R
         asked = key(reading.names.get(role, "")) in table.keys and role in reading.names
         for column in columns:
             values, guess = read[column.index], None
-            # A column that is mostly not numbers is some other thing; a slip in one is an error.
-            if column.error and (asked or np.isfinite(values).sum() > len(values) / 2):
+            # A column of words is some other thing; a slip in one of numbers is an error.
+            numbers = column.misspelt or np.isfinite(values).sum() > len(values) / 2
+            if column.error and (asked or numbers):
                 raise column.error
             problem = misfit(role, values) if len(rows) else None
             if role in _WORK and problem is None:

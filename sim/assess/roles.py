@@ -97,7 +97,7 @@ def on_share(values: Floats) -> Floats:
 
 def named_scale(name: str) -> bool | None:
     """Return whether a name says Fahrenheit or Celsius; None if neither."""
-    unit = re.search(r"(?:[(\[°_]|deg )\s*([cf])\b\W*$|(celsius|fahrenheit)", name.casefold())
+    unit = re.search(r"(?:[(\[°_ ]|deg)\s*([cf])\b\W*$|(celsius|fahrenheit)", name.casefold())
     return None if unit is None else (unit[1] or unit[2]).startswith("f")
 
 

@@ -110,6 +110,11 @@ def test_a_name_is_not_enough(tmp_path, signal, header, wrong, right):
     assert at(history, signal, "01:00") == right
 
 
+@pytest.mark.parametrize("cell", ["(3.1)", "3.1-", "3 °C"])
+def test_numbers_that_cannot_be_read_are_an_error_and_not_another_quantity(tmp_path, cell):
+    assert "line 2: outdoor" in refusal(read, tmp_path, table("time,outdoor", [cell] * 3))
+
+
 def test_a_choice_between_two_columns_is_said_first(tmp_path):
     history = read(tmp_path, table("time,room_a,room_b", [20] * 3, [21] * 3))
     heading, lines = next(iter(sections(assess(history)).items()))
@@ -264,6 +269,12 @@ def test_an_outdoor_file_takes_the_rooms_scale_in_any_order_and_says_so(tmp_path
     assert "was read as Fahrenheit" in history.guesses[0]
     named = (text.replace("outdoor", "outdoor (C)") for text in texts)
     assert at(read(tmp_path, *named), "outdoor", "01:00") == 32
+
+
+def test_a_weather_file_in_utc_does_not_change_the_homes_clock(tmp_path):
+    room = "time,indoor\n2025-01-14T00:00+01:00,20\n2025-01-14T06:00+01:00,20\n"
+    history = read(tmp_path, room, "time,outdoor\n2025-01-14T01:00Z,3\n2025-01-14T02:00Z,3\n")
+    assert history["utc_offset"].value.tolist() == [3600]
 
 
 def test_the_advice_for_a_blank_outdoor_column_works(tmp_path):

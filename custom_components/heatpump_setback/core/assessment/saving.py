@@ -14,6 +14,7 @@ from ..house.series import Series
 from ..log import SLOT_H
 from ..observation import Floats
 from ..settings import Mode, Settings
+from .days import SEASON_DAYS
 from .replay import Replayed, plan, replay
 from .study import Missing, Study
 
@@ -24,6 +25,8 @@ FORM_SHARE = 0.2
 """What the model's form and the controller's learning add: points, and a share of the saving."""
 GENTLE_POINTS = 1.0
 """Taken off the low end for an inverter or a heat curve, where a small loss is slow to show."""
+FEW_DAYS_POINTS = 0.7
+"""Taken off it for a very short log, and less as the days near a whole season."""
 UNSEEN_AUX_SHARE = 0.15
 """Added where aux is not recorded, since its heat may have been taken for the compressor's."""
 BUILD_POINTS = 1.5
@@ -126,6 +129,7 @@ def prospect(
         slower = 0.0 if worst == settings else _run(model, series, floors_c, worst).pct - best.pct
         low = pct - math.hypot(*both, min(dearer, 0), min(slower, 0))
         low -= GENTLE_POINTS * (model.modulating or model.curve is not None)
+        low -= FEW_DAYS_POINTS * (1 - days / SEASON_DAYS)
         high = pct + math.hypot(*both, max(cheaper, 0))
     low = max(low, WORST_PCT)
     if not high - low <= WIDEST_RANGE:
