@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from typing import NamedTuple
+
+from .settings import ON_TIME_K
 
 
 class Status(StrEnum):
@@ -42,6 +45,8 @@ class Reason(StrEnum):
     """No room temperature: the plain schedule is followed."""
     FALLBACK = "fallback"
     """The strategy failed: the cautious timer is in charge."""
+    WARM_UP = "warm_up"
+    """A higher temperature is wanted now, and the room is on its way."""
 
 
 class Event(StrEnum):
@@ -53,6 +58,45 @@ class Event(StrEnum):
     AUX_OVERRIDE = "aux_override"
 
 
+class Lateness(StrEnum):
+    """Why an arrival was late. Where several apply, the first is given."""
+
+    WRITE_FAILED = "write_failed"
+    WINDOW_OPEN = "window_open"
+    HOLD = "hold"
+    COLDER_THAN_FORECAST = "colder_than_forecast"
+    """In cooling: hotter."""
+    UNIT_LIMIT = "unit_limit"
+    MISJUDGED = "misjudged"
+    """Nothing got in the way: the recovery started too late."""
+
+
+class Arrived(NamedTuple):
+    """How the room stood when a step up was due."""
+
+    time: float
+    wanted_c: float | None
+    """None in a record that was kept without it."""
+    short_k: float
+    cause: Lateness | None
+
+    @property
+    def late(self) -> bool:
+        """Return whether it was more than 0.5 K short."""
+        return self.short_k > ON_TIME_K
+
+
+@dataclass(frozen=True, slots=True)
+class WarmingUp:
+    """A rise that is wanted now."""
+
+    target_c: float
+    arrival: datetime | None
+    """None while that cannot be told, or if the unit cannot get there."""
+    aux_from: datetime | None
+    """Since when aux has been helping, while it does."""
+
+
 @dataclass(frozen=True, slots=True)
 class Decision:
     """The setpoint to put on the thermostat, and its explanation."""
@@ -62,13 +106,18 @@ class Decision:
     status: Status
     reason: Reason
     aux: bool = False
-    """The override wants auxiliary heat. Never true in cooling or without a reading."""
+    """The override or a warm-up wants aux. Never true in cooling or without a reading."""
     indoor_c: float | None = None
     """The room temperature that was acted on, after glitches were dropped."""
     recovery_start: datetime | None = None
     comfort_at: datetime | None = None
     arrival_c: float | None = None
     events: tuple[Event, ...] = ()
+    target_c: float | None = None
+    """The temperature that is due at `comfort_at`."""
+    warm_up: WarmingUp | None = None
+    arrived: Arrived | None = None
+    """Goes with the events ARRIVED and LATE."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +130,9 @@ class OutlookPoint:
     setback: bool
     recovering: bool
     price: float | None
+    wanted_c: float | None = None
+    """The timeline's temperature."""
+    boosting: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from .acting.aux_watch import Lessons
+from .decision import Arrived, Lateness
 from .house.savings import DaySaving, Span
 from .planning.margin import Arrival, Recovery
 
@@ -23,6 +24,8 @@ class Memory:
     savings: dict[int, DaySaving] = field(default_factory=dict)
     watched: list[Span] = field(default_factory=list)
     """When, in the last weeks, decisions were not carried out."""
+    arrived: list[Arrived] = field(default_factory=list)
+    """The last of `arrivals` as people are shown them."""
 
     def to_json(self) -> dict[str, Any]:
         """Return lists, dicts, numbers and None only."""
@@ -33,6 +36,7 @@ class Memory:
             "lessons": asdict(self.lessons),
             "savings": [list(day) for day in self.savings.values()],
             "watched": [list(span) for span in self.watched],
+            "arrived": [[*a[:3], a.cause and a.cause.value] for a in self.arrived],
         }
 
     @classmethod
@@ -55,6 +59,7 @@ class Memory:
                 ),
                 savings={day.day: day for day in days},
                 watched=[(_number(a), _number(b)) for a, b in data.get("watched", ())],
+                arrived=[_arrived(*row) for row in data.get("arrived", ())],
             )
         except (KeyError, TypeError, ValueError) as error:
             raise ValueError(f"not a controller's memory: {error!r}") from error
@@ -65,6 +70,11 @@ def _day(
 ) -> DaySaving:
     amounts = _number(used), _number(saved), _number(spread)
     return DaySaving(int(_number(day)), bool(metered), *amounts, _optional(money))
+
+
+def _arrived(time: object, wanted_c: object, short_k: object, cause: object) -> Arrived:
+    known = next((lateness for lateness in Lateness if lateness == cause), None)
+    return Arrived(_number(time), _optional(wanted_c), _number(short_k), known)
 
 
 def _recovery(data: Mapping[str, Any]) -> Recovery:

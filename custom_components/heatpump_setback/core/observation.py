@@ -85,6 +85,8 @@ class Observation:
     """Pauses recovery and learning."""
     in_control: bool = True
     """False when decisions are not carried out, so that arrivals are not held against the plan."""
+    write_failed: bool = False
+    """The last decision could not be put on the thermostat."""
 
     def believable(self) -> Observation:
         """Return this observation with impossible values unknown. The room has its own filter."""

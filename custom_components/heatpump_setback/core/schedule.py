@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from itertools import pairwise
 
 from .settings import Settings
 
 DAY_MIN = 24 * 60
 WEEK_MIN = 7 * DAY_MIN
+EVER = datetime.fromtimestamp(0, UTC)
+"""The start of what has always been so."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,13 +106,7 @@ class WeeklySchedule:
 
     def upcoming(self, now: datetime, count: int = 4) -> tuple[Setback, ...]:
         """Return the set-back in force and the next ones, read on the clock of `now`."""
-        monday = now.replace(hour=0, minute=0, second=0, microsecond=0, fold=0)
-        monday -= timedelta(days=now.weekday())
-        minute = now.weekday() * DAY_MIN + now.hour * 60 + now.minute
-
-        def instant(minutes: int) -> datetime:
-            return (monday + timedelta(minutes=minutes)).astimezone(UTC)
-
+        minute, instant = _on_the_clock(now)
         found: list[Setback] = []
         for start, end in self._spans:
             # The wall clock can be an hour off either way around a clock change.
@@ -117,8 +115,48 @@ class WeeklySchedule:
             within = min(max(minute, start), end - 1)
             block = next(b for b in self._blocks if b.start_min <= within < b.end_min)
             endless = end - start >= WEEK_MIN
-            began = datetime.fromtimestamp(0, UTC) if endless else instant(start)
+            began = EVER if endless else instant(start)
             found.append(Setback(began, None if endless else instant(end), block.setback_c))
             if len(found) == count:
                 break
         return tuple(found)
+
+    def stretches(self, now: datetime) -> tuple[Setback, ...]:
+        """Return each stretch with one temperature, from a day before `now` to a week after it."""
+        minute, instant = _on_the_clock(now)
+        found = []
+        for block in self._stretches:
+            if block.end_min - block.start_min >= WEEK_MIN:
+                return (Setback(EVER, None, block.setback_c),)
+            if block.end_min > minute - DAY_MIN and block.start_min < minute + WEEK_MIN:
+                start, end = instant(block.start_min), instant(block.end_min)
+                if start < end:  # A clock change may swallow a short one.
+                    found.append(Setback(start, end, block.setback_c))
+        return tuple(found)
+
+    @cached_property
+    def _stretches(self) -> list[Block]:
+        """Return blocks that do not overlap, joined where they touch and agree."""
+        edges = sorted({edge for b in self._blocks for edge in (b.start_min, b.end_min)})
+        joined: list[Block] = []
+        for start, end in pairwise(edges):
+            block = next((b for b in self._blocks if b.start_min <= start < b.end_min), None)
+            if block is None:
+                continue
+            goes_on = joined and (joined[-1].end_min, joined[-1].setback_c) == (
+                start,
+                block.setback_c,
+            )
+            joined.append(Block(joined.pop().start_min if goes_on else start, end, block.setback_c))
+        return joined
+
+
+def _on_the_clock(now: datetime) -> tuple[int, Callable[[int], datetime]]:
+    """Return the minute of the week, and a function from such minutes to instants."""
+    monday = now.replace(hour=0, minute=0, second=0, microsecond=0, fold=0)
+    monday -= timedelta(days=now.weekday())
+
+    def instant(minutes: int) -> datetime:
+        return (monday + timedelta(minutes=minutes)).astimezone(UTC)
+
+    return now.weekday() * DAY_MIN + now.hour * 60 + now.minute, instant

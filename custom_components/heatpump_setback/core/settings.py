@@ -61,7 +61,8 @@ class Settings:
     strategy: Strategy = Strategy.GUIDED
     boost_k: float = 0.0
     """How far past comfort the room may be taken while heat is cheap."""
-    warm_up: WarmUp = WarmUp.FASTEST
+    warm_up: WarmUp | None = None
+    """None: a rise that was not planned for is sent whole, however small."""
 
     def __post_init__(self) -> None:
         """Refuse what the controller could not act on safely."""

@@ -92,11 +92,19 @@ class Actuator:
         return max(min(hidden_k, half_k) if hidden_k >= -half_k else half_k, self.sag_k())
 
     def setpoint(
-        self, now: float, goal_c: float, least_c: float, settings: Settings, due: float = math.inf
+        self,
+        now: float,
+        goal_c: float,
+        least_c: float,
+        settings: Settings,
+        due: float = math.inf,
+        *,
+        let_go: bool = False,
     ) -> float:
         """Return the setpoint toward `goal_c`. Up to `least_c` it is sent whole, aux or not.
 
         No rest is taken so shortly before comfort is `due` that it would make the room late.
+        `let_go` ends a call for aux that we made on purpose.
         """
         goal_c = snap(goal_c + self.offset_k, settings)
         least_c = snap(least_c + self.offset_k, settings)
@@ -107,7 +115,7 @@ class Actuator:
             may_rest = goal_c > reading_c and due - now > REST_S + self.interval_s
             if may_rest and self.watch.resting(now, limits, self.interval_s):
                 setpoint_c = min(goal_c, rest_setpoint(reading_c, settings, self.resolution.step_k))
-            elif may_rest and self.watch.fired:
+            elif may_rest and (let_go or self.watch.fired):
                 # A setpoint at the room lets aux go, and the compressor runs on in its deadband.
                 setpoint_c = min(goal_c, snap_down(reading_c, settings))
             elif limits.gap_k is not None:

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import numpy as np
 
 from ..decision import Outlook, OutlookPoint
 from ..house.response import ResponseModel
+from ..house.series import Mask
 from ..log import SLOT_S, SLOTS_PER_DAY
 from ..observation import Floats
-from .guided import Guided
-from .horizon import Horizon, expected_prices, look_ahead
+from ..schedule import Setback
+from ..settings import Settings
+from ..timeline import Rise, Timeline, aimed
+from .guided import Guided, PricedPlan
+from .horizon import expected_prices, look_ahead
+from .rises import latest_start
 from .strategy import CautiousTimer, Plan, Policy, Situation
 
 
@@ -21,20 +29,37 @@ def moment(time: float | None) -> datetime | None:
 
 
 def outlook(
-    policy: Policy, model: ResponseModel | None, situation: Situation, plan: Plan | None
+    policy: Policy,
+    model: ResponseModel | None,
+    situation: Situation,
+    plan: Plan | None,
+    timeline: Timeline,
+    settings: Settings,
+    starts: Mapping[Rise, float],
 ) -> Outlook:
-    """Return the outlook of a policy; `plan` is the one in force. This changes nothing."""
-    now, sign = situation.now, situation.settings.mode.sign
+    """Return the outlook of a policy. This changes nothing.
+
+    `plan` is the one in force, and `starts` are those of the rises that it does not cover.
+    """
+    now, sign = situation.now, settings.mode.sign
     middles = now + SLOT_S * (np.arange(SLOTS_PER_DAY) + 0.5)
-    horizon: Horizon | None
-    if isinstance(policy, Guided):
-        day = policy.day(situation, plan)
-        horizon, targets, recoveries = day.horizon, day.targets, day.recoveries
-    else:
-        targets, recoveries = _timed(policy, situation, plan, middles)
-        horizon = None if model is None else look_ahead(model, situation, SLOTS_PER_DAY, now)
+    edges = [wish.start.timestamp() for wish in timeline.wishes[1:]]
+    wishes = [timeline.wishes[k] for k in np.searchsorted(edges, middles, side="right")]
+    wanted = sign * np.array([wish.temperature_c for wish in wishes])
+    targets, boosting, recoveries = _planned(policy, situation, plan, timeline, settings, middles)
+    boosting &= [not wish.held for wish in wishes]
+    targets = np.where(boosting | [wish.setback for wish in wishes], targets, wanted)
+    for rise, start in _other_starts(model, situation, timeline, starts).items():
+        climbing = (middles >= start) & (middles < rise.due)
+        targets[climbing] = np.maximum(targets[climbing], sign * rise.target_c)
+        recoveries.append((start, rise.due))
+    recoveries.sort(key=lambda recovery: recovery[1])
+    recovering = np.array([any(a <= middle < b for a, b in recoveries) for middle in middles])
+    waiting = np.minimum(targets, sign * timeline.comfort_c)
+    targets = np.maximum(np.where(recovering | boosting, targets, waiting), wanted)
     room = None
-    if model is not None and horizon is not None:
+    if model is not None:
+        horizon = look_ahead(model, situation, SLOTS_PER_DAY, now)
         run = model.run(horizon.state, horizon.course, targets[:, None], situation.rise_k)
         room = sign * run.room[:, 0]
     prices = expected_prices(situation, middles)
@@ -43,11 +68,13 @@ def outlook(
             time=datetime.fromtimestamp(now + k * SLOT_S, UTC),
             target_c=float(sign * targets[k]),
             indoor_c=None if room is None else float(room[k]),
-            setback=any(s.covers(datetime.fromtimestamp(middle, UTC)) for s in situation.setbacks),
-            recovering=any(start <= middle < end for start, end in recoveries),
+            setback=wish.setback,
+            recovering=bool(recovering[k]),
             price=None if prices is None else float(prices[k]),
+            wanted_c=wish.temperature_c,
+            boosting=bool(boosting[k]),
         )
-        for k, middle in enumerate(middles)
+        for k, wish in enumerate(wishes)
     )
     if not recoveries:
         return Outlook(points, comfort_at=next((s.end for s in situation.setbacks), None))
@@ -56,6 +83,68 @@ def outlook(
     if room is not None and end <= now + SLOT_S * (len(room) - 1):
         arrival_c = float(np.interp(end, now + SLOT_S * np.arange(len(room)), room))
     return Outlook(points, moment(start), moment(end), arrival_c)
+
+
+def _planned(
+    policy: Policy,
+    situation: Situation,
+    plan: Plan | None,
+    timeline: Timeline,
+    settings: Settings,
+    middles: Floats,
+) -> tuple[Floats, Mask, list[tuple[float, float]]]:
+    """Return the strategy's targets, boosts and recoveries.
+
+    It knows one comfort temperature, so it is asked once for each that a set-back leads to.
+    """
+    sign, first_c = settings.mode.sign, situation.settings.comfort_c
+    targets, boosting = np.zeros(len(middles)), np.zeros(len(middles), bool)
+    recoveries = []
+    for target_c in dict.fromkeys([first_c, *(rise.target_c for rise in timeline.setbacks)]):
+        setbacks = tuple(rise.setback for rise in timeline.setbacks if rise.target_c == target_c)
+        first = target_c == first_c
+        asked = replace(situation, setbacks=setbacks)
+        if not first:
+            asked = replace(asked, settings=aimed(settings, target_c), setback=None)
+        if isinstance(policy, Guided):
+            day = policy.day(asked, plan if first else None)
+            planned, found = day.targets[: len(middles)], day.recoveries
+        else:
+            planned, found = _timed(policy, asked, plan, middles)
+        if first:
+            targets, boosting = planned.copy(), planned > sign * target_c
+            if isinstance(plan, PricedPlan):
+                gone = round((situation.now - plan.made) / SLOT_S)
+                raised = plan.raised[max(gone, 0) :][: len(middles)]
+                boosting[: len(raised)] |= raised
+        for setback in () if first else setbacks:
+            inside = (middles >= setback.start.timestamp()) & (middles < setback.due)
+            targets[inside], boosting[inside] = planned[inside], False
+        recoveries += found
+    return targets, boosting, recoveries
+
+
+def _other_starts(
+    model: ResponseModel | None,
+    situation: Situation,
+    timeline: Timeline,
+    starts: Mapping[Rise, float],
+) -> dict[Rise, float]:
+    """Return the starts of the rises that end no set-back, or that must begin before one ends."""
+    first = timeline.rises[0] if timeline.now.setback else None
+    found = {
+        rise: start
+        for rise, start in starts.items()
+        if first is None or (rise != first and start < first.due)
+    }
+    for wish, later in pairwise(timeline.wishes):
+        if later.start.timestamp() > situation.now + SLOT_S * SLOTS_PER_DAY:
+            break
+        rise = Rise(Setback(wish.start, later.start, wish.temperature_c), later.temperature_c)
+        if timeline.steps_up(wish, later) and not (wish.setback or wish.firm or rise in found):
+            start = latest_start(model, situation, rise, wish.temperature_c)
+            found[rise] = max(start, wish.start.timestamp())
+    return found
 
 
 def _timed(

@@ -1,0 +1,134 @@
+"""The one place where the schedule, presets, requests, presence and holds become a timeline."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime, time, timedelta, tzinfo
+from functools import lru_cache
+
+from .schedule import EVER, Setback
+from .settings import Mode
+from .timeline import NEVER, Source, Timeline, Wish
+
+SLEEP_AT = time(3)
+LONGEST_SLEEP = timedelta(hours=14)
+
+Span = tuple[datetime, datetime | None]
+
+
+@dataclass(frozen=True, slots=True)
+class Levels:
+    """One side's temperatures."""
+
+    mode: Mode
+    comfort_c: float
+    setback_c: float
+    sleep_c: float | None = None
+    warm_blocks: bool = True
+    """A block's own temperature may lie past comfort. Otherwise it gives way to comfort."""
+
+
+@dataclass(frozen=True, slots=True)
+class Asked:
+    """What alters the schedule. Each field overrules those above it."""
+
+    away: Span | None = None
+    request: Span | None = None
+    """Comfort in place of any set-back."""
+    empty: Span | None = None
+    home: Span | None = None
+    """Someone is home, so any set-back is called off."""
+    always_comfort: bool = False
+    hold: Wish | None = None
+
+
+@lru_cache(maxsize=8)
+def compose(stretches: tuple[Setback, ...], zone: tzinfo, levels: Levels, asked: Asked) -> Timeline:
+    """Return the timeline of a schedule's `stretches`, whose clock is that of `zone`."""
+    timeline = Timeline.steady(levels.mode, levels.comfort_c)
+    timeline = timeline.with_wishes(_scheduled(stretches, zone, levels))
+    if asked.away is not None:
+        away = Wish(*asked.away, levels.setback_c, Source.AWAY, setback=True)
+        timeline = timeline.with_wishes([away])
+    if asked.request is not None:
+        timeline = _called_off(timeline, asked.request, Source.REQUESTED)
+    if asked.empty is not None:
+        timeline = _emptied(timeline, asked.empty, levels.setback_c)
+    if asked.home is not None:
+        timeline = _called_off(timeline, asked.home, Source.PRESENCE)
+    if asked.always_comfort:
+        timeline = timeline.with_wishes([Wish(EVER, None, levels.comfort_c, Source.REQUESTED)])
+    return timeline if asked.hold is None else timeline.with_wishes([asked.hold])
+
+
+def setback_runs(stretches: tuple[Setback, ...], levels: Levels) -> list[list[Setback]]:
+    """Return the scheduled set-backs: stretches that touch, with no warm one between them."""
+    runs: list[list[Setback]] = []
+    for stretch in stretches:
+        if _is_warm(stretch, levels):
+            continue
+        if runs and runs[-1][-1].end == stretch.start:
+            runs[-1].append(stretch)
+        else:
+            runs.append([stretch])
+    return runs
+
+
+def _is_warm(stretch: Setback, levels: Levels) -> bool:
+    own_c, sign = stretch.setback_c, levels.mode.sign
+    return levels.warm_blocks and own_c is not None and sign * (own_c - levels.comfort_c) >= 0
+
+
+def _scheduled(stretches: tuple[Setback, ...], zone: tzinfo, levels: Levels) -> Iterator[Wish]:
+    sign = levels.mode.sign
+    for run in setback_runs(stretches, levels):
+        usual = levels.setback_c, Source.SETBACK
+        if levels.sleep_c is not None and _is_night(run[0].start, run[-1].end, zone):
+            usual = levels.sleep_c, Source.SLEEP
+        for stretch in run:
+            own_c = stretch.setback_c
+            floor_c, source = usual if own_c is None else (own_c, Source.BLOCK)
+            floor_c = sign * min(sign * floor_c, sign * levels.comfort_c)
+            yield Wish(stretch.start, stretch.end, floor_c, source, setback=True)
+    for stretch in stretches:
+        if stretch.setback_c is not None and _is_warm(stretch, levels):
+            yield Wish(stretch.start, stretch.end, stretch.setback_c, Source.BLOCK)
+
+
+def _is_night(start: datetime, end: datetime | None, zone: tzinfo) -> bool:
+    if end is None:
+        return False
+    # On the wall clock, so that a night is the same night when the clocks change.
+    first, last = (moment.astimezone(zone).replace(tzinfo=None) for moment in (start, end))
+    return last - first < LONGEST_SLEEP and any(
+        first <= datetime.combine(day.date(), SLEEP_AT) < last for day in (first, last)
+    )
+
+
+def _within(timeline: Timeline, span: Span) -> Iterator[Wish]:
+    """Yield the parts of the wishes that lie in a span."""
+    start, end = span[0], span[1] or NEVER
+    for wish in timeline.wishes:
+        if wish.start < end and (wish.end or NEVER) > start:
+            until = min(wish.end or NEVER, end)
+            yield replace(wish, start=max(wish.start, start), end=None if until == NEVER else until)
+
+
+def _called_off(timeline: Timeline, span: Span, source: Source) -> Timeline:
+    return timeline.with_wishes(
+        Wish(wish.start, wish.end, timeline.comfort_c, source)
+        for wish in _within(timeline, span)
+        if wish.setback
+    )
+
+
+def _emptied(timeline: Timeline, span: Span, setback_c: float) -> Timeline:
+    """Set a span back in one piece, but leave what is set back deeper or by the away preset."""
+    sign = timeline.mode.sign
+    kept = [
+        wish
+        for wish in _within(timeline, span)
+        if wish.source is Source.AWAY or sign * (wish.temperature_c - setback_c) < 0
+    ]
+    return timeline.with_wishes([Wish(*span, setback_c, Source.EMPTY, setback=True), *kept])

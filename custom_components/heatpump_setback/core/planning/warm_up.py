@@ -1,0 +1,217 @@
+"""A rise that is wanted now: whether aux may help, and when the room will be there."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..acting.override import AUX_BUFFER_K, BUFFER_K
+from ..settings import ON_TIME_K, Mode, WarmUp
+from ..timeline import Source, Wish
+
+LARGE_K = BUFFER_K + AUX_BUFFER_K
+"""A smaller rise is left to the compressor, whatever the option says."""
+PROMISE_S = 3600
+"""When `balanced` is to have arrived."""
+STAY_S = 300
+"""Someone who has been home for less may only be passing by."""
+PROBE_S = 900
+"""Without a model, the compressor's pace is measured over at least this long."""
+LET_GO_S = 300
+ESTIMATE_EVERY_S = 300
+GAIN_K = 0.1
+SETTLING_S = 600
+"""A reading may go on falling for so long after the unit has started."""
+FALL_K = 0.5
+FALLING_S = 900
+STALL_S = (2700, 5400)
+"""How long a room may stand still: as a rule, and if the reading is coarse or a model has hope."""
+
+
+class Look(NamedTuple):
+    """What a warm-up goes by. Temperatures carry the mode's sign."""
+
+    now: float
+    room: float
+    blur_k: float
+    """How far the reading may drop by rounding, or in a defrost."""
+    obeyed: bool
+    """The thermostat has the setpoint that was last decided."""
+    aux: bool | None
+    can_ramp: bool
+
+
+@dataclass(slots=True)
+class WarmingRun:
+    """One warm-up. Temperatures carry the mode's sign."""
+
+    target: float
+    before: float
+    """What was in force until it began."""
+    began: float
+    first_room: float
+    best_room: float
+    gained_at: float
+    promised: float
+    patient_until: float
+    large: bool = False
+    forced: bool = False
+    """Nothing is held back any longer."""
+    aux_since: float | None = None
+    aux_until: float = math.inf
+    pace_k_s: float | None = None
+    arrivals: tuple[float, float] = (math.nan, math.nan)
+    """On the compressor, and with aux. NaN: not known."""
+    hopeful: bool = False
+    """A model expects the compressor to get there."""
+    estimated_at: float = -math.inf
+
+    @property
+    def helped(self) -> bool:
+        """Return whether aux has joined, and has yet to be let go."""
+        return self.aux_since is not None and math.isinf(self.aux_until)
+
+    @property
+    def guarded(self) -> float:
+        """Return the temperature that the override guards."""
+        return self.target if self.forced else self.before
+
+    @property
+    def whole(self) -> float:
+        """Return the temperature up to which the setpoint is sent whole."""
+        return self.target if self.forced or self.helped else self.before
+
+    @property
+    def arrival(self) -> float | None:
+        """Return when the room will be there, if that can be told."""
+        alone, aided = self.arrivals
+        time = aided if self.forced else max(aided, self.promised) if self.helped else alone
+        return time if math.isfinite(time) else None
+
+    def letting_go(self, look: Look) -> bool:
+        """Return whether aux has done its part, and the thermostat may still be running it."""
+        return (
+            not self.forced and 0 <= look.now - self.aux_until < LET_GO_S and look.aux is not False
+        )
+
+
+class WarmUps:
+    """Notices each rise in what is wanted, and sees it through."""
+
+    def __init__(self) -> None:
+        """Start with nothing known of what was in force."""
+        self.run: WarmingRun | None = None
+        self._in_force: float | None = None
+        self._source: Source | None = None
+
+    def interrupt(self, in_force: float | None = None) -> None:
+        """Drop the run, as decisions are not carried out. None: the thermostat will tell."""
+        self.run, self._in_force = None, in_force
+
+    def commit(self, in_force: float) -> None:
+        """Note the temperature up to which the setpoint was sent whole."""
+        self._in_force = in_force
+
+    def follow(
+        self,
+        look: Look,
+        wish: Wish,
+        mode: Mode,
+        style: WarmUp,
+        setpoint: float | None,
+        estimate: Callable[[], tuple[float, float] | None],
+    ) -> WarmingRun | None:
+        """Return the warm-up under way, if any.
+
+        `setpoint` is the thermostat's, and `estimate` gives a model's two times of arrival.
+        """
+        self._notice(look, wish, mode.sign * wish.temperature_c, setpoint)
+        run = self.run
+        if run is None:
+            return None
+        short_k = round(run.target - look.room, 6)
+        run.large |= short_k > LARGE_K
+        self._estimate(run, look, estimate)
+        patient = look.now < run.patient_until
+        if mode is Mode.COOL:
+            run.forced |= style is WarmUp.FASTEST
+        elif not patient:
+            hurried = style is WarmUp.FASTEST and short_k > LARGE_K
+            run.forced |= hurried or not look.can_ramp
+            if style is WarmUp.BALANCED and run.large and not run.forced:
+                self._balance(run, look)
+        run.forced |= self._stalled(run, look)
+        return run
+
+    def _notice(self, look: Look, wish: Wish, target: float, setpoint: float | None) -> None:
+        now, run, source = look.now, self.run, self._source
+        self._source = wish.source
+        before = setpoint if self._in_force is None else self._in_force
+        if round(target - look.room, 6) <= ON_TIME_K:
+            self.run = None
+        elif run is not None and target <= run.target:
+            if target < run.target:
+                run.target, run.large, run.estimated_at = target, False, -math.inf
+                run.aux_until = now if run.helped else run.aux_until
+            if target <= run.before:
+                self.run = None
+            elif wish.source is not source:
+                run.patient_until = now
+        elif before is not None and target > before + GAIN_K:
+            asked = wish.held or wish.source is Source.REQUESTED
+            came_home = wish.source is Source.PRESENCE or (source is Source.EMPTY and not asked)
+            self.run = WarmingRun(
+                target=target,
+                before=before if run is None else run.guarded,
+                began=now,
+                first_room=look.room,
+                best_room=look.room,
+                gained_at=now,
+                promised=now + PROMISE_S,
+                patient_until=now + STAY_S * came_home,
+            )
+
+    @staticmethod
+    def _estimate(
+        run: WarmingRun, look: Look, estimate: Callable[[], tuple[float, float] | None]
+    ) -> None:
+        now = look.now
+        if abs(now - run.estimated_at) < (60 if run.helped else ESTIMATE_EVERY_S):
+            return
+        run.estimated_at = now
+        if (modelled := estimate()) is not None:
+            run.arrivals, run.hopeful = modelled, math.isfinite(modelled[0])
+        elif now - run.began >= PROBE_S:
+            pace_k_s = (look.room - run.first_room) / (now - run.began)
+            if run.aux_since is None and not run.forced:
+                run.pace_k_s = pace_k_s
+            left_k = run.target - ON_TIME_K - look.room
+            alone, aided = (
+                now + left_k / pace if pace > 0 else math.inf
+                for pace in (run.pace_k_s or 0.0, pace_k_s)
+            )
+            run.arrivals = (alone, aided)
+
+    @staticmethod
+    def _balance(run: WarmingRun, look: Look) -> None:
+        """Let aux work first: a thermostat calls it only while the room is far short."""
+        alone = run.arrivals[0]
+        if run.aux_since is None and alone > run.promised:
+            run.aux_since = look.now
+        elif run.helped and alone <= run.promised:
+            run.aux_until = look.now
+
+    @staticmethod
+    def _stalled(run: WarmingRun, look: Look) -> bool:
+        """Return whether the compressor has stopped gaining, so that the house needs aux."""
+        now = look.now
+        if look.room >= run.best_room + GAIN_K - 1e-6 or not look.obeyed or run.helped:
+            run.best_room, run.gained_at = look.room, now
+        elif now - run.began <= SETTLING_S:
+            run.best_room = min(run.best_room, look.room)
+        still_s = now - run.gained_at
+        if run.best_room - look.room >= FALL_K + look.blur_k:
+            return still_s >= FALLING_S
+        return still_s >= STALL_S[run.hopeful or look.blur_k > 2 * GAIN_K]
