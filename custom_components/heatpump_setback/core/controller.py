@@ -38,6 +38,7 @@ from .planning.warm_up import Look, WarmingRun, WarmUps
 from .schedule import Setback
 from .sensing.readings import ReadingFilter, Resolution
 from .sensing.sampler import LONGEST_GAP_S, Sampler
+from .sensing.trust import Trust
 from .settings import ON_TIME_K, Mode, Settings, WarmUp
 from .timeline import Timeline, Wish, aimed, plain
 from .training import Trained, train
@@ -70,6 +71,7 @@ class Controller:
         """What the strategy raised. The cautious timer is in charge until the next `adopt`."""
         self.plans_apart = False
         """Set this to keep `step` short: the model's planning is then left to `planning_job`."""
+        self.trust = Trust(self.memory.thermometers)
         self._rng, self._trainer = rng, trainer
         self._readings, self._resolution = ReadingFilter(), Resolution()
         self._sampler, self._actuator = Sampler(), Actuator(self.memory.lessons)
@@ -83,7 +85,7 @@ class Controller:
 
     def step(self, observation: Observation, setbacks: tuple[Setback, ...] | Timeline) -> Decision:
         """Take an observation, and the set-backs in force and to come or a timeline; decide."""
-        observation = observation.believable()
+        observation = self._trusted(observation)
         now, settings = observation.time.timestamp(), self.settings
         timeline = setbacks if isinstance(setbacks, Timeline) else plain(tuple(setbacks), settings)
         timeline = timeline.since(observation.time)
@@ -231,6 +233,14 @@ class Controller:
         began = spans.pop()[0] if spans and now - spans[-1][1] <= LONGEST_GAP_S else now
         spans[:] = [*(s for s in spans if s[1] > now - WINDOW_DAYS * 86400), (began, now)]
 
+    def _trusted(self, observation: Observation) -> Observation:
+        """Return the observation with the room that is to be gone by."""
+        offset, sign = self._actuator.offset, self.settings.mode.sign
+        wanted_c = self._actuator.held_c(self.settings.comfort_c)
+        observation = self.trust.judge(observation.believable(), sign, wanted_c, offset.load_k)
+        offset.bounds_k = self.trust.bounds_k
+        return observation
+
     def _stand_in(self, cause: Exception) -> Policy:
         self.fall_back(cause)
         return self.trained.policy
@@ -317,12 +327,12 @@ class Controller:
             status, reason = Status.RECOVERING, Reason.WARM_UP
         if observation.in_control:
             self._warm_ups.commit(sign * whole_c)
-        due = math.inf if rise is None else rise.due
+        due, helped = math.inf if rise is None else rise.due, run is not None and run.helped
         return Decision(
             self._actuator.setpoint(now, goal_c, whole_c, settings, due, let_go=letting_go),
             status,
             reason,
-            aux=heating and (latched or (run is not None and run.helped)),
+            aux=heating and (latched or helped) and not self.trust.doubted,
             indoor_c=indoor_c,
             recovery_start=moment(plan.start if memory.recovery is None else memory.recovery.start),
             comfort_at=None if rise is None else rise.setback.end,

@@ -11,6 +11,7 @@ from .acting.aux_watch import Lessons
 from .decision import Arrived, Lateness
 from .house.savings import DaySaving, Span
 from .planning.margin import Arrival, Recovery
+from .sensing.comparison import Comparison
 
 
 @dataclass
@@ -26,6 +27,8 @@ class Memory:
     """When, in the last weeks, decisions were not carried out."""
     arrived: list[Arrived] = field(default_factory=list)
     """The last of `arrivals` as people are shown them."""
+    thermometers: Comparison = field(default_factory=Comparison)
+    """How the room sensor and the thermostat's own reading compare."""
 
     def to_json(self) -> dict[str, Any]:
         """Return lists, dicts, numbers and None only."""
@@ -37,6 +40,7 @@ class Memory:
             "savings": [list(day) for day in self.savings.values()],
             "watched": [list(span) for span in self.watched],
             "arrived": [[*a[:3], a.cause and a.cause.value] for a in self.arrived],
+            "thermometers": self.thermometers.to_json(),
         }
 
     @classmethod
@@ -60,6 +64,7 @@ class Memory:
                 savings={day.day: day for day in days},
                 watched=[(_number(a), _number(b)) for a, b in data.get("watched", ())],
                 arrived=[_arrived(*row) for row in data.get("arrived", ())],
+                thermometers=Comparison.from_json(data.get("thermometers")),
             )
         except (KeyError, TypeError, ValueError) as error:
             raise ValueError(f"not a controller's memory: {error!r}") from error
