@@ -13,7 +13,9 @@ from ..common.issues import Issues
 from ..const import HOUR_S
 from ..core.observation import Forecast, ForecastPoint
 from .forecast import async_forecast
+from .prices.choosing import without_source
 from .prices.source import Prices
+from .prices.standing import PriceStanding
 
 WEATHER_EVERY_S = HOUR_S
 WEATHER_KEPT_S = 12 * HOUR_S
@@ -26,14 +28,19 @@ class Feeds:
         """Start with nothing known."""
         self._hass, self._entity_id, self._issues = hass, config.weather, issues
         source = config.price_source
-        self.prices = None if source is None else Prices(hass, source, config, issues)
+        self.prices = None if source is None else Prices(hass, source, config)
+        self._flat = without_source(hass, config)
         self.forecast = Forecast()
         self._weather: list[ForecastPoint] = []
         self._fetched = -math.inf
 
     def price(self, now: float) -> float | None:
         """Return the price of a kWh now."""
-        return None if self.prices is None else self.prices.price(now)
+        return self._flat.price if self.prices is None else self.prices.price(now)
+
+    def standing(self, now: float) -> PriceStanding:
+        """Return which prices the plan goes by."""
+        return self._flat if self.prices is None else self.prices.standing(now)
 
     async def async_refresh(self) -> None:
         """Read what is due."""
@@ -51,6 +58,7 @@ class Feeds:
         points = list(self._weather)
         if self.prices is not None:
             await self.prices.async_refresh(now)
+            self._issues.outage("the price list", self.prices.error)
             points += [
                 ForecastPoint(dt_util.utc_from_timestamp(period.start), price=period.price)
                 for period in self.prices.periods

@@ -1,0 +1,118 @@
+"""Any entity that lists times and prices in its attributes under usual names.
+
+The custom Nord Pool, Energi Data Service, EPEX Spot and Frank Energie need no more than this.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from datetime import timedelta
+from statistics import median, mode
+from typing import Any
+
+from homeassistant.core import HomeAssistant, State
+from homeassistant.util import dt as dt_util
+
+from ....common.config import Config
+from ....common.conversions import moment, number
+from ..periods import MOST_ITEMS, Entry, Period, entry, in_order, price_at, records
+from ..reader import Reader
+from ..units import factor_of, stated_price
+
+_STARTS = (
+    "start", "start_time", "startsAt", "starts_at", "start_date", "from", "valid_from", "time",
+    "hour", "datetime", "timestamp",
+)  # fmt: skip
+_ENDS = ("end", "end_time", "end_date", "till", "to", "valid_to")
+_PRICES: dict[str, float | None] = {
+    "price_per_kwh": 1.0,
+    "per_kwh": 1.0,
+    "price_ct_per_kwh": 0.01,
+    "price_eur_per_mwh": 0.001,
+    **dict.fromkeys(("value", "price", "total", "value_inc_vat", "electricity_price", "rate")),
+}
+"""With the factor to a price for a kWh, where the key says it; otherwise the sensor's unit does."""
+_DAYS = {"today": 0, "prices_today": 0, "tomorrow": 1, "prices_tomorrow": 1}
+_DEAREST = dict.fromkeys(("AUD", "CAD", "CHF", "EUR", "GBP", "NZD", "USD"), 5.0)
+_DEAREST_ELSEWHERE = 1e4
+"""A list with half its prices for a kWh above these is not in the sensor's unit."""
+_VOTES_KEPT = 96
+
+
+class PlainLists(Reader):
+    """A list is in the sensor's unit, unless the state keeps showing that it is not."""
+
+    def __init__(self, hass: HomeAssistant, entity_id: str, config: Config) -> None:
+        """Start with nothing known of the list's scale."""
+        super().__init__(hass, entity_id, config)
+        self._powers: dict[float, int] = {}
+        """For each listed price that was seen as the state too, the power of ten between them."""
+
+    def suits(self) -> bool:
+        """Return True: any entity is worth a look."""
+        return True
+
+    async def async_read(self, now: float) -> list[Period]:
+        """Return the listed periods; none while their scale is in doubt."""
+        if (state := self.state) is None or not (periods := _listed(state)):
+            return []
+        self._compare(periods, stated_price(state), price_at(periods, now))
+        if self._powers:
+            scale = 10.0 ** mode(reversed(self._powers.values()))
+            return [period._replace(price=period.price * scale) for period in periods]
+        currency = self.currency()
+        dearest = _DEAREST.get(currency or "", _DEAREST_ELSEWHERE)
+        return periods if median(abs(period.price) for period in periods) <= dearest else []
+
+    def _compare(self, periods: list[Period], stated: float | None, listed: float | None) -> None:
+        """Note the list's scale, if the state is the present price on another."""
+        if not stated or not listed or not 0 < (ratio := stated / listed) < math.inf:
+            return
+        power = round(math.log10(ratio))
+        if abs(power) == 1 or abs(ratio / 10**power - 1) > 0.02:
+            return
+        # A state among the list's own prices is its mean or its lowest, and matches by chance.
+        prices = [period.price for period in periods]
+        if power and any(abs(price - stated) <= abs(stated) / 2 for price in prices):
+            return
+        self._powers = dict([*self._powers.items(), (listed, power)][-_VOTES_KEPT:])
+
+
+def _listed(state: State) -> list[Period]:
+    factor = factor_of(state)
+    published: list[Entry] = []
+    lesser: list[Entry] = []
+    for name, items in state.attributes.items():
+        if not isinstance(items, Mapping | list | tuple) or len(items) > MOST_ITEMS:
+            continue
+        # Estimates of the days after tomorrow must not replace published prices.
+        (lesser if name == "forecast" else published).extend(_stamped(items, factor))
+        if name in _DAYS and not isinstance(items, Mapping):
+            day = dt_util.as_local(state.last_updated).date() + timedelta(days=_DAYS[name])
+            midnight, next_midnight = (
+                dt_util.start_of_local_day(day + timedelta(days=k)).timestamp() for k in (0, 1)
+            )
+            lesser[:0] = _day(list(items), midnight, next_midnight, factor)
+    return in_order([*published, *lesser])
+
+
+def _stamped(items: Any, factor: float) -> Iterator[Entry]:
+    if isinstance(items, Mapping):
+        items = [{"start": key, "price": value} for key, value in items.items()]
+    for item in records(items):
+        start, end = (next(filter(None, (moment(item.get(k)) for k in keys)), None)
+                      for keys in (_STARTS, _ENDS))  # fmt: skip
+        if key := next((key for key in _PRICES if number(item.get(key)) is not None), None):
+            yield from entry(start, end, item[key], _PRICES[key] or factor)
+
+
+def _day(items: list[Any], start: float, end: float, factor: float) -> list[Entry]:
+    """Lay bare numbers over a day, which has 23 or 25 hours when the clocks change."""
+    if not items or (step_s := (end - start) / len(items)) not in (900, 1800, 3600):
+        return []
+    return [
+        Entry(start + index * step_s, start + (index + 1) * step_s, price * factor)
+        for index, item in enumerate(items)
+        if (price := number(item)) is not None
+    ]

@@ -1,0 +1,55 @@
+"""What a price sensor's unit says."""
+
+from __future__ import annotations
+
+import re
+
+from homeassistant.const import ATTR_DEVICE_CLASS, ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE
+from homeassistant.core import State
+
+from ...common.conversions import number
+
+_PER_KWH = {"kwh": 1.0, "mwh": 0.001, "wh": 1000.0}
+_CENTS = frozenset({"c", "ct", "cent", "cents", "¢", "p", "öre", "øre", "ore", "snt", "gr", "rp"})
+_SYMBOLS = {"€": "EUR", "£": "GBP"}
+_FUEL = frozenset({"m³", "m3", "ft³", "ccf", "l", "gal", "therm"})
+
+
+def _parts(state: State) -> tuple[list[str], str]:
+    """Return the words for the money, and what that buys."""
+    money, _, amount = str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or "").partition("/")
+    return re.findall(r"[^\W\d]+|[€£¢%°]", money), amount.strip().lower()
+
+
+def factor_of(state: State) -> float:
+    """Return the factor from the sensor's unit to a price for a kWh."""
+    words, amount = _parts(state)
+    return _PER_KWH.get(amount, 1.0) * (0.01 if any(w.lower() in _CENTS for w in words) else 1.0)
+
+
+def currency_of(state: State) -> str | None:
+    """Return the currency, if the sensor names one. A dollar sign does not."""
+    names = [state.attributes.get("currency"), *(_SYMBOLS.get(w, w) for w in _parts(state)[0])]
+    return next((name for name in names if re.fullmatch("[A-Z]{3}", str(name))), None)
+
+
+def is_per_energy(state: State) -> bool:
+    """Return whether the unit is something a kWh, MWh or Wh, and that is no mass of CO2."""
+    words, amount = _parts(state)
+    return amount in _PER_KWH and not any(word in ("g", "kg") or "CO" in word[1:] for word in words)
+
+
+def is_for_fuel(state: State) -> bool:
+    """Return whether this is the price of gas or oil, which suppliers list beside electricity."""
+    return _parts(state)[1] in _FUEL
+
+
+def stated_price(state: State | None) -> float | None:
+    """Return the state as a price for a kWh, unless it plainly measures something else."""
+    if state is None or (value := number(state.state)) is None:
+        return None
+    kind = state.attributes.get(ATTR_DEVICE_CLASS)
+    other = kind not in (None, "monetary") or {PERCENTAGE, "°"} & {*_parts(state)[0]}
+    if is_for_fuel(state) or (other and not is_per_energy(state)):
+        return None
+    return value * factor_of(state)
