@@ -11,6 +11,7 @@ from .actions.services import async_setup_services
 from .common.issues import Issues
 from .const import DOMAIN
 from .coordinator import Coordinator, SetbackEntry
+from .flow.starter_helper import async_setup_starter_helper
 from .frontend.card_data import async_setup_card_data
 from .frontend.card_files import async_setup_card_files
 from .inputs.entity_watch import follow_renames
@@ -30,6 +31,7 @@ PLATFORMS = [
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions and the card."""
     async_setup_services(hass)
+    async_setup_starter_helper(hass)
     async_setup_card_data(hass)
     async_setup_card_files(hass)
     return True

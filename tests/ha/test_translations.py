@@ -7,13 +7,17 @@ import pytest
 import yaml
 
 from custom_components.heatpump_setback.common.config import Config
-from custom_components.heatpump_setback.const import DOMAIN, Cause, Standing
+from custom_components.heatpump_setback.common.issues import MENDABLE
+from custom_components.heatpump_setback.common.starter import Starter
+from custom_components.heatpump_setback.const import DOMAIN, Cause, DialMode, Standing
 from custom_components.heatpump_setback.core.decision import Reason, Status
-from custom_components.heatpump_setback.core.settings import Strategy
-from custom_components.heatpump_setback.flow import forms
+from custom_components.heatpump_setback.core.settings import Strategy, WarmUp
+from custom_components.heatpump_setback.devices.thermostat import Bar
+from custom_components.heatpump_setback.flow import pages
+from custom_components.heatpump_setback.repairs import FIXES
 from custom_components.heatpump_setback.sensor import SENSORS
 
-FOLDER = Path(forms.__file__).parents[1]
+FOLDER = Path(pages.__file__).parents[1]
 
 
 def load(name):
@@ -49,30 +53,66 @@ def test_every_status_reason_and_sensor_has_words():
         assert set(words["reason"]["state"]) == {*Reason, *Cause}
 
 
-def test_every_strategy_has_words():
-    assert set(ENGLISH["selector"]["strategy"]["options"]) == set(Strategy)
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("strategy", Strategy),
+        ("dial", DialMode),
+        ("warm_up", WarmUp),
+        ("starter_schedule", Starter),
+    ],
+)
+def test_every_choice_has_words(name, options):
+    assert set(ENGLISH["selector"][name]["options"]) == set(options)
 
 
 def test_every_issue_has_words():
     source = "".join(path.read_text(encoding="utf-8") for path in FOLDER.rglob("*.py"))
-    assert set(re.findall(r'issues\.report\(\s*"(\w+)"', source)) == set(ENGLISH["issues"])
+    raised = set(re.findall(r'issues\.report\(\s*"(\w+)"', source))
+    assert raised | {Bar.NOT_A_ROOM} == set(ENGLISH["issues"])
+    notices = set(re.findall(r'issues\.report\(\s*"(\w+)"[^)]*notice=True', source))
+    assert set(FIXES) - notices == MENDABLE
+    for key, words in ENGLISH["issues"].items():
+        assert set(words) == {"title", "fix_flow" if key in notices | MENDABLE else "description"}
+        assert key not in notices or "{name}" not in json.dumps(words)
+
+
+def test_every_error_has_words():
+    source = (FOLDER / "flow/checks.py").read_text(encoding="utf-8")
+    errors = set(re.findall(r'yield "\w+", "(\w+)"', source))
+    assert len(errors) > 10
+    assert errors <= set(ENGLISH["config"]["error"])
+
+
+def labelled(words):
+    assert set(words["data"]) == set(words["data_description"])
+    return set(words["data"])
 
 
 async def test_every_field_has_words(hass):
-    config = Config(
-        thermostat="climate.a",
-        schedule="schedule.b",
-        aux_relay="switch.c",
-        price_source="schedule.d",
-    )
-    configs = (config, replace(config, price_source=None))
-    for step in forms.STEPS:
-        names = {field.name for each in configs for field in forms.fields_of(hass, step, each)}
-        for words in (
-            ENGLISH["config"]["step"][step],
-            ENGLISH["options"]["step"]["init" if step == "comfort" else step],
-        ):
-            assert set(words["data"]) == set(words["data_description"]) == names
+    def names(fields):
+        return {field.name for field in fields}
+
+    config = Config(thermostat="climate.a")
+    set_up, options = ENGLISH["config"]["step"], ENGLISH["options"]["step"]
+    assert labelled(set_up["user"]) == labelled(set_up["reconfigure"]) == names(pages.FIRST)
+    assert labelled(set_up["comfort"]) == names(pages.page(hass, "comfort", config))
+    assert {name: labelled(words) for name, words in set_up["comfort"]["sections"].items()} == {
+        name: names(fields) for name, fields in pages.sections(hass, config).items()
+    }
+    assert tuple(options["init"]["menu_options"]) == pages.MENU
+    with_peaks = replace(config, price_source="schedule.b")
+    for name in pages.MENU:
+        assert labelled(options[name]) == names(pages.page(hass, name, with_peaks))
+    for steps in (set_up, options):
+        assert labelled(steps["peak_hours"]) == names(pages.PEAK_PRICES)
+
+
+def test_research_words_stay_under_advanced():
+    forms = flat({key: ENGLISH[key] for key in ("config", "options")})
+    jargon = [key for key, text in forms.items() if re.search("paper|learner|^0 takes", text)]
+    assert jargon
+    assert all("/advanced/" in key for key in jargon)
 
 
 async def test_every_action_is_described(home, hass):

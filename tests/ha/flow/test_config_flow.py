@@ -1,16 +1,18 @@
 import pytest
 from homeassistant.components.climate import HVACMode
-from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.data_entry_flow import FlowResultType, section
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
+from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.heatpump_setback.common.config import Config
 from custom_components.heatpump_setback.const import DOMAIN
-from custom_components.heatpump_setback.core.settings import Strategy
-from custom_components.heatpump_setback.flow import forms
+from custom_components.heatpump_setback.core.settings import Mode, Strategy
 
-from ..devices.stand_ins import ALL_MODES, Ecobee, Honeywell, MelCloud, Nest, Relay, Thermostat
+from ..devices.stand_ins import ALL_MODES, F, Thermostat
 from ..home import SCHEDULE, WORKDAY, week
+from .walk import fill
 
 
 async def start(home, **answers):
@@ -27,7 +29,7 @@ async def reconfigure(home, **answers):
     return await home.answer(flows, result, prefilled=True, **answers)
 
 
-async def test_two_answers_are_enough(home, hass):
+async def test_two_answers_are_enough_and_give_the_released_behaviour(home, hass):
     await home.add(Thermostat())
     await home.draw()
     flows, steps = hass.config_entries.flow, []
@@ -37,25 +39,60 @@ async def test_two_answers_are_enough(home, hass):
         steps.append((result["step_id"], result["last_step"]))
         result, answers = await flows.async_configure(result["flow_id"], answers), {}
     await home.settle()
-    assert steps == [("user", False), ("comfort", False), ("sensors", False), ("device", True)]
+    assert steps == [("user", False), ("comfort", True)]
     assert result["title"] == "Wall set-back"
-    assert (result["options"]["comfort_c"], result["options"]["strategy"]) == (20.5, "guided")
+    assert Config.of(result["result"]) == Config(
+        thermostat="climate.wall", schedule=SCHEDULE, dial="comfort"
+    )
     assert hass.states.get("climate.wall_set_back").state == "heat"
 
 
+@pytest.mark.parametrize(("fahrenheit", "sleep_c"), [(False, 17), (True, (63 - 32) / 1.8)])
+async def test_a_newcomer_is_given_the_new_behaviour(home, fahrenheit, sleep_c):
+    if fahrenheit:
+        home.use_fahrenheit()
+    await home.add(Thermostat())
+    await home.draw()
+    config = Config.of((await start(home))["result"])
+    assert (config.dial, config.warm_up) == ("hold", "balanced")
+    assert config.sleep_c == pytest.approx(sleep_c, abs=0.001)
+
+
+async def test_a_proposed_sleep_temperature_gives_way_to_a_low_comfort(home):
+    await home.add(Thermostat())
+    await home.draw()
+    assert Config.of((await start(home, comfort_temperature=16))["result"]).sleep(Mode.HEAT) == 16
+
+
 @pytest.mark.parametrize(
-    ("source", "form"), [(None, "device"), ("sensor.price", "prices"), ("schedule.peak", "prices")]
+    ("modes", "prefix"), [(["heat"], ""), (["cool"], "cool_"), (["heat", "cool"], "")]
 )
-async def test_the_boost_is_asked_once_with_or_without_prices(home, hass, source, form):
-    await home.draw(WORKDAY, peak=week(("18:00", "22:00")))
-    await home.sensor("sensor.price", 0.3, "EUR/kWh")
-    await home.install(days=None, price_source=source, boost_k=1.5)
-    assert home.entry.runtime_data.controller.settings.boost_k == 1.5
-    config = home.entry.runtime_data.config
-    names = [(step, f.name) for step in forms.STEPS for f in forms.fields_of(hass, step, config)]
-    assert [step for step, name in names if name == "boost_k"] == [form]
-    await home.configure(price_source=None, boost_k=1)
-    assert home.entry.runtime_data.controller.settings.boost_k == 1
+async def test_only_three_temperatures_are_in_sight(home, hass, modes, prefix):
+    await home.add(Thermostat(mode=modes[0], modes=modes))
+    flows = hass.config_entries.flow
+    result = await flows.async_init(DOMAIN, context={"source": "user"})
+    result = await flows.async_configure(result["flow_id"], {"thermostat": "climate.wall"})
+    schema = result["data_schema"].schema
+    assert [str(key) for key, field in schema.items() if not isinstance(field, section)] == [
+        f"{prefix}{name}_temperature" for name in ("comfort", "sleep", "setback")
+    ]
+    assert all(f.options["collapsed"] for f in schema.values() if isinstance(f, section))
+    assert ("cooling" in schema) == (len(modes) == 2)
+
+
+async def test_the_browser_is_sent_every_form(home, hass, hass_client):
+    await home.install()
+    await home.add(Thermostat(name="Hall", modes=ALL_MODES))
+    assert await async_setup_component(hass, "config", {})
+    client, url = await hass_client(), "/api/config/config_entries/flow"
+    first = await (await client.post(url, json={"handler": DOMAIN})).json()
+    thermostat = first["data_schema"][0]
+    assert thermostat["description"] == {"suggested_value": "climate.hall"}
+    assert home.entity_id() in thermostat["selector"]["entity"]["exclude_entities"]
+    answer = await client.post(f"{url}/{first['flow_id']}", json={"thermostat": "climate.hall"})
+    folded = [f for f in (await answer.json())["data_schema"] if f.get("type") == "expandable"]
+    assert len(folded) == 7
+    assert not any("default" in field or field.get("required") for field in folded)
 
 
 @pytest.mark.parametrize("strategy", list(Strategy))
@@ -66,39 +103,13 @@ async def test_every_strategy_can_be_chosen(home, strategy):
 
 async def test_fahrenheit_is_stored_as_celsius(home):
     home.use_fahrenheit()
-    await home.install(Ecobee(68, 68), comfort_temperature=68, aux_gap=3.6)
+    await home.install(
+        Thermostat(68, 68, unit=F, step=1, limits=(45, 92)), comfort_temperature=68, aux_gap=3.6
+    )
     options = dict(home.entry.options)
     assert (options["comfort_c"], options["setback_c"], options["aux_gap_k"]) == (20, 15, 2)
     await home.configure()
     assert home.entry.options == options
-
-
-@pytest.mark.parametrize(
-    ("device", "gap_k", "budget", "signal"),
-    [
-        (Ecobee, 10 / 9, 96, "climate.wall"),
-        (Nest, 10 / 9, 96, None),
-        (Honeywell, 10 / 9, 48, None),
-        (MelCloud, 1.5, 48, "binary_sensor.booster"),
-        (Thermostat, 1.5, 96, None),
-    ],
-)
-async def test_proposals(home, hass, device, gap_k, budget, signal):
-    account = MockConfigEntry(domain="test")
-    account.add_to_hass(hass)
-    for serial, name in (("other", "neighbour"), ("wall", "booster")):
-        er.async_get(hass).async_get_or_create(
-            "binary_sensor",
-            "melcloud",
-            f"{serial}-mac-booster_heater1_status",
-            config_entry=account,
-            suggested_object_id=name,
-        )
-    await home.add(device(), account)
-    await home.draw()
-    options = (await start(home))["options"]
-    assert options["aux_gap_k"] == pytest.approx(gap_k)
-    assert (options["write_budget"], options.get("aux_signal")) == (budget, signal)
 
 
 @pytest.mark.parametrize(
@@ -125,9 +136,13 @@ async def test_proposals_by_maker(home, hass, platform, maker, gap_k):
         ("thermostat", "climate.wall_set_back", "own_entity"),
         ("thermostat", "climate.nowhere", "entity_not_found"),
         ("thermostat", "climate.fan", "unsupported_thermostat"),
+        ("thermostat", "climate.curve", "not_a_room_thermostat"),
         ("schedule", "schedule.nowhere", "entity_not_found"),
         ("setback_temperature", 21, "heat_setback_wrong_side"),
         ("cool_setback_temperature", 23, "cool_setback_wrong_side"),
+        ("sleep_temperature", 21, "heat_sleep_wrong_side"),
+        ("cool_sleep_temperature", 23, "cool_sleep_wrong_side"),
+        ("away_when_empty", True, "needs_presence"),
         ("room_sensor", "sensor.wall_set_back_planned_setpoint", "own_entity"),
         ("meter", "sensor.amps", "not_a_meter"),
         ("price_source", SCHEDULE, "same_schedule"),
@@ -136,27 +151,34 @@ async def test_proposals_by_maker(home, hass, platform, maker, gap_k):
         ("aux_gap", 0.05, "gap_too_small"),
         ("aux_after", 3, "run_too_short"),
         ("setpoint_step", 0.01, "step_too_small"),
-        ("highest_setpoint", 22, "limit_excludes_comfort"),
+        ("highest_setpoint", 22, "comfort_above_highest"),
     ],
 )
 async def test_refusals_can_be_corrected(home, hass, field, value, error):
     await home.install_with_relay()
     await home.add(Thermostat(name="Hall", modes=ALL_MODES))
     await home.add(Thermostat(name="Fan", mode="off", modes=[HVACMode.OFF, HVACMode.FAN_ONLY]))
+    await home.add(Thermostat(target=0, name="Curve", limits=(-10, 10)))
     await home.sensor("sensor.amps", 3, "A")
     result = await start(home, **{"thermostat": "climate.hall", field: value})
-    assert result["errors"] == {field: error}
+    # The frontend shows no error inside a section, so it is said at the top too.
+    schema = result["data_schema"].schema
+    assert result["errors"] == {field: error} | ({} if field in schema else {"base": error})
+    for part in schema.values():
+        if isinstance(part, section):
+            assert part.options["collapsed"] == (field not in part.schema.schema)
     good = {
         "thermostat": "climate.hall",
         "schedule": SCHEDULE,
         "setback_temperature": 16,
         "cool_setback_temperature": 28,
+        "away_when_empty": False,
         "aux_gap": 0,
         "aux_after": 0,
         "setpoint_step": 0,
         "highest_setpoint": 30,
     }
-    given = {key: value for key, value in good.items() if key in result["data_schema"].schema}
+    given = fill(result["data_schema"], good, prefilled=False)
     flows = hass.config_entries.flow
     result = await home.answer(flows, await flows.async_configure(result["flow_id"], given))
     assert result["type"] is FlowResultType.CREATE_ENTRY
@@ -183,32 +205,10 @@ async def test_entries_side_by_side(home):
     assert (first.sent, second.sent) == ([], [15])
 
 
-async def test_options_take_effect_without_a_jump_to_comfort(home):
-    home.jump("2027-01-11 09:00")
-    await home.sensor("sensor.power", 0, "W")
-    device = await home.install(meter="sensor.power")
-    await home.wait(30)
-    relay = await home.add(Relay())
-    result = await home.configure(aux_relay=relay.entity_id, relay_min_on=30, relay_max_run=20)
-    assert result["errors"] == {"relay_max_run": "run_below_minimum"}
-    await home.configure(comfort_temperature=20, meter=None, strategy="model_free")
-    assert device.sent[:2] == [19.5, 19]
-    assert "meter" not in home.entry.options
-    assert (home.entity_id("energy_used"), len(home.samples)) == (None, 2)
-    assert home.entry.runtime_data.controller.settings.strategy == "model_free"
-
-
-async def test_turning_to_observing_in_the_options_leaves_comfort(home):
-    home.jump("2027-01-11 09:00")
-    device = await home.install()
-    await home.configure(observe_only=True)
-    assert (device.sent, home.status) == ([19.5, 20.5], "observing")
-
-
 async def test_reconfigure(home):
     home.jump("2027-01-11 09:00")
     await home.install(Thermostat(name="Attic"))
-    old = await home.install(Ecobee(68, 68), days=None, aux_signal="climate.wall")
+    old = await home.install(Thermostat(), days=None, aux_signal="climate.wall")
     await home.wait(30)
     new = await home.add(Thermostat(name="New"))
     await home.draw(WORKDAY, awake=week(("06:00", "09:00")))
@@ -218,7 +218,7 @@ async def test_reconfigure(home):
         home, thermostat="climate.new", schedule="schedule.awake", invert_schedule=True
     )
     assert result["reason"] == "reconfigure_successful"
-    assert (old.target, new.sent, len(home.samples)) == (69, [19.5], 2)
+    assert (old.target, new.sent, len(home.samples)) == (20.5, [19.5], 2)
     assert home.entry.options["aux_signal"] == "climate.new"
     assert home.state("next_recovery").attributes["comfort_at"].hour == 5
 

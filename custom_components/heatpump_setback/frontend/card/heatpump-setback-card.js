@@ -1,5 +1,6 @@
 // The module that Home Assistant loads on every page. It registers the card.
 
+import "./starter.js";
 import { words } from "./words.js";
 
 const TAG = "heatpump-setback-card";

@@ -1,0 +1,123 @@
+"""What can be wrong with the answers to a form."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+
+from homeassistant.components.climate.const import ATTR_HVAC_MODES
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+
+from ..common.config import ENTITY_KEYS, Config
+from ..common.conversions import usable
+from ..const import DOMAIN
+from ..core.settings import Mode
+from ..devices.fitness import is_room_thermostat
+from ..devices.thermostat import SIDES, offered_modes
+from ..inputs.meter import is_meter_unit
+from .fields import own_entities
+from .pages import sides_of
+
+_Faults = Iterator[tuple[str, str]]
+"""A field and its error. The first for a field is shown."""
+
+
+def errors_of(
+    hass: HomeAssistant,
+    config: Config,
+    before: Config,
+    asked: Collection[str],
+    entry_id: str | None,
+) -> dict[str, str]:
+    """Return the errors of the fields that were `asked`; `before` is what the form began with."""
+    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    others = [Config.of(entry) for entry in entries if entry.entry_id != entry_id]
+    errors: dict[str, str] = {}
+    for name, error in (
+        *_own_entities(hass, config),
+        *thermostat_faults(hass, config.thermostat),
+        *_entities(hass, config, others),
+        *_temperatures(sides_of(hass, config), config, before, asked),
+        *_numbers(config),
+    ):
+        if name in asked:
+            errors.setdefault(name, error)
+    return errors
+
+
+def chosen(config: Config, key: str) -> list[str]:
+    """Return the entities in a field that takes one or several."""
+    value = getattr(config, key)
+    return [value] if isinstance(value, str) else list(value or ())
+
+
+def thermostat_faults(hass: HomeAssistant, entity_id: str) -> _Faults:
+    """Yield why a climate entity cannot be driven."""
+    state = hass.states.get(entity_id)
+    if state is None:
+        yield "thermostat", "entity_not_found"
+    elif not is_room_thermostat(hass, entity_id):
+        yield "thermostat", "not_a_room_thermostat"
+    elif ATTR_HVAC_MODES in state.attributes and not SIDES.keys() & offered_modes(state):
+        yield "thermostat", "unsupported_thermostat"
+
+
+def _own_entities(hass: HomeAssistant, config: Config) -> _Faults:
+    ours = set(own_entities(hass))
+    return ((key, "own_entity") for key in ENTITY_KEYS if ours.intersection(chosen(config, key)))
+
+
+def _entities(hass: HomeAssistant, config: Config, others: list[Config]) -> _Faults:
+    if any(other.thermostat == config.thermostat for other in others):
+        yield "thermostat", "thermostat_in_use"
+    if config.schedule is None:
+        if config.invert_schedule:
+            yield "invert_schedule", "nothing_to_invert"
+    elif hass.states.get(config.schedule) is None:
+        yield "schedule", "entity_not_found"
+    if config.schedule is not None and config.price_source == config.schedule:
+        yield "price_source", "same_schedule"
+        yield "schedule", "same_schedule"
+    meter = usable(hass.states.get(config.meter)) if config.meter else None
+    if meter is not None and not is_meter_unit(meter.attributes.get(ATTR_UNIT_OF_MEASUREMENT)):
+        yield "meter", "not_a_meter"
+    if config.away_when_empty and not config.presence:
+        yield "away_when_empty", "needs_presence"
+    if config.aux_relay is not None:
+        relay = er.async_get(hass).async_get(config.aux_relay)
+        name = config.aux_relay if relay is None else f"{relay.translation_key} {relay.unique_id}"
+        if any(other.aux_relay == config.aux_relay for other in others):
+            yield "aux_relay", "relay_in_use"
+        elif any(word in name.lower() for word in ("aux_heat_only", "emergency_heat")):
+            yield "aux_relay", "not_a_relay"
+
+
+def _temperatures(
+    sides: tuple[Mode, ...], config: Config, before: Config, asked: Collection[str]
+) -> _Faults:
+    for side in sides:
+        prefix, comfort_c = "" if side is Mode.HEAT else "cool_", config.comfort(side)
+        if side.sign * (getattr(config, f"{prefix}setback_c") - comfort_c) > 0:
+            yield f"{prefix}setback_temperature", f"{side}_setback_wrong_side"
+        sleep_c, was_c = (getattr(each, f"{prefix}sleep_c") for each in (config, before))
+        # One that was only proposed, and not typed, gives way to comfort.
+        if sleep_c not in (None, was_c) and side.sign * (sleep_c - comfort_c) > 0:
+            yield f"{prefix}sleep_temperature", f"{side}_sleep_wrong_side"
+        for limit, error, beyond in (
+            ("frost_temperature", "comfort_below_frost", comfort_c < config.frost_c),
+            ("highest_setpoint", "comfort_above_highest", comfort_c > config.highest_c),
+        ):
+            if beyond:
+                yield limit if limit in asked else f"{prefix}comfort_temperature", error
+
+
+def _numbers(config: Config) -> _Faults:
+    if 0 < config.aux_gap_k < 0.1:
+        yield "aux_gap", "gap_too_small"
+    if 0 < config.aux_after_min < 5:
+        yield "aux_after", "run_too_short"
+    if 0 < config.step_k < 0.05:
+        yield "setpoint_step", "step_too_small"
+    if config.relay_max_run_min < config.relay_min_on_min:
+        yield "relay_max_run", "run_below_minimum"
