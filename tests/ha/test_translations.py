@@ -44,6 +44,14 @@ def test_keys_and_placeholders_match_english(language):
     assert not [text for key, text in flat(other).items() if text == english[key] and " " in text]
 
 
+@pytest.mark.parametrize("language", ["en", "de", "fr", "nl"])
+def test_no_apostrophe_hides_a_placeholder(language):
+    # In the frontend's message format, an apostrophe before a brace makes it plain text.
+    assert not [
+        text for text in flat(load(f"translations/{language}.json")).values() if "'{" in text
+    ]
+
+
 def test_every_status_reason_and_sensor_has_words():
     sensors = ENGLISH["entity"]["sensor"]
     attributes = ENGLISH["entity"]["climate"]["thermostat"]["state_attributes"]
