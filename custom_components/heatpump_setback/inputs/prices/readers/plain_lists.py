@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
-from statistics import median, mode
+from statistics import fmean, median, mode
 from typing import Any
 
 from homeassistant.core import HomeAssistant, State
@@ -72,9 +72,10 @@ class PlainLists(Reader):
         power = round(math.log10(ratio))
         if abs(power) == 1 or abs(ratio / 10**power - 1) > 0.02:
             return
-        # A state among the list's own prices is its mean or its lowest, and matches by chance.
+        # A state that fits the list as it is may be its mean or its lowest, and match by chance.
         prices = [period.price for period in periods]
-        if power and any(abs(price - stated) <= abs(stated) / 2 for price in prices):
+        like_the_mean = abs(stated) / 3 < fmean(map(abs, prices)) < abs(stated) * 3
+        if power and (like_the_mean or any(math.isclose(p, stated, rel_tol=0.01) for p in prices)):
             return
         self._powers = dict([*self._powers.items(), (listed, power)][-_VOTES_KEPT:])
 
