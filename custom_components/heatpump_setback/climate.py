@@ -1,8 +1,8 @@
-"""The thermostat that people use. Its target is the comfort temperature."""
+"""The thermostat that people use. Its target is comfort, or what is wanted now."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.components.climate import ClimateEntity
 from homeassistant.components.climate.const import (
@@ -14,20 +14,29 @@ from homeassistant.components.climate.const import (
     HVACMode,
 )
 from homeassistant.const import ATTR_TEMPERATURE, PRECISION_TENTHS, UnitOfTemperature
-from homeassistant.core import HomeAssistant
+from homeassistant.core import Context, HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .common.calls import CallError
 from .common.conversions import from_celsius, to_celsius
-from .const import DOMAIN, Preset, Standing
+from .const import DOMAIN, HOLD_PRESET, DialMode, Preset, Setpoints
 from .coordinator import Coordinator, SetbackEntry
 from .core.sensing.readings import PLAUSIBLE_C
 from .core.settings import Mode
+from .core.timeline import Source
 from .devices.thermostat import SIDES
 from .entity import SetbackEntity
 
 PARALLEL_UPDATES = 1
+
+
+class _Turn(NamedTuple):
+    """The last call that set the target. A scene follows it with a preset, in the same context."""
+
+    context: Context | None
+    targets_c: Setpoints
+    replaced_comfort_c: Setpoints
 
 
 async def async_setup_entry(
@@ -47,7 +56,8 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
     def __init__(self, coordinator: Coordinator) -> None:
         """Offer what the thermostat offers."""
         super().__init__(coordinator, None)
-        self._attr_preset_modes = [preset.value for preset in Preset]
+        self._attr_preset_modes = [*(preset.value for preset in Preset), HOLD_PRESET]
+        self._turn = _Turn(None, {}, {})
         self._modes = [HVACMode.OFF, HVACMode.HEAT]
 
     def shown(self) -> object:
@@ -56,6 +66,7 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
         return (
             (report.outcome, report.config, report.leading, report.thermostat, report.dial),
             (self.preset_mode, self.native_current_temperature, self.hvac_modes),
+            (self.extra_state_attributes, [self._target(side) for side in Mode]),
         )
 
     @property
@@ -94,8 +105,8 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
 
     @property
     def preset_mode(self) -> str:
-        """Return where set-backs come from."""
-        return self.report.preset.value
+        """Return where set-backs come from, or that there is a hold."""
+        return HOLD_PRESET if self.report.holding else self.report.preset.value
 
     @property
     def min_temp(self) -> float:
@@ -129,7 +140,7 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
 
     @property
     def native_target_temperature(self) -> float | None:
-        """Return the comfort temperature, or what a manual hold has put in its place."""
+        """Return what is wanted now or the comfort temperature, as the option `dial` says."""
         return None if self.hvac_mode is HVACMode.HEAT_COOL else self._target(self._side())
 
     @property
@@ -160,11 +171,16 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
             "setpoint": self._degrees(report.thermostat.setpoints.get(report.leading)),
             "comfort_temperature": self._degrees(report.config.comfort(self._side())),
             "hold_until": report.outcome.hold_until,
+            "wanted_temperature": self._degrees(report.wish.temperature_c),
+            "wanted_because": report.wish.source.value,
+            "warm_up_until": report.warm_up and report.warm_up.arrival,
+            "away_until": report.away_until,
+            "aux_cause": report.outcome.aux_cause and report.outcome.aux_cause.value,
         }
 
     async def async_set_temperature(self, **kwargs: Any) -> None:
-        """Change the comfort temperature, and end a manual hold."""
-        mode = kwargs.get(ATTR_HVAC_MODE, self.hvac_mode)
+        """Hold a temperature, or change comfort. Setting what is shown changes nothing."""
+        mode, context = kwargs.get(ATTR_HVAC_MODE, self.hvac_mode), self._context
         if ATTR_TARGET_TEMP_LOW in kwargs:
             low, high = kwargs[ATTR_TARGET_TEMP_LOW], kwargs[ATTR_TARGET_TEMP_HIGH]
             if low >= high:
@@ -180,9 +196,15 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
             if mode not in self.hvac_modes:
                 raise _invalid("unsupported_mode", mode=str(mode))
             await self.async_set_hvac_mode(mode)
-        await self.coordinator.async_set_comfort(
-            {side: to_celsius(value, self._unit) for side, value in targets.items()}
-        )
+        config = self.report.config
+        targets_c = {side: to_celsius(value, self._unit) for side, value in targets.items()}
+        moved = [s for s, value in targets.items() if abs(value - self._target(s)) > 0.051]
+        self._turn = _Turn(context, targets_c, {})
+        if moved and config.dial == DialMode.HOLD:
+            await self.coordinator.async_hold({side: targets_c[side] for side in moved})
+        elif moved:
+            self._turn = _Turn(context, targets_c, {side: config.comfort(side) for side in targets})
+            await self.coordinator.async_set_comfort(targets_c)
 
     async def async_set_hvac_mode(self, hvac_mode: HVACMode) -> None:
         """Pass the mode on to the thermostat."""
@@ -201,12 +223,28 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
         """Return to the mode that was last driven."""
         if self.hvac_mode is HVACMode.OFF:
             modes = [mode for mode in self.hvac_modes if mode is not HVACMode.OFF]
-            last = self.report.last_sides
+            last = self.report.last_sides or (self._likely_side(),)
             await self.async_set_hvac_mode(next((m for m in modes if SIDES[m] == last), modes[0]))
 
     async def async_set_preset_mode(self, preset_mode: str) -> None:
-        """Change the preset, and end a manual hold."""
-        await self.coordinator.async_choose(Preset(preset_mode))
+        """Change the preset, which ends any hold, or hold what is shown."""
+        coordinator, report = self.coordinator, self.report
+        turn, self._turn = self._turn, _Turn(None, {}, {})
+        scene = turn.context is not None and turn.context is self._context
+        if preset_mode != HOLD_PRESET:
+            preset = Preset(preset_mode)
+            if scene or preset is report.preset is Preset.AWAY:
+                await coordinator.async_restore(preset)
+            else:
+                await coordinator.async_choose(preset)
+        elif scene and turn.replaced_comfort_c:
+            # The target was a held one when the scene was made, and never the comfort temperature.
+            await coordinator.async_set_comfort(turn.replaced_comfort_c)
+            await coordinator.async_hold(turn.targets_c)
+        elif not report.holding:
+            sides = SIDES.get(report.outcome.hvac_mode or "") or (self._side(),)
+            wanted_c = {side: report.wishes[side].now.temperature_c for side in sides}
+            await coordinator.async_hold(turn.targets_c if scene else wanted_c)
 
     @property
     def _unit(self) -> str:
@@ -221,10 +259,20 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
         sides = SIDES.get(mode or report.outcome.hvac_mode or "") or report.offered_sides
         return report.leading if report.leading in sides else sides[0]
 
-    def _target(self, side: Mode) -> float | None:
-        report = self.report
-        held = report.thermostat.setpoints if report.outcome.status is Standing.MANUAL_HOLD else {}
-        return self._degrees(held.get(side, report.config.comfort(side)))
+    def _likely_side(self) -> Mode:
+        """Return the side that the room calls for, when no mode is remembered."""
+        room_c, config = self.report.outcome.indoor_c, self.report.config
+        warm = room_c is not None and room_c > (config.comfort_c + config.cool_comfort_c) / 2
+        return Mode.COOL if warm else Mode.HEAT
+
+    def _target(self, side: Mode) -> float:
+        report, wish = self.report, self.report.wishes[side].now
+        target_c = report.config.comfort(side)
+        if wish.source is Source.THERMOSTAT and not report.outcome.in_control:
+            target_c = report.thermostat.setpoints.get(side, wish.temperature_c)
+        elif wish.held or report.config.dial == DialMode.HOLD:
+            target_c = wish.temperature_c
+        return from_celsius(target_c, self._unit)
 
 
 def _invalid(key: str, **details: str) -> ServiceValidationError:

@@ -27,6 +27,10 @@ class Preset(StrEnum):
     AWAY = "away"
 
 
+HOLD_PRESET: Final = "hold"
+"""Shown in place of the preset during any hold."""
+
+
 class DialMode(StrEnum):
     """What the climate entity's target stands for."""
 
@@ -52,8 +56,21 @@ class Cause(StrEnum):
     THERMOSTAT_OFF = "thermostat_off"
     THERMOSTAT_UNAVAILABLE = "thermostat_unavailable"
     UNSUPPORTED_MODE = "unsupported_mode"
+    NOT_A_ROOM_THERMOSTAT = "not_a_room_thermostat"
+    EMPTY_HOUSE = "empty_house"
     EMPTY_SCHEDULE = "empty_schedule"
     PRESENCE = "presence"
     REQUESTED = "requested"
     WRITE_BUDGET = "write_budget"
     WRITE_FAILED = "write_failed"
+
+
+class AuxCause(StrEnum):
+    """Why auxiliary heat runs."""
+
+    TOO_COLD = "too_cold"
+    WARM_UP = "warm_up"
+    CAPACITY = "capacity"
+    DEFROST = "defrost"
+    MANUAL_CHANGE = "manual_change"
+    THERMOSTAT = "thermostat"

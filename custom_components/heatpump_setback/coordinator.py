@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable, Coroutine, Mapping
-from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any, TypeAlias
 
-from homeassistant.components.climate.const import HVACMode
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import (
     CALLBACK_TYPE,
     Event,
@@ -28,15 +25,17 @@ from homeassistant.helpers.event import (
 )
 from homeassistant.util import dt as dt_util
 
-from .common.config import COMFORT_KEY, SETBACK_KEY, Config
-from .common.conversions import from_celsius
+from .common.config import Config
 from .common.issues import Issues
-from .const import DOMAIN, LOGGER, Preset
+from .const import LOGGER
+from .control.commands import Commands
+from .control.events import fire_events
+from .control.jobs import Jobs
 from .control.pilot import Pilot
 from .control.report import Report
+from .control.restarts import Restarts
 from .control.side_controller import Side
 from .core.controller import Controller
-from .core.decision import Decision
 from .core.log import Log
 from .core.memory import Memory
 from .core.schedule import WeeklySchedule
@@ -53,7 +52,7 @@ REFRESH_EVERY_S = 900
 SAVE_EVERY_S = 1800
 
 
-class Coordinator:
+class Coordinator(Commands):
     """The entry's runtime data. Entities read its report, and command it through its methods."""
 
     def __init__(
@@ -74,8 +73,7 @@ class Coordinator:
         self._watch = Watch(hass, self.config.entity_ids(), issues)
         self._listeners: list[CALLBACK_TYPE] = []
         self._subscriptions: list[CALLBACK_TYPE] = []
-        self._jobs: dict[str, asyncio.Task[None]] = {}
-        self._again: set[str] = set()
+        self._jobs, self._restarts = Jobs(hass), Restarts(hass)
         self._ready = self._stopped = self._carrying_on = self._replacing = False
         self._refreshed = self._saved_at = dt_util.utcnow().timestamp()
         self._notable: tuple[object, ...] = ()
@@ -120,7 +118,8 @@ class Coordinator:
             async_track_state_change_event(hass, entity_ids, self._state_changed),
             async_track_entity_registry_updated_event(hass, entity_ids, self._registry_updated),
             async_track_time_interval(hass, self._minute, LOOK_EVERY, cancel_on_shutdown=True),
-            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self.async_stop),
+            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_shut_down),
+            self._restarts.async_listen(),
             self.pilot.writer.async_listen(),
         ]
         if config.schedule is not None:
@@ -129,33 +128,31 @@ class Coordinator:
                 async_track_state_report_event(hass, config.schedule, self._schedule_reported)
             )
         # Shutdown jobs run before the thermostat's own integration is told to stop.
-        self.entry.async_on_unload(hass.async_add_shutdown_job(HassJob(self.async_stop)))
+        self.entry.async_on_unload(hass.async_add_shutdown_job(HassJob(self._async_shut_down)))
         if config.meter is not None:
             now = dt_util.utcnow().timestamp()
             self.pilot.sources.meter.feed(now, hass.states.get(config.meter))
         self.async_look()
-        self._run("start", self._async_get_ready)
+        self._jobs.run("start", self._async_get_ready)
 
-    async def async_stop(self, _event: Event | None = None) -> None:
+    async def async_stop(self) -> None:
         """Switch the relay off, leave the thermostat at comfort, and save."""
         if self._stopped:
             return
         self._stopped = True
         for unsubscribe in self._subscriptions:
             unsubscribe()
-        for name, task in self._jobs.items():
-            if not name.startswith("save"):
-                task.cancel()
+        self._jobs.stop(spared="save")
         self._issues.clear_all()
         await self.pilot.writer.async_stop()
         if self._carrying_on or self.config.observe_only:
             await self._async_release_relay()
         else:
             await asyncio.gather(self._async_release_relay(), self._async_hand_over())
-        if self._jobs:
-            await asyncio.wait(self._jobs.values())
+        await self._jobs.async_wait()
         if self._replacing:
-            self.saved.hold_since, self.saved.writes, self.saved.spent = None, [], []
+            self.pilot.household.manual.release()
+            self.saved.writes, self.saved.spent = [], []
         await self._async_save()
 
     @callback
@@ -163,63 +160,20 @@ class Coordinator:
         """Make one pass, and start whatever slow work is due."""
         if self._stopped:
             return
-        time, pilot, saved = dt_util.utcnow(), self.pilot, self.saved
-        now = time.timestamp()
+        time, pilot = dt_util.utcnow(), self.pilot
         pilot.run(time, ready=self._ready)
         for mode in pilot.active:
             if pilot.outcome.in_control and (decision := pilot.sides[mode].decision) is not None:
-                self._fire_events(mode, decision)
+                comfort_c = self.config.comfort(mode)
+                fire_events(self.hass, self.entry.entry_id, mode, comfort_c, decision)
         if pilot.planning:
-            self._run("plan", self._async_plan_and_look)
+            self._jobs.run("plan", self._async_plan_and_look)
             return
         self.report = self.async_fresh_report()
-        for mode in pilot.active:
-            side = pilot.sides[mode]
-            if side.training_due(now) and f"train {mode}" not in self._jobs:
-                self._run(f"train {mode}", self._async_train, side)
-            elif mode is pilot.leading and side.outlook_due(now, pilot.setbacks):
-                self._run("outlook", self._async_look_ahead)
-        notable = (
-            (saved.preset, saved.comfort_at, saved.hold_since, saved.relay_on, saved.week),
-            [side.controller.memory.recovery is None for side in pilot.sides.values()],
-        )
-        if self._ready and notable != self._notable:
-            only_state = notable[1:] == self._notable[1:]
-            self._notable = notable
-            if only_state:
-                self._run("save state", self._async_save_state)
-            else:
-                self._run("save", self._async_save)
+        if self._ready:
+            self._start_due_work(time.timestamp())
+            self._save_what_matters()
         self._notify()
-
-    async def async_choose(self, preset: Preset, comfort_at: datetime | None = None) -> None:
-        """Take a preset or a request for comfort. Either ends a manual hold."""
-        due = None if comfort_at is None else comfort_at.timestamp()
-        self.pilot.timetable.choose(dt_util.utcnow().timestamp(), preset, due)
-        self.pilot.hold.release()
-        await self._async_show_command()
-
-    async def async_set_comfort(self, comfort_c: Mapping[Mode, float]) -> None:
-        """Change the comfort temperature of these sides, and end a manual hold."""
-        self.pilot.hold.release()
-        await self._async_change_options(**{COMFORT_KEY[side]: c for side, c in comfort_c.items()})
-
-    async def async_set_setback(self, side: Mode, setback_c: float) -> None:
-        """Change one side's set-back temperature."""
-        await self._async_change_options(**{SETBACK_KEY[side]: setback_c})
-
-    async def async_set_mode(self, mode: HVACMode) -> None:
-        """Pass a mode on to the thermostat. Raises CallError."""
-        await self.pilot.writer.async_set_mode(mode)
-        await self._async_show_command()
-
-    async def async_set_observing(self, observe_only: bool) -> None:
-        """Switch observe-only mode. A set-back of ours is not left behind on the thermostat."""
-        was_in_control = self.pilot.outcome.in_control
-        self.pilot.hold.release()
-        await self._async_change_options(observe_only=observe_only)
-        if observe_only and was_in_control:
-            await self._async_hand_over()
 
     @callback
     def async_prepare_reload(self, config: Config | None = None) -> None:
@@ -232,7 +186,7 @@ class Coordinator:
 
     async def async_plan(self) -> Report:
         """Renew the outlook, if there is anything to plan, and return a report that has it."""
-        await self._async_planned()
+        await self._jobs.async_wait("plan")
         if self.side.decision is not None:
             await self.side.async_look_ahead()
         return self.async_fresh_report()
@@ -258,10 +212,10 @@ class Coordinator:
         self.async_look()
         if self._ready and abs(now - self._refreshed) >= REFRESH_EVERY_S:
             self._refreshed = now
-            self._run("week", self._async_read_week)
-            self._run("feeds", self.pilot.feeds.async_refresh)
+            self._jobs.run("week", self._async_read_week)
+            self._jobs.run("feeds", self.pilot.feeds.async_refresh)
         if self._ready and abs(now - self._saved_at) >= SAVE_EVERY_S:
-            self._run("save", self._async_save)
+            self._jobs.run("save", self._async_save)
 
     @callback
     def _state_changed(self, event: Event[EventStateChangedData]) -> None:
@@ -269,16 +223,16 @@ class Coordinator:
         if entity_id == config.meter:
             self.pilot.sources.meter.feed(dt_util.utcnow().timestamp(), event.data["new_state"])
         elif entity_id in (config.weather, config.price_source):
-            self._run("feeds", self.pilot.feeds.async_refresh)
+            self._jobs.run("feeds", self.pilot.feeds.async_refresh)
         elif entity_id == config.schedule:
-            self._run("week", self._async_read_week)
+            self._jobs.run("week", self._async_read_week)
             self.async_look()
         elif entity_id not in (config.outdoor_sensor, config.irradiance_sensor):
             self.async_look()
 
     @callback
     def _schedule_reported(self, _event: Event[Any]) -> None:
-        self._run("week", self._async_read_week)
+        self._jobs.run("week", self._async_read_week)
 
     @callback
     def _registry_updated(self, event: Event[er.EventEntityRegistryUpdatedData]) -> None:
@@ -293,60 +247,48 @@ class Coordinator:
     @callback
     def _written(self) -> None:
         self.async_look()
-        self._run("save state", self._async_save_state)
+        self._jobs.run("save state", self._async_save_state)
 
-    async def _async_change_options(self, **changes: Any) -> None:
-        """Store options that take effect without a reload."""
-        options = {**self.entry.options, **changes}
-        self.hass.config_entries.async_update_entry(self.entry, options=options)
-        self.pilot.config = replace(self.config, **changes)
-        await self._async_show_command()
+    def _start_due_work(self, now: float) -> None:
+        pilot = self.pilot
+        for mode in pilot.active:
+            side, timeline = pilot.sides[mode], pilot.household.timelines[mode]
+            if side.training_due(now) and f"train {mode}" not in self._jobs:
+                self._jobs.run(f"train {mode}", self._async_train, side)
+            elif mode is pilot.leading and side.outlook_due(now, timeline):
+                self._jobs.run("outlook", self._async_look_ahead)
+        training = f"train {pilot.leading}" in self._jobs
+        if not training and self.side.assessor.due(self.controller, pilot.drawn_week()):
+            self._jobs.run("assess", self._async_assess)
+
+    def _save_what_matters(self) -> None:
+        """Save at once what a crash must not lose."""
+        saved = self.saved
+        notable = (
+            (saved.preset, saved.comfort_at, saved.relay_on, saved.week, saved.last_sides),
+            (saved.hold_since, saved.hold_taken, saved.own_c, dict(saved.tracked), saved.left_at),
+            [side.recovering for side in self.pilot.sides.values()],
+        )
+        before, self._notable = self._notable, notable
+        if notable[2:] != before[2:]:
+            self._jobs.run("save", self._async_save)
+        elif notable != before:
+            self._jobs.run("save state", self._async_save_state)
 
     async def _async_show_command(self) -> None:
         """Look, and wait for any plan, so that whoever gave a command finds it in the states."""
         self.async_look()
-        await self._async_planned()
+        await self._jobs.async_wait("plan")
+        await self._jobs.async_wait("outlook")
 
-    async def _async_planned(self) -> None:
-        if (task := self._jobs.get("plan")) is not None:
-            await asyncio.wait([task])
-
-    def _run(self, name: str, job: Callable[..., Coroutine[Any, Any, None]], *args: Any) -> None:
-        """Start a job. If it is running already, it runs once more when it is done."""
-
-        async def repeat() -> None:
-            try:
-                while name in self._again and not self._stopped:
-                    self._again.remove(name)
-                    await job(*args)
-            finally:
-                del self._jobs[name]
-
-        self._again.add(name)
-        if name not in self._jobs and not self._stopped:
-            self._jobs[name] = self.hass.async_create_task(
-                repeat(), f"{DOMAIN} {name}", eager_start=False
-            )
+    async def _async_shut_down(self, _event: Event | None = None) -> None:
+        """Stop with Home Assistant. Comfort for the minutes of a restart would only call aux."""
+        self._carrying_on |= self._restarts.under_way
+        await self.async_stop()
 
     def _notify(self) -> None:
         for listener in list(self._listeners):
             listener()
-
-    def _fire_events(self, mode: Mode, decision: Decision) -> None:
-        unit, room_c = self.hass.config.units.temperature_unit, decision.indoor_c
-        for event in decision.events:
-            self.hass.bus.async_fire(
-                f"{DOMAIN}_{event}",
-                {
-                    "entity_id": er.async_get(self.hass).async_get_entity_id(
-                        Platform.CLIMATE, DOMAIN, self.entry.entry_id
-                    ),
-                    "mode": mode.value,
-                    "temperature": None if room_c is None else from_celsius(room_c, unit),
-                    "comfort_temperature": from_celsius(self.config.comfort(mode), unit),
-                    "comfort_at": decision.comfort_at and decision.comfort_at.isoformat(),
-                },
-            )
 
     async def _async_get_ready(self) -> None:
         pilot = self.pilot
@@ -396,6 +338,11 @@ class Coordinator:
         self.report = self.async_fresh_report()
         self._notify()
 
+    async def _async_assess(self) -> None:
+        await self.side.assessor.async_renew(self.controller, self.pilot.drawn_week())
+        self.report = self.async_fresh_report()
+        self._notify()
+
     async def _async_save_state(self) -> None:
         await self.storage.async_save(self.saved, {})
 
@@ -415,9 +362,9 @@ class Coordinator:
             )
 
     async def _async_hand_over(self) -> None:
-        pilot, now = self.pilot, dt_util.utcnow().timestamp()
-        pilot.watch_thermostat(now)
-        snapshot = pilot.writer.snapshot
+        pilot, time = self.pilot, dt_util.utcnow()
+        pilot.watch_thermostat(time)
+        snapshot, now = pilot.writer.snapshot, time.timestamp()
         if pilot.left_alone or pilot.writer.hvac_mode(now) != snapshot.hvac_mode:
             return
         if snapshot.sides:

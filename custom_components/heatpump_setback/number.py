@@ -1,6 +1,10 @@
-"""The set-back temperatures."""
+"""The comfort, set-back and sleep temperatures."""
 
 from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 from homeassistant.components.number import NumberEntity
 from homeassistant.components.number.const import NumberDeviceClass, NumberMode
@@ -9,6 +13,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .common.config import COMFORT_KEY, SETBACK_KEY, SLEEP_KEY, Config
 from .common.conversions import from_celsius
 from .const import DOMAIN
 from .coordinator import Coordinator, SetbackEntry
@@ -16,22 +21,43 @@ from .core.settings import Mode
 from .entity import SetbackEntity, remove_entity
 
 PARALLEL_UPDATES = 0
-KEYS = {Mode.HEAT: "setback_temperature", Mode.COOL: "cool_setback_temperature"}
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One of the temperatures that each side has."""
+
+    name: str
+    option: Mapping[Mode, str]
+    value_c: Callable[[Config, Mode], float]
+
+    def key(self, side: Mode) -> str:
+        """Return the key of one side's entity."""
+        return f"{'cool_' * (side is Mode.COOL)}{self.name}_temperature"
+
+
+COMFORT = Kind("comfort", COMFORT_KEY, Config.comfort)
+KINDS = (
+    COMFORT,
+    Kind("setback", SETBACK_KEY, Config.setback),
+    Kind("sleep", SLEEP_KEY, Config.sleep),
+)
 
 
 async def async_setup_entry(
     hass: HomeAssistant, entry: SetbackEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
-    """Add a number for each side that the thermostat has."""
+    """Add the numbers of each side that the thermostat has."""
     coordinator = entry.runtime_data
     sides = coordinator.report.offered_sides
     for side in set(Mode) - set(sides):
-        remove_entity(hass, entry, Platform.NUMBER, KEYS[side])
-    async_add_entities(SetbackTemperature(coordinator, side) for side in sides)
+        for kind in KINDS:
+            remove_entity(hass, entry, Platform.NUMBER, kind.key(side))
+    async_add_entities(Temperature(coordinator, kind, side) for side in sides for kind in KINDS)
 
 
-class SetbackTemperature(SetbackEntity, NumberEntity):
-    """The furthest that one side may let the room drift."""
+class Temperature(SetbackEntity, NumberEntity):
+    """An option, to change from a dashboard or an automation."""
 
     _attr_device_class = NumberDeviceClass.TEMPERATURE
     _attr_entity_category = EntityCategory.CONFIG
@@ -41,24 +67,28 @@ class SetbackTemperature(SetbackEntity, NumberEntity):
     _attr_native_min_value = 5.0
     _attr_native_max_value = 35.0
 
-    def __init__(self, coordinator: Coordinator, side: Mode) -> None:
+    def __init__(self, coordinator: Coordinator, kind: Kind, side: Mode) -> None:
         """Belong to one side."""
-        super().__init__(coordinator, KEYS[side])
-        self._side = side
+        super().__init__(coordinator, kind.key(side))
+        self._kind, self._side = kind, side
 
     @property
     def native_value(self) -> float:
-        """Return the set-back temperature."""
-        return round(self.report.config.setback(self._side), 2)
+        """Return the temperature."""
+        return round(self._kind.value_c(self.report.config, self._side), 2)
 
     async def async_set_native_value(self, value: float) -> None:
-        """Change it, unless that would put it on the wrong side of comfort."""
+        """Change it, unless that would put a set-back on the wrong side of comfort."""
+        if not math.isfinite(value):
+            raise ServiceValidationError(
+                translation_domain=DOMAIN, translation_key="not_a_temperature"
+            )
         comfort_c = self.report.config.comfort(self._side)
-        if not self._side.sign * (comfort_c - value) >= -0.01:
+        if self._kind is not COMFORT and self._side.sign * (comfort_c - value) < -0.01:
             unit = self.hass.config.units.temperature_unit
             raise ServiceValidationError(
                 translation_domain=DOMAIN,
                 translation_key=f"{self._side}_setback_wrong_side",
                 translation_placeholders={"comfort": f"{from_celsius(comfort_c, unit):g} {unit}"},
             )
-        await self.coordinator.async_set_setback(self._side, round(value, 4))
+        await self.coordinator.async_set_options(**{self._kind.option[self._side]: round(value, 4)})

@@ -19,6 +19,45 @@ comfortable_by:
     entity_id: *entity_id
     time: *time
 
+comfortable_now:
+  fields:
+    entity_id: *entity_id
+
+cooler:
+  fields:
+    entity_id: *entity_id
+
+estimate_saving:
+  fields:
+    entity_id: *entity_id
+    start:
+      required: true
+      example: "22:00"
+      selector:
+        time:
+    end:
+      required: true
+      example: "06:00"
+      selector:
+        time:
+    weekdays:
+      selector:
+        select:
+          multiple: true
+          translation_key: weekday
+          options: [mon, tue, wed, thu, fri, sat, sun]
+    temperature:
+      selector:
+        number:
+          min: 4
+          max: 104
+          step: 0.5
+          mode: box
+    with_schedule:
+      default: false
+      selector:
+        boolean:
+
 export_log:
   fields:
     entity_id: *entity_id
@@ -36,5 +75,9 @@ resume_schedule:
     entity_id: *entity_id
 
 retrain:
+  fields:
+    entity_id: *entity_id
+
+warmer:
   fields:
     entity_id: *entity_id

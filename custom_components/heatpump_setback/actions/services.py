@@ -28,6 +28,7 @@ from homeassistant.util import dt as dt_util
 from ..common.conversions import from_celsius
 from ..const import DOMAIN, Preset
 from ..coordinator import Coordinator
+from .estimate import FIELDS, async_estimate_saving
 from .log_export import write_csv
 
 LONGEST = timedelta(days=366)
@@ -53,6 +54,18 @@ async def _comfortable_by(coordinator: Coordinator, call: ServiceCall, _: str) -
 
 async def _away_until(coordinator: Coordinator, call: ServiceCall, _: str) -> None:
     await coordinator.async_choose(Preset.AWAY, _future(call.data["time"]))
+
+
+async def _comfortable_now(coordinator: Coordinator, call: ServiceCall, _: str) -> None:
+    await coordinator.async_comfortable_now()
+
+
+async def _warmer(coordinator: Coordinator, call: ServiceCall, _: str) -> None:
+    await coordinator.async_nudge(1)
+
+
+async def _cooler(coordinator: Coordinator, call: ServiceCall, _: str) -> None:
+    await coordinator.async_nudge(-1)
 
 
 async def _resume_schedule(coordinator: Coordinator, call: ServiceCall, _: str) -> None:
@@ -118,13 +131,19 @@ async def _export_log(
 
 _ACTIONS: dict[str, tuple[Handler, vol.Schema, SupportsResponse]] = {
     "comfortable_by": (_comfortable_by, _TIMED, SupportsResponse.NONE),
+    "comfortable_now": (_comfortable_now, _TARGET, SupportsResponse.NONE),
+    "warmer": (_warmer, _TARGET, SupportsResponse.NONE),
+    "cooler": (_cooler, _TARGET, SupportsResponse.NONE),
     "away_until": (_away_until, _TIMED, SupportsResponse.NONE),
     "resume_schedule": (_resume_schedule, _TARGET, SupportsResponse.NONE),
     "retrain": (_retrain, _TARGET, SupportsResponse.NONE),
     "reset_learning": (_reset_learning, _TARGET, SupportsResponse.NONE),
     "get_plan": (_get_plan, _TARGET, SupportsResponse.ONLY),
     "export_log": (_export_log, _TARGET, SupportsResponse.OPTIONAL),
+    "estimate_saving": (async_estimate_saving, _TARGET.extend(FIELDS), SupportsResponse.ONLY),
 }
+_FOR_ADMINISTRATORS = ("reset_learning", "export_log")
+"""One destroys weeks of learning, and the other shows when the house is empty."""
 
 
 @callback
@@ -148,6 +167,8 @@ async def _coordinator(call: ServiceCall, entity_id: str) -> Coordinator:
         user = await hass.auth.async_get_user(call.context.user_id)
         if user is None or not user.permissions.check_entity(entity_id, POLICY_CONTROL):
             raise Unauthorized(call.context, entity_id=entity_id, permission=POLICY_CONTROL)
+        if call.service in _FOR_ADMINISTRATORS and not user.is_admin:
+            raise Unauthorized(call.context)
     entity = er.async_get(hass).async_get(entity_id)
     entry = None
     if entity is not None and entity.platform == DOMAIN:

@@ -49,6 +49,8 @@ class Config:
     """None: nights are set back as far as days."""
     dial: str = DialMode.COMFORT.value
     warm_up: str = WarmUp.FASTEST.value
+    warm_blocks: bool = True
+    """A block may be past comfort. Not stored: entries from before `dial` do without."""
     strategy: str = Strategy.GUIDED.value
     observe_only: bool = False
 
@@ -96,6 +98,7 @@ class Config:
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> Config:
         """Read stored keys. Unknown ones may come from a later release, and are passed over."""
+        values = {**values, "warm_blocks": "dial" in values}
         return cls(**{f.name: values[f.name] for f in fields(cls) if f.name in values})
 
     def comfort(self, mode: Mode) -> float:

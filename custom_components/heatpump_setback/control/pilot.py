@@ -6,29 +6,32 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from datetime import datetime
 
-from homeassistant.components.climate.const import HVACMode
 from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
 
 from ..common.config import Config
 from ..common.conversions import degree_k
 from ..common.issues import Issues
 from ..const import Cause, Setpoints, Standing
 from ..core.acting.ramp import AuxLimits, has_safe_ramp
-from ..core.decision import Decision, Reason, Status
+from ..core.compose import Levels
+from ..core.decision import Decision, Status
 from ..core.log import Log
 from ..core.memory import Memory
-from ..core.schedule import Setback
+from ..core.schedule import WeeklySchedule
 from ..core.sensing.sampler import LONGEST_GAP_S
-from ..core.settings import Mode
+from ..core.settings import Mode, WarmUp
 from ..devices.profiles import recognise
 from ..devices.relay import Relay
 from ..devices.thermostat import described, offered_modes, offered_sides
 from ..devices.writer import Writer
 from ..inputs.forecast_and_prices import Feeds
+from ..inputs.room_sensor import claim_comparisons, report_distrust
 from ..inputs.sensors import Seen, Sources
 from ..storage.saved_state import Saved
-from ..wishes.manual_hold import Hold
-from ..wishes.timetable import Timetable
+from ..wishes.household import Household
+from ..wishes.timetable import Share, Timetable
+from .explain import Explained, aux_cause, decided, not_driven
 from .report import Outcome, Report
 from .side_controller import Side, settings_for, within
 
@@ -50,26 +53,27 @@ class Pilot:
         self._hass, self.config, self._saved, self._issues = hass, config, saved, issues
         self.profile = profile = recognise(hass, config.thermostat)
         self.writer = Writer(hass, config, profile, saved, issues, on_write)
-        self.hold = Hold(saved, issues, config.thermostat, profile.echo_s)
         self.timetable = Timetable(hass, config, saved, issues)
+        self.household = Household(hass, config, saved, self.timetable)
         self.sources = Sources(config, hass.states.get)
         self.feeds = Feeds(hass, config, issues)
         self.relay = None
         if config.aux_relay is not None:
             self.relay = Relay(hass, config.aux_relay, config, saved, issues, save)
+        claim_comparisons(config, (memory for _, memory in learned.values()))
         self.sides = {
             mode: Side(hass, settings_for(hass, mode, config, self.writer.dial), *stored, issues)
             for mode, stored in learned.items()
         }
-        self.leading = Mode.HEAT
+        self.leading = next(iter(saved.last_sides), Mode.HEAT)
         self.active: tuple[Mode, ...] = ()
         """The sides of the thermostat's mode; through an outage, of its last one."""
-        self.last_sides: tuple[Mode, ...] = ()
-        self.setbacks: tuple[Setback, ...] = ()
         self.outcome = Outcome()
         self._offered: tuple[Mode, ...] = tuple(Mode)
         self._known_mode: str | None = None
         self._running_since: float | None = None
+        self._window_open = False
+        self._lay_out(dt_util.utcnow())
 
     def run(self, time: datetime, *, ready: bool) -> None:
         """Look, decide and act.
@@ -78,25 +82,29 @@ class Pilot:
         thermostat. The relay and frost protection do not depend on a plan, and do not wait for one.
         """
         now, writer, observing = time.timestamp(), self.writer, self.config.observe_only
-        hold_until = self.watch_thermostat(now)
+        self.watch_thermostat(time)
         snapshot, hvac_mode = writer.snapshot, writer.hvac_mode(now)
         seen = self.sources.look(time, snapshot, self._hass.config.units.temperature_unit)
         self._count(now, seen)
-        self.setbacks = self.timetable.upcoming(time)
-        held = self._held_by()
-        in_control = bool(
-            ready and snapshot.sides and hvac_mode == snapshot.hvac_mode and not (held or observing)
+        self._window_open = seen.observation.window_open
+        may_drive = bool(
+            ready and snapshot.sides and hvac_mode == snapshot.hvac_mode and not observing
         )
-        for mode, side in self.sides.items():
-            side.controller.settings = settings_for(self._hass, mode, self.config, writer.dial)
+        held = self._held_by()
         if ready:
-            self._decide(now, seen, learn=held is None, in_control=in_control)
+            self._decide(now, seen, learn=held is None, in_control=may_drive and not held)
+        if held is Cause.MANUAL_CHANGE and may_drive and self._recovering:
+            self.household.manual.take_over(snapshot.setpoints)
+            held = self._held_by()
+        in_control = may_drive and not held
         decisions = {m: d for m in self.active if (d := self.sides[m].decision) is not None}
         heat = decisions.get(Mode.HEAT)
         if in_control:
             if not self.planning:
                 wanted = {mode: decision.setpoint_c for mode, decision in decisions.items()}
-                writer.steer(now, wanted, self.comfort_setpoints(), self.leading)
+                lines = self.household.timelines
+                home = {mode: self.sides[mode].home_setpoint_c(lines[mode]) for mode in self.active}
+                writer.steer(now, wanted, home, self.leading)
         elif held is Cause.MANUAL_CHANGE and not observing and self._frost_threatens(heat):
             frost = {Mode.HEAT: writer.dial.least_c}
             writer.steer(now, frost, frost, Mode.HEAT)
@@ -112,23 +120,35 @@ class Pilot:
                 owned=not observing,
             )
         self._check_ramp(heat)
-        status, reason = self._explain(hvac_mode, held, decisions.get(self.leading))
+        compared = (self.sides[mode].controller.memory.thermometers for mode in self.active)
+        report_distrust(self._issues, self.config, compared, now)
+        status, reason = self._explain(now, hvac_mode, held, decisions.get(self.leading))
         room_c, aux = seen.observation.indoor_c, seen.observation.aux
-        self.outcome = Outcome(status, reason, hvac_mode, in_control, room_c, aux, hold_until)
+        ours, until = heat if in_control else None, self.household.hold_until
+        why = aux_cause(seen.observation, ours, held, WarmUp(self.config.warm_up))
+        self.outcome = Outcome(status, reason, hvac_mode, in_control, room_c, aux, until, why)
 
     def report(self, now: float, *, storage_read_only: bool) -> Report:
         """Return how things stand, and change nothing."""
         saved, writer, feeds = self._saved, self.writer, self.feeds
         state = described(self._hass, self.config.thermostat)
+        timelines, due = dict(self.household.timelines), saved.comfort_at
+        settings = self.sides[self.leading].controller.settings
         return Report(
             config=self.config,
             outcome=self.outcome,
             preset=saved.preset,
-            setbacks=self.setbacks,
+            holding=self.household.holding(self.leading) or self._locked_by_preset,
+            away_until=None if due is None or due <= now else dt_util.utc_from_timestamp(due),
+            time=dt_util.utc_from_timestamp(now),
+            wishes=timelines,
+            wish=timelines[self.leading].wanted(
+                settings, window_open=self._window_open and not self.left_alone
+            ),
             week_known=self.timetable.week is not None,
             sides={mode: side.report() for mode, side in self.sides.items()},
             leading=self.leading,
-            last_sides=self.last_sides,
+            last_sides=tuple(saved.last_sides),
             thermostat=writer.snapshot,
             dial=writer.dial,
             profile=self.profile,
@@ -144,18 +164,33 @@ class Pilot:
             storage_read_only=storage_read_only,
         )
 
-    def watch_thermostat(self, now: float) -> datetime | None:
-        """Read the thermostat and keep the manual hold up to date; return when that ends."""
-        moved, snapshot = self.writer.observe(now), self.writer.snapshot
+    def watch_thermostat(self, time: datetime) -> None:
+        """Read the thermostat, and bring the holds and the timelines up to date."""
+        change, household = self.writer.observe(time.timestamp()), self.household
+        snapshot, saved = self.writer.snapshot, self._saved
         if snapshot.available and snapshot.hvac_mode != self._known_mode:
             if self._known_mode is not None:
-                self.hold.release()
+                household.manual.release()
+            if snapshot.sides:
+                saved.own_c = {s: c for s, c in saved.own_c.items() if s in snapshot.sides}
+                saved.last_sides = list(snapshot.sides)
             self._known_mode = snapshot.hvac_mode
-            self._offered = offered_sides(self._hass.states.get(self.config.thermostat))
-        if moved and not self.config.observe_only:
-            self.hold.changed(now, snapshot)
-        until = None if self.hold.since is None else self.timetable.next_change(self.hold.since)
-        return None if self.hold.expire(now, until) else until
+            self._offered = offered_sides(described(self._hass, self.config.thermostat))
+        if self.writer.barred:
+            household.manual.release()
+        elif change is not None and not self.config.observe_only:
+            household.manual.take(change)
+        for mode, side in self.sides.items():
+            side.controller.settings = settings_for(self._hass, mode, self.config, self.writer.dial)
+        self._lay_out(time)
+
+    def allowed_c(self, value_c: float) -> float:
+        """Return the nearest temperature that the room may be asked to have."""
+        return min(max(within(value_c, self.writer.dial), 5.0), 35.0)
+
+    def drawn_week(self) -> WeeklySchedule | None:
+        """Return the leading side's scheduled set-backs, each with its temperature."""
+        return self.timetable.floors(self._share(self.leading))
 
     def comfort_setpoints(self) -> Setpoints:
         """Return the comfort setpoints for the thermostat's present mode."""
@@ -171,34 +206,67 @@ class Pilot:
         """Return whether someone else's choice stands on the thermostat."""
         return self._held_by() is not None
 
+    @property
+    def _locked_by_preset(self) -> bool:
+        return self._held_by() in (Cause.THERMOSTAT_ECO, Cause.THERMOSTAT_HOLIDAY)
+
+    @property
+    def _recovering(self) -> bool:
+        return any(self.sides[mode].recovering for mode in self.active)
+
     def _held_by(self) -> Cause | None:
-        preset = self.writer.snapshot.preset
-        if preset is not None and preset == self.profile.locking_preset:
-            return Cause.THERMOSTAT_ECO
-        return None if self.hold.since is None else Cause.MANUAL_CHANGE
+        if self.writer.barred:
+            return Cause(self.writer.barred)
+        return Cause.MANUAL_CHANGE if self.household.manual.hands_off else None
+
+    def _lay_out(self, time: datetime) -> None:
+        household, shares = self.household, {mode: self._share(mode) for mode in self.sides}
+        household.look(time.timestamp(), shares, self.leading)
+        shown = self.writer.snapshot.setpoints
+        theirs = shown if household.manual.hands_off or self._locked_by_preset else {}
+        # On a tenth of a kelvin, or each drift of the offset would ask for a new plan.
+        set_c = {
+            side: self.allowed_c(value_c - round(self.sides[side].controller.offset_k, 1))
+            for side, value_c in (theirs or self._saved.hold_taken).items()
+        }
+        household.lay_out(time, shares, self.leading, set_c)
+
+    def _share(self, mode: Mode) -> Share:
+        """Return a side's temperatures. A block's own goes to the side that it suits."""
+        config, dial, settings = self.config, self.writer.dial, self.sides[mode].controller.settings
+        sleeps = (config.sleep_c if mode is Mode.HEAT else config.cool_sleep_c) is not None
+        sleep_c = within(config.sleep(mode), dial) if sleeps else None
+        levels = Levels(mode, settings.comfort_c, settings.setback_c, sleep_c, config.warm_blocks)
+        share = Share(levels, (dial.least_c, dial.most_c))
+        if len(self._offered) < 2:
+            return share
+        other_c = config.cool_comfort_c if mode is Mode.HEAT else config.comfort_c
+        divide_c = (config.comfort_c + config.cool_comfort_c) / 2
+        if config.warm_blocks and mode is Mode.HEAT and self._saved.last_sides == [mode]:
+            divide_c = max(divide_c, other_c - 0.01)  # In winter, 23 is a warm morning.
+        return replace(share, divide_c=divide_c, other_comfort_c=other_c)
 
     def _decide(self, now: float, seen: Seen, *, learn: bool, in_control: bool) -> None:
-        snapshot, feeds = seen.snapshot, self.feeds
+        snapshot, feeds, writer = seen.snapshot, self.feeds, self.writer
         if snapshot.available:
-            for mode in set(self.active) - set(snapshot.sides):
-                self.sides[mode].pause(seen.for_side(mode, in_control=False))
+            for mode in set(self.sides) - set(snapshot.sides):
+                if mode in self.active:
+                    self.sides[mode].pause(seen.for_side(mode, in_control=False))
+                self.sides[mode].controller.switched_off()
             self.active = snapshot.sides
-            self.last_sides = snapshot.sides or self.last_sides
-        shared = replace(seen.observation, price=feeds.price(now), forecast=feeds.forecast)
+        shared = replace(
+            seen.observation,
+            price=feeds.price(now),
+            forecast=feeds.forecast,
+            write_failed=writer.failing_since is not None
+            or writer.rationed
+            or not snapshot.available,
+        )
         seen = replace(seen, observation=shared)
         for mode in self.active:
             observation = seen.for_side(mode, learn=learn, in_control=in_control)
-            self.sides[mode].step(observation, tuple(self._own(s, mode) for s in self.setbacks))
+            self.sides[mode].step(observation, self.household.timelines[mode])
         self._choose_leading(snapshot.working)
-
-    def _own(self, setback: Setback, mode: Mode) -> Setback:
-        """Give a block's temperature to the side that it suits, and keep it above frost."""
-        if setback.setback_c is None:
-            return setback
-        middle_c = (self.config.comfort_c + self.config.cool_comfort_c) / 2
-        if len(self._offered) == 2 and mode.sign * (setback.setback_c - middle_c) > 0:
-            return replace(setback, setback_c=None)
-        return replace(setback, setback_c=within(setback.setback_c, self.writer.dial))
 
     def _choose_leading(self, working: Mode | None) -> None:
         """With two sides, the one that last had work to do leads."""
@@ -210,7 +278,10 @@ class Pilot:
             for mode in self.active:
                 side = self.sides[mode]
                 room_c = None if side.decision is None else side.decision.indoor_c
-                comfort_c = side.controller.settings.comfort_c
+                wish = self.household.timelines[mode].now
+                comfort_c = (
+                    side.controller.settings.comfort_c if wish.setback else wish.temperature_c
+                )
                 if room_c is not None and mode.sign * (comfort_c - room_c) > 0:
                     self.leading = mode
 
@@ -245,26 +316,21 @@ class Pilot:
         self._issues.report("no_safe_ramp", entity_id=self.config.thermostat, gap=gap, step=step)
 
     def _explain(
-        self, hvac_mode: str | None, held: Cause | None, decision: Decision | None
-    ) -> tuple[Status | Standing, Reason | Cause]:
-        snapshot = self.writer.snapshot
-        if not snapshot.available:
-            return Status.PAUSED, Cause.THERMOSTAT_UNAVAILABLE
-        if hvac_mode == HVACMode.OFF:
-            return Standing.OFF, Cause.THERMOSTAT_OFF
-        if hvac_mode == snapshot.hvac_mode and not snapshot.sides:
-            return Standing.OFF, Cause.UNSUPPORTED_MODE
-        if decision is None or hvac_mode != snapshot.hvac_mode:
+        self, now: float, hvac_mode: str | None, held: Cause | None, decision: Decision | None
+    ) -> Explained:
+        if (stopped := not_driven(self.writer.snapshot, hvac_mode, held)) is not None:
+            return stopped
+        if decision is None:
             return Status.PAUSED, Cause.STARTING
-        reason: Reason | Cause = decision.reason
-        if reason is Reason.SCHEDULE:
-            reason = self.timetable.cause or reason
+        timetable, wish = self.timetable, self.household.timelines[self.leading].now
+        blank = timetable.week is not None and not timetable.stretches(
+            now, self._share(self.leading)
+        )
+        status, reason = decided(decision, wish, unscheduled=blank)
         if self.config.observe_only:
             return Standing.OBSERVING, reason
         if held is not None:
             return Standing.MANUAL_HOLD, held
         if self.writer.failing_since is not None:
-            reason = Cause.WRITE_FAILED
-        elif self.writer.rationed:
-            reason = Cause.WRITE_BUDGET
-        return decision.status, reason
+            return status, Cause.WRITE_FAILED
+        return status, Cause.WRITE_BUDGET if self.writer.rationed else reason

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 
 from homeassistant.components.climate.const import HVACMode
 
 from ..common.config import Config
-from ..const import Cause, Preset, Standing
-from ..core.decision import Decision, Outlook, Reason, Status
-from ..core.house.savings import Savings
+from ..const import AuxCause, Cause, Preset, Standing
+from ..core.assessment.saving import Prospect
+from ..core.decision import Arrived, Decision, Outlook, Reason, Status, WarmingUp
+from ..core.house.savings import DaySaving, Savings, total
 from ..core.log import Batch
 from ..core.schedule import Setback
+from ..core.sensing.comparison import Comparison
 from ..core.settings import Mode, Settings
+from ..core.timeline import Timeline, Wish
 from ..devices.profiles import Profile
 from ..devices.thermostat import Dial, Snapshot
 
@@ -32,6 +35,7 @@ class Outcome:
     """As read, glitches included."""
     aux: bool | None = None
     hold_until: datetime | None = None
+    aux_cause: AuxCause | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -45,7 +49,15 @@ class SideReport:
     savings: Savings | None
     on_time_pct: float | None
     arrivals_short_k: tuple[float, ...]
+    arrivals: tuple[Arrived, ...]
+    savings_by_day: tuple[DaySaving, ...]
+    prospect: Prospect | None
+    """What the drawn schedule should save; None until that has been worked out."""
     learning_pct: float
+    learned_days: float
+    learned_recoveries: int
+    offset_k: float
+    thermometers: Comparison
     aux_gap_k: float | None
     policy: str
     has_model: bool
@@ -61,7 +73,14 @@ class Report:
     outcome: Outcome
 
     preset: Preset
-    setbacks: tuple[Setback, ...]
+    holding: bool
+    """There is a hold, which the preset is shown as."""
+    away_until: datetime | None
+    """The time that was given to `away_until` or `comfortable_by`, until it comes."""
+    time: datetime
+    wishes: Mapping[Mode, Timeline]
+    wish: Wish
+    """What the room should be now. Unlike the timeline, it gives way to an open window."""
     week_known: bool
 
     sides: Mapping[Mode, SideReport]
@@ -91,13 +110,53 @@ class Report:
         return self.sides[self.leading]
 
     @property
+    def timelines(self) -> Mapping[Mode, tuple[Wish, ...]]:
+        """Return each side's wishes from now on."""
+        return {
+            mode: (replace(line.now, start=self.time), *line.wishes[1:])
+            for mode, line in self.wishes.items()
+        }
+
+    @property
+    def timeline(self) -> tuple[Wish, ...]:
+        """Return the leading side's wishes from now on."""
+        return self.timelines[self.leading]
+
+    @property
+    def setbacks(self) -> tuple[Setback, ...]:
+        """Return the leading side's set-back in force, if any, and the next ones."""
+        return tuple(rise.setback for rise in self.wishes[self.leading].setbacks)
+
+    @property
+    def warm_up(self) -> WarmingUp | None:
+        """Return the rise that is wanted now, while the room is on its way."""
+        decision = self.side.decision
+        return None if decision is None else decision.warm_up
+
+    @property
     def savings(self) -> Savings | None:
-        """Add up the sides whose estimate is in the unit that the sensors have."""
-        sides = [
-            savings
+        """Return the savings since set-up."""
+        if self.config.flat_price is not None:
+            return self.savings_since(date.min)
+        return self._added(side.savings for side in self.sides.values())
+
+    def savings_since(self, first: date) -> Savings | None:
+        """Return the savings from a day on, which may be up to eight weeks ago."""
+        number = (first - date(1970, 1, 1)).days
+        return self._added(
+            total(self._priced(day) for day in side.savings_by_day if day.day >= number)
             for side in self.sides.values()
-            if (savings := side.savings) and savings.metered == bool(self.config.meter)
-        ]
+        )
+
+    def _priced(self, day: DaySaving) -> DaySaving:
+        """Give the flat price to a day that was logged before there was any."""
+        price = self.config.flat_price
+        unpriced = price is not None and day.metered and day.money is None
+        return day._replace(money=day.saved * (price or 0.0)) if unpriced else day
+
+    def _added(self, totals: Iterable[Savings | None]) -> Savings | None:
+        """Add up the sides whose estimate is in the unit that the sensors have."""
+        sides = [s for s in totals if s is not None and s.metered == bool(self.config.meter)]
         if not sides:
             return None
         money = [savings.money for savings in sides if savings.money is not None]

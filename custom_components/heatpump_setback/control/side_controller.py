@@ -17,13 +17,15 @@ from ..common.issues import Issues
 from ..const import DAY_S, HOUR_S, LOGGER
 from ..core.controller import Controller
 from ..core.decision import Decision, Outlook, Reason, Status
-from ..core.log import Log
+from ..core.log import SLOTS_PER_DAY, Log
 from ..core.memory import Memory
 from ..core.observation import Observation
 from ..core.planning.strategy import Plan
-from ..core.schedule import Setback
-from ..core.settings import Mode, Settings, Strategy
+from ..core.sensing.comparison import Comparison
+from ..core.settings import Mode, Settings, Strategy, WarmUp
+from ..core.timeline import Timeline
 from ..devices.thermostat import Dial
+from .assessor import Assessor
 from .report import SideReport
 
 DECISION_LIMIT_S = 2.0
@@ -31,7 +33,7 @@ TRAINING_LIMIT_S = 300
 OUTLOOK_LIMIT_S = 60
 OUTLOOK_EVERY_S = 1800
 RETRY_S = HOUR_S
-ARRIVALS_REPORTED = 30
+WISHES_AHEAD = 12
 
 
 def settings_for(hass: HomeAssistant, mode: Mode, config: Config, dial: Dial) -> Settings:
@@ -49,6 +51,7 @@ def settings_for(hass: HomeAssistant, mode: Mode, config: Config, dial: Dial) ->
         longitude=hass.config.longitude,
         strategy=Strategy(config.strategy),
         boost_k=config.boost_k,
+        warm_up=WarmUp(config.warm_up),
     )
 
 
@@ -68,7 +71,9 @@ class Side:
         self.controller = self._new_controller(settings, log, memory)
         self.decision: Decision | None = None
         self.outlook = Outlook()
+        self.assessor = Assessor(hass, issues)
         self.savings = self.controller.savings
+        self._ledger = tuple(sorted(memory.savings.values()))
         """Added up once a training, rather than at each look."""
         self.training_error: str | None = None
         self._samples = log.batch()
@@ -78,13 +83,13 @@ class Side:
         self._outlook_for: tuple[object, ...] = ()
         self._logged: Exception | None = None
 
-    def step(self, observation: Observation, setbacks: tuple[Setback, ...]) -> Decision:
+    def step(self, observation: Observation, timeline: Timeline) -> Decision:
         """Decide. If that raises, the cautious timer does; if that raises too, comfort holds."""
         controller, began = self.controller, time.perf_counter()
         decision = Decision(controller.settings.comfort_c, Status.COMFORT, Reason.FALLBACK)
         for _ in range(2):
             try:
-                decision = controller.step(observation, setbacks)
+                decision = controller.step(observation, timeline)
                 break
             except Exception as error:  # noqa: BLE001 - no fault of ours may leave a house cold
                 controller.fall_back(controller.failure or error)
@@ -124,9 +129,19 @@ class Side:
 
     def pause(self, observation: Observation) -> None:
         """Close the sample under way, as the thermostat has left this side."""
-        self.step(observation, ())
+        self.step(observation, Timeline.steady(self.mode, self.controller.settings.comfort_c))
         self.decision, self.outlook, self._outlook_for = None, Outlook(), ()
-        self.controller.memory.latched = False
+
+    @property
+    def recovering(self) -> bool:
+        """Return whether a planned recovery is under way."""
+        return self.controller.memory.recovery is not None
+
+    def home_setpoint_c(self, timeline: Timeline) -> float:
+        """Return the setpoint at which the last writes of the day must leave the thermostat."""
+        rising = timeline.rises and (timeline.now.setback or self.recovering)
+        home_c = timeline.rises[0].target_c if rising else timeline.now.temperature_c
+        return home_c + self.controller.offset_k
 
     def comfort_setpoint_c(self) -> float:
         """Return the comfort temperature on the thermostat's own scale of reading."""
@@ -138,7 +153,8 @@ class Side:
         # The log grows once a quarter of an hour, and looks are far more frequent.
         if len(self._samples) != len(controller.log):
             self._samples = controller.log.batch()
-        arrivals = controller.memory.arrivals[-ARRIVALS_REPORTED:]
+        arrivals = controller.arrivals
+        model = controller.trained.model
         return SideReport(
             settings=controller.settings,
             decision=self.decision,
@@ -147,10 +163,17 @@ class Side:
             savings=self.savings,
             on_time_pct=controller.on_time_pct,
             arrivals_short_k=tuple(arrival.short_k for arrival in arrivals),
+            arrivals=arrivals,
+            savings_by_day=self._ledger,
+            prospect=self.assessor.prospect,
             learning_pct=controller.learning_pct,
+            learned_days=len(controller.log) / SLOTS_PER_DAY,
+            learned_recoveries=0 if model is None else model.recoveries,
+            offset_k=controller.offset_k,
+            thermometers=replace(controller.memory.thermometers),
             aux_gap_k=controller.aux_gap_k,
             policy=type(controller.trained.policy).__name__,
-            has_model=controller.trained.model is not None,
+            has_model=model is not None,
             decision_error=None if controller.failure is None else repr(controller.failure),
             training_error=self.training_error,
         )
@@ -179,15 +202,16 @@ class Side:
             ours = tuple(day for day in trained.savings if day.day * DAY_S >= installed)
             controller.adopt(replace(trained, savings=ours))
             self.savings = controller.savings
+            self._ledger = tuple(sorted(controller.memory.savings.values()))
             self.training_error, self._outlook_for = None, ()
             self._issues.clear("strategy_failed", self.mode)
 
-    def outlook_due(self, now: float, setbacks: tuple[Setback, ...]) -> bool:
+    def outlook_due(self, now: float, timeline: Timeline) -> bool:
         """Return True each half hour, and once whenever the plan's premises have changed."""
         decision = self.decision
         premises = (
             now // OUTLOOK_EVERY_S,
-            setbacks,
+            timeline.wishes[:WISHES_AHEAD],
             self.controller.settings,
             decision and (decision.status, decision.indoor_c is None),
         )
@@ -210,9 +234,9 @@ class Side:
     def reset(self) -> None:
         """Forget the house. What has been saved so far stays on the books."""
         old = self.controller
-        self.controller = self._new_controller(
-            old.settings, Log(), Memory(savings=old.memory.savings)
-        )
+        pair = Comparison(old.memory.thermometers.sensors)
+        memory = Memory(savings=old.memory.savings, thermometers=pair)
+        self.controller = self._new_controller(old.settings, Log(), memory)
         self._outlook_for = ()
 
     @staticmethod

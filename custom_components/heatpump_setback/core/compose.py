@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import datetime, time, timedelta, tzinfo
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 
-from .schedule import EVER, Setback
+from .schedule import EVER, Block, Setback, WeeklySchedule
 from .settings import Mode
 from .timeline import NEVER, Source, Timeline, Wish
 
 SLEEP_AT = time(3)
 LONGEST_SLEEP = timedelta(hours=14)
+A_MONDAY = datetime(2001, 1, 1, tzinfo=UTC)
 
 Span = tuple[datetime, datetime | None]
 
@@ -60,6 +61,16 @@ def compose(stretches: tuple[Setback, ...], zone: tzinfo, levels: Levels, asked:
     if asked.always_comfort:
         timeline = timeline.with_wishes([Wish(EVER, None, levels.comfort_c, Source.REQUESTED)])
     return timeline if asked.hold is None else timeline.with_wishes([asked.hold])
+
+
+def floors(stretches: tuple[Setback, ...], levels: Levels) -> WeeklySchedule:
+    """Return the set-backs of the week from `A_MONDAY`, each with the temperature it comes to."""
+    week, minute = (A_MONDAY, A_MONDAY + timedelta(days=7)), timedelta(minutes=1)
+    return WeeklySchedule(
+        Block((w.start - A_MONDAY) // minute, (w.end - A_MONDAY) // minute, w.temperature_c)
+        for w in _within(compose(stretches, UTC, levels, Asked()), week)
+        if w.setback and w.end is not None
+    )
 
 
 def setback_runs(stretches: tuple[Setback, ...], levels: Levels) -> list[list[Setback]]:

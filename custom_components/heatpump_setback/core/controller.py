@@ -428,7 +428,7 @@ class Controller:
     def _situation(
         self, observation: Observation, indoor_c: float, timeline: Timeline
     ) -> Situation:
-        """Put the timeline as a strategy takes it: one floor, and one temperature to come back to."""
+        """Put the timeline as a strategy takes it: one floor, and one temperature to return to."""
         now, actuator, wish = observation.time.timestamp(), self._actuator, timeline.now
         rise = timeline.rises[0] if wish.setback else None
         comfort_c = wish.temperature_c if rise is None else rise.target_c

@@ -32,7 +32,7 @@ from .saved_state import Saved
 VERSION = 1
 PERIOD_S = 14 * DAY_S
 RING = math.ceil(RETENTION_DAYS * DAY_S / PERIOD_S) + 1
-_RECORD_KEYS = ("arrivals", "savings")
+_RECORD_KEYS = ("arrivals", "savings", "arrived")
 _T = TypeVar("_T")
 
 
@@ -225,6 +225,7 @@ def _memory(part: dict[str, Any]) -> Memory:
 
 
 def _record(data: Any) -> dict[str, Any]:
+    data = {"arrived": [], **data}  # The first release kept no causes.
     record = {key: data[key] for key in _RECORD_KEYS}
     _memory(record)
     return record

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import voluptuous as vol
 
@@ -41,6 +41,16 @@ _SCHEMA = vol.Schema(
         "relay_rests_until": _TIME,
         "energy_kwh": _AMOUNT,
         "run_h": _AMOUNT,
+        vol.Optional("hold_firm"): bool,
+        vol.Optional("hold_taken"): _SETPOINTS,
+        vol.Optional("own_since"): _TIME,
+        vol.Optional("own_c"): _SETPOINTS,
+        vol.Optional("own_firm"): bool,
+        vol.Optional("asked_now"): bool,
+        vol.Optional("return_called_off"): vol.Maybe(_TIME),
+        vol.Optional("tracked"): {vol.Optional(str): vol.ExactSequence([int, _TIME, _TIME])},
+        vol.Optional("left_at"): vol.Maybe(_TIME),
+        vol.Optional("last_sides"): [vol.In([mode.value for mode in Mode])],
     },
     required=True,
 )
@@ -67,6 +77,14 @@ class Change:
     setpoints: Setpoints
 
 
+class Tracked(NamedTuple):
+    """How many people a presence entity last had home, and when one last came and went."""
+
+    people: int
+    came: float
+    went: float
+
+
 @dataclass(slots=True)
 class Saved:
     """Each field is kept up by one module, which changes it in place."""
@@ -85,10 +103,25 @@ class Saved:
     relay_rests_until: float = 0.0
     energy_kwh: float = 0.0
     run_h: float = 0.0
+    hold_firm: bool = True
+    """No recovery cuts the manual hold short."""
+    hold_taken: Setpoints = field(default_factory=dict)
+    """What the manual hold had set, once a recovery has taken over from it."""
+    own_since: float = 0.0
+    own_c: Setpoints = field(default_factory=dict)
+    own_firm: bool = False
+    asked_now: bool = False
+    """`comfort_at` comes from `comfortable_now`."""
+    return_called_off: float | None = None
+    """The end of the absence that another preset last replaced."""
+    tracked: dict[str, Tracked] = field(default_factory=dict)
+    left_at: float | None = None
+    last_sides: list[Mode] = field(default_factory=list)
+    """Those of the mode that was last driven."""
 
     def to_json(self) -> dict[str, Any]:
         """Return a copy that can be stored."""
-        return asdict(self)
+        return asdict(self) | {"tracked": {key: list(row) for key, row in self.tracked.items()}}
 
     @classmethod
     def from_json(cls, data: Any) -> Saved:
@@ -106,6 +139,10 @@ class Saved:
                 "changes": [Change(c["time"], _sides(c["setpoints"])) for c in data["changes"]],
                 "writes": [_write(write) for write in data["writes"]],
                 "spent": list(data["spent"]),
+                "hold_taken": _sides(data.get("hold_taken", {})),
+                "own_c": _sides(data.get("own_c", {})),
+                "tracked": {key: Tracked(*row) for key, row in data.get("tracked", {}).items()},
+                "last_sides": [Mode(side) for side in data.get("last_sides", ())],
             }
         )
 

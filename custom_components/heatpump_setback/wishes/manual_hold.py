@@ -1,70 +1,82 @@
-"""A manual hold, and the thermostat's own programme, which looks like one."""
+"""Holds: a temperature that someone chose for now, on the thermostat or through us."""
 
 from __future__ import annotations
 
-from datetime import datetime
+from ..const import Setpoints
+from ..devices.changes import Author, OutsideChange
+from ..storage.saved_state import Saved
 
-from ..common.conversions import local
-from ..common.issues import Issues
-from ..const import DAY_S
-from ..devices.echoes import near
-from ..devices.thermostat import Snapshot
-from ..storage.saved_state import Change, Saved
-
-REMEMBERED_S = 8 * DAY_S
-KEPT = 16
-PROGRAMME_DAYS = 3
-"""The same change at the same time on this many days is not a person."""
+SAME_K = 0.3
 
 
-class Hold:
-    """While there is a hold, the thermostat is left as someone set it."""
+class ManualHold:
+    """The thermostat is left as someone set it, until a recovery has to start."""
 
-    def __init__(self, saved: Saved, issues: Issues, thermostat: str, echo_s: float) -> None:
-        """Carry on from before a restart. `echo_s` is how late the thermostat may report."""
-        self._saved, self._issues, self._thermostat = saved, issues, thermostat
-        self._window_s = max(echo_s, 300)
-        self._programme_seen: float | None = None
+    def __init__(self, saved: Saved) -> None:
+        """Carry on from before a restart."""
+        self._saved = saved
 
     @property
     def since(self) -> float | None:
         """Return when the hold began, if there is one."""
         return self._saved.hold_since
 
-    def changed(self, now: float, snapshot: Snapshot) -> None:
-        """Take a change of setpoint that was not ours."""
-        if snapshot.by_caller or not self._is_programme(Change(now, snapshot.setpoints)):
-            self._saved.hold_since = now
-            return
-        self._programme_seen = now
-        self._issues.report("own_schedule", entity_id=self._thermostat, time=f"{local(now):%H:%M}")
+    @property
+    def hands_off(self) -> bool:
+        """Return whether nothing may be written."""
+        return self.since is not None and not self._saved.hold_taken
 
-    def expire(self, now: float, until: datetime | None) -> bool:
-        """End the hold if its time has come, and return whether it did."""
-        if self._programme_seen is not None and now - self._programme_seen > 3 * DAY_S:
-            self._issues.clear("own_schedule")
-        if until is None or now < until.timestamp():
-            return False
-        self.release()
-        return True
+    def take(self, change: OutsideChange) -> None:
+        """Begin or end a hold for a setpoint that was not ours."""
+        saved = self._saved
+        if change.restores:
+            self.release()
+            return
+        if change.author is Author.PROGRAMME:
+            return
+        lowered = _any_less(change.setpoints, change.before, 0.01)
+        # Nobody can tell a hand on the dial from a utility, until it undoes our taking over.
+        insists = bool(saved.hold_taken) and not _any_less(
+            saved.hold_taken, change.setpoints, SAME_K
+        )
+        was_firm = self.since is not None and saved.hold_firm
+        person = change.author is Author.PERSON or (change.author is Author.UNKNOWN and insists)
+        saved.hold_since, saved.hold_taken = change.time, {}
+        saved.hold_firm = lowered and (person or was_firm)
+
+    def take_over(self, setpoints: Setpoints) -> None:
+        """Drive the thermostat again, with what was set on it as the least that the room gets."""
+        self._saved.hold_taken = dict(setpoints)
 
     def release(self) -> None:
         """End the hold."""
-        self._saved.hold_since = None
-
-    def _is_programme(self, change: Change) -> bool:
-        earlier = [c for c in self._saved.changes if 0 <= change.time - c.time <= REMEMBERED_S]
-        self._saved.changes = [*earlier[1 - KEPT :], change]
-        days = {
-            round((change.time - other.time) / DAY_S)
-            for other in self._saved.changes
-            if near(other.setpoints, change.setpoints, 0.1)
-            and abs((_clock_s(other) - _clock_s(change) + DAY_S / 2) % DAY_S - DAY_S / 2)
-            <= self._window_s
-        }
-        return len(days) >= PROGRAMME_DAYS
+        self._saved.hold_since, self._saved.hold_taken = None, {}
 
 
-def _clock_s(change: Change) -> float:
-    clock = local(change.time)
-    return clock.hour * 3600 + clock.minute * 60 + clock.second
+class OwnHold:
+    """A temperature from our own dial or actions, which is steered to like any other."""
+
+    def __init__(self, saved: Saved) -> None:
+        """Carry on from before a restart."""
+        self._saved = saved
+
+    @property
+    def since(self) -> float | None:
+        """Return when the hold began, if there is one."""
+        return self._saved.own_since if self._saved.own_c else None
+
+    def take(self, now: float, held_c: Setpoints, wanted_c: Setpoints, *, recovering: bool) -> None:
+        """Hold `held_c` in place of `wanted_c`. Turning down a recovery calls it off."""
+        saved = self._saved
+        was_firm = self.since is not None and saved.own_firm
+        saved.own_firm = _any_less(held_c, wanted_c, 0.01) and (recovering or was_firm)
+        saved.own_since, saved.own_c = now, saved.own_c | held_c
+
+    def release(self) -> None:
+        """End the hold."""
+        self._saved.own_c = {}
+
+
+def _any_less(first: Setpoints, second: Setpoints, by_k: float) -> bool:
+    """Return whether `first` asks for less heating, or less cooling, than `second`."""
+    return any(side.sign * (second.get(side, c) - c) > by_k for side, c in first.items())

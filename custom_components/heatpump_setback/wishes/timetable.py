@@ -1,22 +1,24 @@
-"""The set-backs to come: the schedule helper's week, as presets, requests and presence alter it."""
+"""The schedule helper's week, and each side's share of it."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
-from datetime import datetime, time
+from dataclasses import dataclass, replace
+from datetime import time, tzinfo
+from functools import lru_cache
 from typing import Any
 
-from homeassistant.const import ATTR_ENTITY_ID, ATTR_TEMPERATURE, STATE_HOME, STATE_ON
-from homeassistant.core import HomeAssistant, State
+from homeassistant.const import ATTR_ENTITY_ID, ATTR_TEMPERATURE, STATE_ON
+from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..common.calls import CallError, async_call
 from ..common.config import Config
-from ..common.conversions import celsius, local, moment, number, usable
+from ..common.conversions import celsius, moment, usable
 from ..common.issues import Issues
 from ..common.starter import starter_week
-from ..const import Cause, Preset
+from ..const import HOUR_S
+from ..core.compose import A_MONDAY, Levels, floors
 from ..core.schedule import DAY_MIN, Block, Setback, WeeklySchedule
 from ..storage.saved_state import Saved
 
@@ -51,6 +53,28 @@ def _block(day_min: int, block: Mapping[str, Any], unit: str) -> Block:
     return Block(minutes(block["from"]), minutes(block["to"]), setback_c)
 
 
+@dataclass(frozen=True, slots=True)
+class Share:
+    """One side's temperatures, and which of the blocks' own temperatures are meant for it."""
+
+    levels: Levels
+    limits_c: tuple[float, float]
+    divide_c: float | None = None
+    """Past this, a block's temperature is the other side's. None: there is no other side."""
+    other_comfort_c: float = 0.0
+
+    def of(self, own_c: float | None) -> float | None:
+        """Return what a block's temperature means on this side."""
+        sign = self.levels.mode.sign
+        if own_c is None:
+            return None
+        if self.divide_c is None or sign * (own_c - self.divide_c) <= 0:
+            return min(max(own_c, self.limits_c[0]), self.limits_c[1])
+        # A warm morning is no set-back for cooling either: people are home.
+        lived_in = self.levels.warm_blocks and sign * (own_c - self.other_comfort_c) < 0
+        return self.levels.comfort_c if lived_in else None
+
+
 class Timetable:
     """Keeps the last week that could be read, also across a restart."""
 
@@ -58,8 +82,8 @@ class Timetable:
         """Start from the stored week."""
         self._hass, self._config, self._saved, self._issues = hass, config, saved, issues
         self.week: WeeklySchedule | None = None
-        self.cause: Cause | None = None
-        """Why there is no set-back now, where that is not just the time of day."""
+        self._inverted: WeeklySchedule | None = None
+        """The blocks as drawn, where they are the comfort hours."""
         self._adopt(saved.week if config.schedule else starter_week(config.starter_schedule))
 
     async def async_refresh(self) -> bool:
@@ -77,77 +101,45 @@ class Timetable:
             self._adopt(blocks)
         return changed
 
-    def choose(self, now: float, preset: Preset, comfort_at: float | None = None) -> None:
-        """Change the preset, and replace any request for comfort at a given time."""
-        if preset is not self._saved.preset:
-            self._saved.preset, self._saved.preset_since = preset, now
-        self._saved.comfort_at = comfort_at
-
-    def next_change(self, after: float) -> datetime | None:
-        """Return the schedule's first edge after a POSIX time, or an earlier call for comfort."""
-        edges = [edge for s in self._scheduled(local(after)) for edge in (s.start, s.end) if edge]
-        if self._saved.comfort_at is not None:
-            edges.append(dt_util.utc_from_timestamp(self._saved.comfort_at))
-        return min((edge for edge in edges if edge.timestamp() > after), default=None)
-
-    def upcoming(self, now: datetime) -> tuple[Setback, ...]:
-        """Return the set-back in force, if any, and the next ones. `now` is in UTC."""
-        saved, stamp = self._saved, now.timestamp()
-        setbacks = self._scheduled(dt_util.as_local(now))
-        if saved.comfort_at is not None and stamp >= saved.comfort_at:
-            if saved.preset is Preset.AWAY:
-                self.choose(stamp, Preset.SCHEDULE, saved.comfort_at)
-            # The request stands for the rest of the set-back that it cut short.
-            if not any(s.start.timestamp() <= saved.comfort_at for s in setbacks):
-                saved.comfort_at = None
-        self.cause = None
-        if saved.preset is Preset.COMFORT:
-            self.cause = Cause.REQUESTED
-            return ()
-        if saved.preset is Preset.AWAY:
-            # The clock may be put back, and a start that moved with it would ask for endless plans.
-            saved.preset_since = min(saved.preset_since, stamp)
-            setbacks = (Setback(dt_util.utc_from_timestamp(saved.preset_since), None),)
-        elif not setbacks and self.week is not None:
-            self.cause = Cause.EMPTY_SCHEDULE
-        if saved.comfort_at is not None:
-            due = dt_util.utc_from_timestamp(saved.comfort_at)
-            setbacks = tuple(replace(s, end=due) if s.covers(due) else s for s in setbacks)
-            if setbacks and setbacks[0].due <= stamp:
-                self.cause, setbacks = Cause.REQUESTED, setbacks[1:]
-        if setbacks and setbacks[0].covers(now) and self._someone_home(setbacks[0]):
-            self.cause, setbacks = Cause.PRESENCE, setbacks[1:]
-        return setbacks
-
-    def _adopt(self, blocks: list[Block] | None) -> None:
-        self._saved.week = blocks
-        if blocks is not None:
-            week = WeeklySchedule(blocks)
-            self.week = week.inverted() if self._config.invert_schedule else week
-
-    def _scheduled(self, clock: datetime) -> tuple[Setback, ...]:
+    def stretches(self, around: float, share: Share) -> tuple[Setback, ...]:
+        """Return one side's stretches, from a day before a POSIX time to a week after it."""
         if self.week is not None:
-            return self.week.upcoming(clock)
+            zone = dt_util.get_default_time_zone()
+            return _stretches(self.week, self._inverted, around // HOUR_S, zone, share)
         # No week has ever been read, but the state says what holds until the next edge.
         state = usable(self._hass.states.get(self._config.schedule or ""))
         if state is None:
             return ()
         edge = moment(state.attributes.get("next_event"))
-        if edge is not None and edge <= clock:
-            return ()
         if (state.state == STATE_ON) != self._config.invert_schedule:
             return (Setback(state.last_changed, edge),)
-        return () if edge is None else (Setback(edge, None),)
+        return () if edge is None or edge <= dt_util.utcnow() else (Setback(edge, None),)
 
-    def _someone_home(self, setback: Setback) -> bool:
-        return any(
-            _is_home(state)
-            and (not self._config.arrivals_only or state.last_changed > setback.start)
-            for entity_id in self._config.presence
-            if (state := self._hass.states.get(entity_id)) is not None
-        )
+    def floors(self, share: Share) -> WeeklySchedule | None:
+        """Return the week's set-backs, each block with the temperature that it comes to."""
+        return None if self.week is None else _floors(self.week, share)
+
+    def _adopt(self, blocks: list[Block] | None) -> None:
+        self._saved.week = blocks
+        if blocks is not None:
+            week, invert = WeeklySchedule(blocks), self._config.invert_schedule
+            self.week, self._inverted = (week.inverted(), week) if invert else (week, None)
 
 
-def _is_home(state: State) -> bool:
-    # A zone's state is the number of people in it.
-    return state.state in (STATE_HOME, STATE_ON) or (number(state.state) or 0) > 0
+@lru_cache(maxsize=32)
+def _stretches(
+    week: WeeklySchedule, inverted: WeeklySchedule | None, hour: float, zone: tzinfo, share: Share
+) -> tuple[Setback, ...]:
+    clock, levels = dt_util.utc_from_timestamp(hour * HOUR_S).astimezone(zone), share.levels
+    found = [replace(s, setback_c=share.of(s.setback_c)) for s in week.stretches(clock)]
+    for stretch in inverted.stretches(clock) if inverted and levels.warm_blocks else ():
+        own_c = share.of(stretch.setback_c)
+        if own_c is not None and levels.mode.sign * (own_c - levels.comfort_c) > 0:
+            found.append(replace(stretch, setback_c=own_c))
+    return tuple(sorted(found, key=lambda stretch: stretch.start))
+
+
+@lru_cache(maxsize=8)
+def _floors(week: WeeklySchedule, share: Share) -> WeeklySchedule:
+    own = tuple(replace(s, setback_c=share.of(s.setback_c)) for s in week.stretches(A_MONDAY))
+    return floors(own, share.levels)

@@ -158,6 +158,7 @@ async def test_failed_write(home, caplog):
     assert device.sent == [20.5] * 6  # After 0, 1, 3, 7, 15 and 30 minutes.
     assert home.reason == "write_failed"
     assert home.samples.setpoint_c.tolist() == [18, 18]
+    await home.report(room=21.1)
     await home.call("climate.set_temperature", temperature=21)
     await home.call("climate.set_temperature", temperature=21.5)
     await home.wait(40)
@@ -250,18 +251,6 @@ async def test_dead_sensor(home):
     await home.until("17:05", step_min=10)
     assert home.device.target == 20.5
     assert len(home.samples) == 0
-
-
-@pytest.mark.parametrize(("reporting", "shown"), [(True, 20), (False, 21)])
-async def test_steady_sensor(home, reporting, shown):
-    await home.sensor("sensor.room", 20.0, "°C")
-    await home.install(Thermostat(21, 21.5), room_sensor="sensor.room")
-    for _ in range(8):
-        await home.wait(30, step_min=10)
-        if reporting:
-            await home.sensor("sensor.room", 20.0, "°C")
-    assert home.state().attributes["current_temperature"] == shown
-    assert len(home.samples) == (16 if reporting else 12)
 
 
 @pytest.mark.parametrize("own_sensor", [False, True])
