@@ -134,6 +134,7 @@ class Pilot:
         state = described(self._hass, self.config.thermostat)
         timelines, due = dict(self.household.timelines), saved.comfort_at
         settings = self.sides[self.leading].controller.settings
+        prices = feeds.standing(now)
         return Report(
             config=self.config,
             outcome=self.outcome,
@@ -158,7 +159,8 @@ class Pilot:
             writes_failing=writer.failing_since is not None,
             energy_kwh=saved.energy_kwh,
             run_h=saved.run_h,
-            currency=self._hass.config.currency if feeds.prices is None else feeds.prices.currency,
+            currency=prices.currency,
+            prices=prices,
             forecast_points=len(feeds.forecast.series("outdoor_c")[0]),
             price_points=len(feeds.forecast.series("price")[0]),
             storage_read_only=storage_read_only,

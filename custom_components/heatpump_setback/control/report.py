@@ -21,6 +21,7 @@ from ..core.settings import Mode, Settings
 from ..core.timeline import Timeline, Wish
 from ..devices.profiles import Profile
 from ..devices.thermostat import Dial, Snapshot
+from ..inputs.prices.standing import PriceStanding
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,6 +101,7 @@ class Report:
     energy_kwh: float
     run_h: float
     currency: str
+    prices: PriceStanding
     forecast_points: int
     price_points: int
     storage_read_only: bool
