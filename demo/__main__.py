@@ -34,21 +34,20 @@ SECTIONS: list[list[dict[str, Any]]] = [
     [
         {"type": "heading", "heading": "Heat Pump Set-back"},
         {"type": "custom:heatpump-setback-card", "entity": f"climate.{OURS}", "name": "Home"},
-        _tile(f"sensor.{OURS}_estimated_energy_saved", "Energy saved"),
-        _tile(f"sensor.{OURS}_on_time_rate", "On time"),
     ],
     [
-        {"type": "heading", "heading": "Try it"},
-        _tile(
-            f"climate.{OURS}",
-            "Comfort temperature",
-            state_content="preset_mode",
-            grid_options={"columns": "full"},
-            features=[
-                {"type": "target-temperature"},
-                {"type": "climate-preset-modes", "preset_modes": ["schedule", "comfort", "away"]},
-            ],
-        ),
+        {"type": "heading", "heading": "With Home Assistant's own cards"},
+        {
+            "type": "thermostat",
+            "entity": f"climate.{OURS}",
+            "name": "Home",
+            "features": [{"type": "climate-preset-modes", "style": "dropdown"}],
+        },
+        _tile("schedule.setback_hours", "Set-back hours"),
+        _tile(f"switch.{OURS}_observe_only", "Observe only"),
+        _tile(f"number.{OURS}_comfort_temperature", "Comfort"),
+        _tile(f"number.{OURS}_set_back_temperature", "Set-back"),
+        {"type": "heading", "heading": "Simulated house"},
         _tile(
             "climate.thermostat",
             "Wall thermostat",
@@ -56,9 +55,6 @@ SECTIONS: list[list[dict[str, Any]]] = [
             features=[{"type": "target-temperature"}],
             features_position="inline",
         ),
-        _tile("schedule.setback_hours", "Set-back hours"),
-        _tile(f"switch.{OURS}_observe_only", "Observe only"),
-        {"type": "heading", "heading": "Simulated house"},
         _tile("sensor.outdoor_temperature", "Outdoors"),
         _tile("sensor.heat_pump_power", "Heat pump"),
         _tile("binary_sensor.auxiliary_heat", "Aux heat"),

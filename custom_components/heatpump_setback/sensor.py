@@ -69,6 +69,24 @@ def _evidence(report: Report) -> dict[str, Any]:
     }
 
 
+def _expected_pct(report: Report) -> float | None:
+    prospect = report.side.prospect
+    return None if prospect is None or prospect.saving is None else round(prospect.saving.pct, 1)
+
+
+def _grounds(report: Report) -> dict[str, Any]:
+    if (prospect := report.side.prospect) is None:
+        return {}
+    saving = prospect.saving
+    return {
+        "low_pct": None if saving is None else round(saving.low_pct, 1),
+        "high_pct": None if saving is None else round(saving.high_pct, 1),
+        "days": prospect.working_days,
+        "missing": None if prospect.missing is None else prospect.missing.value,
+        "assumed": [assumed.value for assumed in prospect.assumed],
+    }
+
+
 def _planned_c(report: Report) -> float | None:
     decision = report.side.decision
     return None if decision is None else round(report.dial.fit(decision.setpoint_c), 2)
@@ -172,7 +190,14 @@ SENSORS = (
         state_class=SensorStateClass.TOTAL,
         suggested_display_precision=2,
         value=_money,
-        exists=lambda config: bool(config.meter and config.price_source),
+        exists=lambda config: bool(config.meter and (config.price_source or config.flat_price)),
+    ),
+    Description(
+        key="expected_saving",
+        native_unit_of_measurement=PERCENTAGE,
+        suggested_display_precision=0,
+        value=_expected_pct,
+        attributes=_grounds,
     ),
     Description(
         key="writes",

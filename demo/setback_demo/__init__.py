@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import traceback
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 from homeassistant.config_entries import SOURCE_USER, ConfigEntry
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.data_entry_flow import FlowResultType, section
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_component import DATA_INSTANCES
 from homeassistant.helpers.event import async_track_time_interval
@@ -92,12 +93,22 @@ async def _async_add_entry(hass: HomeAssistant) -> ConfigEntry[Any]:
     step = await flow.async_init(SETBACK, context={"source": SOURCE_USER})
     while step["type"] is FlowResultType.FORM and not step["errors"]:
         assert step["data_schema"] is not None
-        asked = {str(key) for key in step["data_schema"].schema}
-        answers = {key: value for key, value in ANSWERS.items() if key in asked}
-        step = await flow.async_configure(step["flow_id"], answers)
+        step = await flow.async_configure(step["flow_id"], _answers(step["data_schema"].schema))
     if step["type"] is not FlowResultType.CREATE_ENTRY:
         raise RuntimeError(f"set-up was refused: {step}")
     return step["result"]
+
+
+def _answers(form: Mapping[Any, Any]) -> dict[str, Any]:
+    """Return our answers, each in its section, and otherwise what the form suggests."""
+    answers = {}
+    for key, field in form.items():
+        suggested = (getattr(key, "description", None) or {}).get("suggested_value")
+        if isinstance(field, section):
+            answers[str(key)] = _answers(field.schema.schema)
+        elif (answer := ANSWERS.get(str(key), suggested)) is not None:
+            answers[str(key)] = answer
+    return answers
 
 
 async def _async_store_past(

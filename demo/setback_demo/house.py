@@ -12,8 +12,9 @@ from setback_core.observation import Floats
 from setback_core.sensing.sun import clear_sky_w_m2, clearness
 from setback_core.settings import Mode
 from sim.conditions import STEP_S, STEPS_PER_DAY, Conditions, make_conditions
-from sim.controllers.learner import Learner
+from sim.controllers.learner import Learner, step_and_train
 from sim.plants.plant import Command, Plant
+from sim.plants.sensors import Observer, Reading
 from sim.runner import simulate
 from sim.scenario import HeatPump, Hours, Scenario, Schedule, Thermostat
 from sim.weather_year import synthetic
@@ -27,6 +28,10 @@ HOME = Scenario(
     thermostat=Thermostat(deadband_k=0.3, reading_step_k=0.1, aux_gap_k=1.5),
 )
 """The paper's tight house, with a single-stage unit and an everyday thermostat."""
+AIRED_DAYS_AGO = 4
+AIRED_MIN = (75, 15)
+"""One day a window is open from and until this long before comfort is due, so that it is late."""
+DRAUGHT_W = -1000.0
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,23 @@ class _Past(Conditions):
     @property
     def steps(self) -> int:
         return self.until
+
+
+class _Lodger:
+    """The product's controller, in a home with a sensor on its window."""
+
+    def __init__(self, past: Conditions, aired: range) -> None:
+        self.controller = Learner(past).controllers[Mode.HEAT]
+        self._observer, self._week, self._aired = (
+            Observer(past),
+            past.scenario.schedule.week(),
+            aired,
+        )
+
+    def act(self, reading: Reading) -> Command:
+        seen = self._observer.observe(reading)[Mode.HEAT]
+        seen = replace(seen, window_open=reading.step in self._aired)
+        return Command(step_and_train(self.controller, seen, self._week).setpoint_c)
 
 
 def _tariff(clock_h: Floats) -> Floats:
@@ -67,12 +89,16 @@ class House:
             price=_tariff(seconds / 3600 % 24),
         )
         self.step = self._step_at(now)
-        past = _Past(**vars(self.conditions), until=self.step)
+        due = int(winter.arrivals()[LEARNED_DAYS - AIRED_DAYS_AGO])
+        aired = range(*(due - 60 * minutes // STEP_S for minutes in AIRED_MIN))
+        gains_w = winter.gains_w.copy()
+        gains_w[aired.start : aired.stop] += DRAUGHT_W
+        past = _Past(**vars(replace(self.conditions, gains_w=gains_w)), until=self.step)
         self.plant = Plant(home, float(winter.outdoor_c[:STEPS_PER_DAY].mean()), STEP_S)
-        learner = Learner(past)
-        trace = simulate(past, learner, plant=self.plant)
+        lodger = _Lodger(past, aired)
+        trace = simulate(past, lodger, plant=self.plant)
 
-        self.controller = learner.controllers[Mode.HEAT]
+        self.controller = lodger.controller
         self.used_kwh = float(trace.power_w.sum()) * STEP_S / 3.6e6
         self.setpoint_c = float(trace.setpoint_c[-1])
         self.switched_on = True

@@ -2,14 +2,16 @@
 
 import json
 import os
+import re
 import shutil
+import signal
 import subprocess
 from datetime import UTC, datetime
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from demo.instance import Instance, free_port, stop
+from demo.instance import DASHBOARD, ROOT, Instance, free_port, stop
 
 from .visitor import HOSTILE, Visitor
 
@@ -58,7 +60,7 @@ def browser(isolated):
 
 @pytest.fixture(scope="module")
 def bare_hass(isolated, hass_python, morning_zone, tmp_path_factory):
-    """Home Assistant with its own thermostat and a schedule, and our folder not yet set up."""
+    """Home Assistant with its own thermostat, no schedule, and our folder not yet set up."""
     instance = Instance(tmp_path_factory.mktemp("hass"), free_port(0))
     core = {"time_zone": morning_zone, "unit_system": "metric", "country": "BE", "currency": "EUR"}
     room = {
@@ -87,9 +89,6 @@ def bare_hass(isolated, hass_python, morning_zone, tmp_path_factory):
     }
     instance.configure(core, integrations, http_in_yaml=False)
     instance.add_dashboard([[{"type": "heading", "heading": "Heating"}]])
-    days = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-    schedule = {"id": "out", "name": "Out of the house", **{day: [] for day in days}}
-    instance.store("schedule", {"items": [schedule]})
     env = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
     process = instance.start(hass_python, env)
     try:
@@ -97,6 +96,29 @@ def bare_hass(isolated, hass_python, morning_zone, tmp_path_factory):
         yield instance
     finally:
         stop(process)
+
+
+@pytest.fixture(scope="session")
+def demo(isolated, demo_python, morning_zone, tmp_path_factory):
+    """Yields the address that was printed, and the folder that the demo made."""
+    scratch = tmp_path_factory.mktemp("demo")
+    with subprocess.Popen(
+        [ROOT / "scripts" / "demo", "--fahrenheit"],
+        cwd=scratch,
+        env={**os.environ, "TZ": morning_zone, "TMPDIR": str(scratch)},
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as process:
+        try:
+            line = process.stdout.readline()
+            address = re.fullmatch(rf"Open (http://127\.0\.0\.1:\d+)/{DASHBOARD}\n", line)
+            assert address, line
+            (folder,) = scratch.glob("setback-demo-*")
+            yield address[1], folder
+        finally:
+            process.send_signal(signal.SIGTERM)
+    assert process.returncode == 0
+    assert not folder.exists()
 
 
 @pytest.fixture(scope="module")

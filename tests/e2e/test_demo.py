@@ -1,47 +1,21 @@
 """`scripts/demo`, as a visitor meets it, and the card with a learned house behind it."""
 
-import os
 import re
-import signal
-import subprocess
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-from demo.instance import DASHBOARD, ROOT
+from demo.instance import DASHBOARD
 
 from .visitor import complaints_about_us
-
-
-@pytest.fixture(scope="module")
-def demo(isolated, demo_python, morning_zone, tmp_path_factory):
-    """Yields the address that was printed, and the folder that the demo made."""
-    scratch = tmp_path_factory.mktemp("demo")
-    with subprocess.Popen(
-        [ROOT / "scripts" / "demo", "--fahrenheit"],
-        cwd=scratch,
-        env={**os.environ, "TZ": morning_zone, "TMPDIR": str(scratch)},
-        stdout=subprocess.PIPE,
-        text=True,
-    ) as process:
-        try:
-            line = process.stdout.readline()
-            address = re.fullmatch(rf"Open (http://127\.0\.0\.1:\d+)/{DASHBOARD}\n", line)
-            assert address, line
-            (folder,) = scratch.glob("setback-demo-*")
-            yield address[1], folder
-        finally:
-            process.send_signal(signal.SIGTERM)
-    assert process.returncode == 0
-    assert not folder.exists()
 
 
 @pytest.fixture(scope="module")
 def visitor(demo, visit):
     visitor = visit(demo[0], locale="en-US", has_touch=True)
     visitor.open(DASHBOARD)
-    expect(visitor.card.locator(".chart path.planned")).to_have_count(1)
+    expect(visitor.card.locator(".chart path.room.planned")).to_have_count(1)
     return visitor
 
 
@@ -72,22 +46,33 @@ def test_the_card_shows_both_days_with_prices_in_fahrenheit(visitor):
     card = visitor.card
     expect(card.get_by_role("status")).to_contain_text(re.compile(r"69\s°F by 5:00\sPM"))
     expect(card.locator(".legend li")).to_contain_text(
-        ["Room", "Expected", "Setpoint", "Set-back", "Recovery", "Price"]
+        ["Room", "Thermostat", "Set-back", "Recovery"]
     )
+    expect(card.locator(".chart .price-unit")).to_have_text("Price, USD/kWh")
+    expect(card.locator(".footnote")).to_contain_text("Prices are published until")
     # Yesterday's recovery and today's.
     expect(card.locator(".chart rect.recovery")).to_have_count(2)
     visitor.shoot("demo")
 
 
-def test_prices_can_be_hidden(visitor):
+@pytest.mark.parametrize(
+    ("option", "part"),
+    [
+        ("hide_prices", ".chart .price-unit"),
+        ("hide_buttons", ".buttons"),
+        ("hide_chart", ".chart"),
+        ("hide_record", ".figures"),
+    ],
+)
+def test_parts_can_be_hidden(visitor, option, part):
     config = visitor.ask(type="lovelace/config", url_path=DASHBOARD)
     cards = config["views"][0]["sections"][0]["cards"]
     (ours,) = (card for card in cards if card["type"].startswith("custom:"))
     for hidden in (True, False):
-        ours["hide_prices"] = hidden
+        ours[option] = hidden
         visitor.ask(type="lovelace/config/save", url_path=DASHBOARD, config=config)
-        expect(visitor.card.locator(".chart path.price")).to_have_count(0 if hidden else 1)
-        expect(visitor.card.locator(".chart path.planned")).to_have_count(1)
+        expect(visitor.card.get_by_role("status")).to_contain_text("warming")
+        expect(visitor.card.locator(part)).to_be_visible(visible=not hidden)
 
 
 def test_the_card_fits_a_phone_in_the_dark(visitor):
@@ -99,7 +84,7 @@ def test_the_card_fits_a_phone_in_the_dark(visitor):
     expect(card.locator(".chart path.room").first).not_to_have_css("stroke", light)
 
     def fits():
-        parts = card.locator("ha-card > :visible, .chart svg, .legend li").all()
+        parts = card.locator("ha-card > :visible, .chart svg, li:visible, button:visible").all()
         boxes = [part.bounding_box() for part in parts]
         return all(box and box["x"] >= 0 and box["x"] + box["width"] <= 320 for box in boxes)
 

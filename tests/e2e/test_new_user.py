@@ -12,24 +12,20 @@ from playwright.sync_api import expect
 
 from demo.instance import DASHBOARD
 
-from .visitor import HASS, HOSTILE, complaints_about_us
+from .visitor import HASS, HOSTILE, complaints_about_us, says
 
 WALL = "climate.img_src_x_onerror_alert_1"
 OURS = f"{WALL}_set_back"
+HOURS = "schedule.img_src_x_onerror_alert_1_set_back_hours"
 CARD = "custom:heatpump-setback-card"
 ONWARD = re.compile("^(Next|Submit)$")
 CLOCK = r"\d\d:\d\d"
 
 
-def says(pattern):
-    """Match a whole text, in which any space may be one that does not break."""
-    return re.compile(f"^{pattern}$".replace(" ", r"\s"))
-
-
 @pytest.fixture(scope="module")
 def user(bare_hass, visit):
     user = visit(bare_hass.url)
-    user.open("config/integrations/dashboard")
+    user.open(DASHBOARD)
     return user
 
 
@@ -62,18 +58,19 @@ def submit_forms(user, name):
 
 @pytest.fixture(scope="module")
 def added(user):
+    """Goes from the dashboard to a thermostat that follows a schedule; returns the clicks."""
     page = user.page
+    page.locator("ha-sidebar").get_by_text("Settings").click()
+    page.get_by_text("Devices & services").click()
     page.get_by_role("button", name="Add integration").click()
     dialog = page.locator("dialog-add-integration")
-    dialog.get_by_role("textbox").fill("Heat Pump Set")
+    expect(dialog.get_by_role("textbox")).to_be_focused()
+    page.keyboard.type("Heat Pump Set")
     dialog.get_by_text("Heat Pump Set-back").click()
-    for field, choice in (("Thermostat", HOSTILE), ("Schedule", "Out of the house")):
-        flow = page.locator("dialog-data-entry-flow")
-        flow.get_by_role("button", name=re.compile(f"^{field}")).click()
-        page.locator("ha-picker-combo-box").get_by_text(choice).first.click()
-        expect(page.locator("ha-picker-combo-box")).to_have_count(0)
+    page.locator("dialog-data-entry-flow").get_by_text("At night (").click()
     submit_forms(user, "set-up")
     user.until(f"hass.states['{WALL}'].attributes.temperature === 20.5")
+    return user.clicks
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +91,7 @@ def on_dashboard(user, added):
     editor.get_by_role("button", name="Save").click()
     page.get_by_role("button", name="Done").click()
     expect(user.card.get_by_role("status")).to_have_text(
-        says("Holding 20.5 °C; no set-back is planned for the next 24 hours")
+        says(f"Sets back at 22:00; will start warming at {CLOCK}.*, to reach 20.5 °C by 06:00.*")
     )
 
 
@@ -103,7 +100,7 @@ def set_back(user, on_dashboard, morning_zone):
     """Drags out a block from 07:00 to 14:00 today."""
     page = user.page
     user.go("config/helpers")
-    page.get_by_text("Out of the house").click()
+    page.get_by_text(f"{HOSTILE} set-back hours").click()
     dialog = page.locator("ha-more-info-dialog")
     dialog.get_by_role("button", name="Settings").click()
     week, today = page.locator("ha-schedule-form"), datetime.now(ZoneInfo(morning_zone)).date()
@@ -125,25 +122,47 @@ def set_back(user, on_dashboard, morning_zone):
 def card(user, set_back):
     """The card in a set-back at 20.5, which is how each test must leave the house."""
     expect(user.card.get_by_role("status")).to_have_text(
-        says(f"Warming from {CLOCK} to reach 20.5 °C by 14:00")
+        says(f"Will start warming at {CLOCK}, to reach 20.5 °C by 14:00")
     )
     return user.card
 
 
-def test_it_runs_on_the_newest_release(user, added):
+def test_set_up_from_nothing_takes_eight_clicks_on_the_newest_release(user, added):
+    assert added == 8
     assert user.ask(type="get_config")["version"] == "2026.12.2"
     (entry,) = user.ask(type="config_entries/get", domain="heatpump_setback")
     assert entry["state"] == "loaded"
     expect(user.page.locator("ha-config-device-page").get_by_text("Next recovery")).to_be_visible()
+    user.until(f"Date.parse(hass.states['sensor.{OURS.split('.')[1]}_next_recovery'].state)")
+
+
+def test_the_starter_week_becomes_one_helper_with_no_further_click(user, added):
+    with user.taking(0):
+        user.open(DASHBOARD)
+        user.until(f"hass.states['{HOURS}']")
+    user.open(DASHBOARD)
+    user.page.wait_for_timeout(1000)
+    (helper,) = user.ask(type="schedule/list")
+    assert [block["from"] for block in helper["monday"]] == ["00:00:00", "22:00:00"]
 
 
 def test_a_drawn_block_lowers_the_thermostat_and_shows_on_the_card(user, card):
     user.until(f"hass.states['{WALL}'].attributes.temperature < 20")
-    expect(card.locator(".status")).to_have_text("Set back")
+    expect(card.locator(".status")).to_contain_text("Set back")
     expect(card.locator(".note")).to_contain_text("learns")
     expect(card.locator(".value")).to_have_text("20.2")
+    # The block and the night.
     for band in ("setback", "recovery"):
-        expect(card.locator(f".chart rect.{band}")).to_have_count(1)
+        expect(card.locator(f".chart rect.{band}")).to_have_count(2)
+
+
+def test_on_day_one_it_says_how_far_learning_is_and_what_comes_next(user, card):
+    learning = card.locator(".learning")
+    expect(learning.get_by_role("progressbar")).to_have_accessible_name("Learning your house: 0%")
+    expect(learning).to_contain_text("Days seen: 0 of 7")
+    expect(learning).to_contain_text("shallow until it has seen the first recovery")
+    expect(card.locator(".saving, .arrivals").locator("visible=true")).to_have_count(0)
+    user.shoot("card-day-one", card)
 
 
 def test_a_name_with_markup_stays_text(card):
@@ -151,50 +170,57 @@ def test_a_name_with_markup_stays_text(card):
     expect(card.locator("img")).to_have_count(0)
 
 
-def test_changing_the_target_changes_the_plan(user, card):
-    card.get_by_role("button").click()
+def test_the_entitys_own_dial_holds_and_leaves_comfort_alone(user, card):
+    card.locator(".header").click()
     dialog = user.page.locator("ha-more-info-dialog")
+    before = user.states()[OURS]["attributes"]["temperature"]
     dialog.get_by_role("button", name="Increase temperature").click()
-    user.until(f"hass.states['{OURS}'].attributes.temperature === 21")
+    user.until(f"hass.states['{OURS}'].attributes.preset_mode === 'hold'")
+    user.shoot("more-info")
     dialog.get_by_role("button", name="Close").click()
-    expect(card.get_by_role("status")).to_have_text(
-        says(f"Warming from {CLOCK} to reach 21 °C by 14:00")
-    )
-    user.call("climate.set_temperature", entity_id=OURS, temperature=20.5)
+    expect(card.locator(".until")).to_have_text(says(f"Held at {before + 0.5:g} °C until 14:00"))
+    assert user.states()[OURS]["attributes"]["comfort_temperature"] == 20.5
+    card.get_by_role("button", name="Resume schedule").click()
+    expect(card.locator(".standing")).to_be_hidden()
+
+
+def test_warmer_in_a_set_back_starts_the_heat_pump(user, card):
+    user.until("hass.states['input_boolean.compressor'].state === 'off'")
+    card.get_by_role("button", name="Warmer").click()
+    user.until("hass.states['input_boolean.compressor'].state === 'on'")
+    expect(card.locator(".status")).to_contain_text("Heating")
+    card.get_by_role("button", name="Resume schedule").click()
+    user.until("hass.states['input_boolean.compressor'].state === 'off'")
 
 
 def test_the_keyboard_reads_the_chart(user, card):
     chart = card.get_by_role("slider")
     chart.press("End")
-    expect(chart).to_have_attribute("aria-valuetext", says(rf"\w+ {CLOCK} · Setpoint 20.5 °C"))
-    expect(card.locator(".readout")).to_contain_text("Setpoint")
+    expect(chart).to_have_attribute("aria-valuetext", says(rf"\w+ {CLOCK} · Thermostat.* 20.5 °C"))
+    expect(card.locator(".readout")).to_contain_text("Thermostat")
     chart.press("Escape")
     expect(card.locator(".readout")).to_be_empty()
     chart.blur()
 
 
 @pytest.mark.parametrize(
-    ("profile", "sentence", "legend"),
+    ("profile", "sentence", "button"),
     [
-        ({"language": "de"}, f"Heizt ab {CLOCK}, um 20,5 °C bis 14:00 zu erreichen", "Sollwert"),
-        ({"language": "fr"}, f"Chauffe dès {CLOCK} pour atteindre 20,5 °C à 14:00", "Consigne"),
-        ({"language": "nl"}, f"Verwarmt vanaf {CLOCK} om uiterlijk 14:00 op 20,5 .*", "Instelpunt"),
-        ({"language": "es"}, f"Warming from {CLOCK} to reach 20,5 °C by 14:00", "Setpoint"),
-        (
-            {"language": "en"},
-            r"Warming from \d+:\d\d [AP]M to reach 20.5 °C by 2:00 PM",
-            "Setpoint",
-        ),
-        ({"language": "en", "time_format": "24"}, ".* by 14:00", "Setpoint"),
+        ({"language": "de"}, f"Wird ab {CLOCK} heizen, um 20,5 °C bis 14:00 zu .*", "Wärmer"),
+        ({"language": "fr"}, f"Chauffera dès {CLOCK} .* 20,5 °C d'ici 14:00", "Plus chaud"),
+        ({"language": "nl"}, f"Gaat vanaf {CLOCK} .* uiterlijk 14:00 op 20,5 .*", "Koeler"),
+        ({"language": "es"}, f"Will start warming at {CLOCK}, to reach 20,5 °C .*", "Cooler"),
+        ({"language": "en"}, r".* at \d+:\d\d [AP]M, to reach 20.5 °C by 2:00 PM", "Cooler"),
+        ({"language": "en", "time_format": "24"}, ".* by 14:00", "Cooler"),
     ],
     ids=["de", "fr", "nl", "es", "en-12h", "en-24h"],
 )
-def test_it_follows_the_profile(user, card, profile, sentence, legend):
+def test_it_follows_the_profile(user, card, profile, sentence, button):
     user.prefer(**profile)
     try:
         expect(card.get_by_role("status")).to_have_text(says(sentence))
-        expect(card.locator(".legend")).to_contain_text(legend)
-        expect(card.locator(".status")).not_to_have_text("setback")
+        expect(card.get_by_role("button", name=button)).to_be_visible()
+        expect(card.locator(".status")).not_to_contain_text("setback")
         user.shoot(f"card-{'-'.join(profile.values())}", card)
     finally:
         user.prefer()
@@ -210,23 +236,25 @@ def test_every_language_has_every_phrase(user, card):
           return ["en", "de", "fr", "nl"].map((name) => JSON.stringify(words(name), shape));
         }"""
     )
-    assert "{comfort},{end},{start}" in shapes[0]
+    assert "{end},{start},{target}" in shapes[0]
     assert shapes == [shapes[0]] * 4
 
 
 def test_a_manual_hold_is_explained(user, card):
     user.call("climate.set_temperature", entity_id=WALL, temperature=23)
-    expect(card.get_by_role("status")).to_have_text(
-        says("Left at 23 °C until 14:00, as set by hand")
+    expect(card.locator(".until")).to_have_text(
+        says("Left at 23 °C until 14:00, as set on the thermostat")
     )
     user.shoot("card-manual-hold", card)
-    user.call("heatpump_setback.resume_schedule", entity_id=OURS)
+    card.get_by_role("button", name="Resume schedule").click()
+    user.until(f"hass.states['{WALL}'].attributes.temperature < 20")
 
 
 def test_observing_says_what_it_would_do(user, card):
     switch = f"switch.{OURS.split('.')[1]}_observe_only"
     user.call("switch.turn_on", entity_id=switch)
-    expect(card.get_by_role("status")).to_contain_text("If it were in control: Warming from")
+    expect(card.get_by_role("status")).to_contain_text("If it were in control: Will start")
+    expect(card.locator(".buttons")).to_be_hidden()
     user.shoot("card-observing", card)
     user.call("switch.turn_off", entity_id=switch)
 
@@ -259,6 +287,7 @@ def test_the_card_comes_back_after_the_entry_was_disabled(user, card):
 def test_options_can_be_changed(user, card):
     user.go("config/integrations/integration/heatpump_setback")
     user.page.get_by_role("button", name="Configure").click()
+    user.page.locator("dialog-data-entry-flow").get_by_text("Temperatures").click()
     user.page.get_by_role("spinbutton", name="Set-back temperature").fill("16")
     submit_forms(user, "options")
     user.until(f"hass.states['number.{OURS.split('.')[1]}_set_back_temperature'].state == 16")
@@ -280,7 +309,7 @@ def test_a_wrong_entity_is_named_as_text(user, card):
     expect(card).to_have_count(1)
 
 
-def test_heat_cool_shows_the_range_and_the_side_that_works(user, card):
+def test_heat_cool_shows_the_side_that_works(user, card):
     def post(path, body):
         return user.page.evaluate(f"([p, b]) => {HASS}.callApi('POST', p, b)", [path, body])
 
@@ -295,18 +324,21 @@ def test_heat_cool_shows_the_range_and_the_side_that_works(user, card):
     }
     post("states/climate.attic", {"state": "heat_cool", "attributes": attributes})
     answers = {
-        "user": {"thermostat": "climate.attic", "schedule": "schedule.out_of_the_house"},
-        "comfort": {"observe_only": True, "cool_comfort_temperature": 24},
+        "user": {"thermostat": "climate.attic", "schedule": HOURS},
+        "comfort": {
+            "behaviour": {"observe_only": True},
+            "cooling": {"cool_comfort_temperature": 24},
+        },
     }
     step = post("config/config_entries/flow", {"handler": "heatpump_setback"})
     while step["type"] == "form" and not step["errors"]:
         given = answers.get(step["step_id"], {})
         step = post(f"config/config_entries/flow/{step['flow_id']}", given)
     show(user, {"type": CARD, "entity": "climate.attic_set_back"})
-    expect(card.locator(".status")).to_have_text(says("Observing · 20.5.24 °C"))
+    expect(card.locator(".status")).to_have_text("Observing · Cooling")
     expect(card.get_by_role("status")).to_have_text(
-        says(f".*: Cooling from {CLOCK} to reach 24 °C by 14:00")
+        says(f".*: Will start cooling at {CLOCK}, to reach 24 °C by 14:00")
     )
-    expect(card.locator(".chart rect.recovery")).to_have_count(1)
+    expect(card.locator(".chart rect.recovery")).to_have_count(2)
     user.shoot("card-heat-cool", card)
     show(user, {"type": CARD, "entity": OURS})

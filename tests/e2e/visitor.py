@@ -2,6 +2,7 @@
 
 import re
 import time
+from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
@@ -12,11 +13,17 @@ SCREENSHOTS = ROOT / ".cache" / "screenshots"
 HASS = "document.querySelector('home-assistant')?.hass"
 NOT_OUR_PICTURES = re.compile("/api/brands/(?!integration/heatpump_setback/)|/stub_config/")
 BLANK = {"content_type": "image/svg+xml", "body": '<svg xmlns="http://www.w3.org/2000/svg"/>'}
+COUNT_CLICKS = "addEventListener('pointerdown', (event) => event.isTrusted && clicked(), true)"
+
+
+def says(pattern):
+    """Match a whole text, in which any space may be one that does not break."""
+    return re.compile(f"^{pattern}$".replace(" ", r"\s"))
 
 
 class Visitor:
     def __init__(self, browser, url, **options):
-        self.url, self.problems = url, []
+        self.url, self.problems, self.clicks = url, [], 0
         defaults = {"viewport": {"width": 1280, "height": 900}, "locale": "en-GB"}
         context = browser.new_context(
             **(defaults | options),
@@ -26,12 +33,17 @@ class Visitor:
         context.set_default_timeout(60_000)
         # Other integrations' icons and other cards' previews come from the internet.
         context.route(NOT_OUR_PICTURES, lambda route: route.fulfill(**BLANK))
+        context.expose_function("clicked", self._clicked)
+        context.add_init_script(COUNT_CLICKS)
         self.page = page = context.new_page()
         self.card = page.locator("hui-view heatpump-setback-card")
         page.on("console", self._logged)
         page.on("pageerror", lambda error: self.problems.append(f"uncaught: {error}"))
         page.on("dialog", self._alerted)
         page.on("request", self._requested)
+
+    def _clicked(self):
+        self.clicks += 1
 
     def _logged(self, message):
         if message.type == "error":
@@ -51,9 +63,25 @@ class Visitor:
         expect(self.page.get_by_role("dialog")).to_have_count(0)
         self.page.wait_for_function("() => !history.state?.dialog")
 
-    def open(self, path):
+    @contextmanager
+    def taking(self, clicks):
+        """Check how often the page is clicked or touched meanwhile, as the page itself counts."""
+        before = self.clicks
+        yield
+        self.page.evaluate("0")
+        assert self.clicks - before == clicks
+
+    def pick(self, menu, value):
+        """Choose from the browser's own menu: it takes two clicks, which the page cannot see."""
+        menu.select_option(value)
+        self.clicks += 2
+
+    def open(self, path, user=None):
+        """Load a page. Where there are several users, the login page asks which."""
         self._await_dialogs()
         self.page.goto(f"{self.url}/{path}")
+        if user is not None:
+            self.page.locator("ha-authorize").get_by_text(user, exact=True).click()
         self.until("hass?.config?.state === 'RUNNING' && hass.states")
 
     def go(self, path):

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from datetime import datetime
-from itertools import groupby
+from collections.abc import Mapping
 from typing import Any
 
 import voluptuous as vol
-from homeassistant.auth.permissions.const import POLICY_READ
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.components import websocket_api
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
@@ -16,33 +15,35 @@ from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
 
 from ..common.conversions import degree_k, from_celsius
-from ..const import DAY_S, DOMAIN, HOUR_S
-from ..control.report import Report, SideReport
+from ..const import DOMAIN
+from ..control.report import Report
 from ..coordinator import Coordinator
-from ..core.acting.ramp import safe_lead_k, snap_down
-from ..core.decision import Decision, OutlookPoint
-from ..core.log import SLOT_S, Sample
-from ..core.settings import ON_TIME_K
+from ..core.settings import ON_TIME_K, Mode
+from .chart_data import Degrees, past_slots, plan_slots, posix
+from .record_data import record
+from .recorded import Recorded, Recordings
 
-SAME_SETPOINT_K = 0.2
+RECORDINGS: HassKey[Recordings] = HassKey(f"{DOMAIN}_recordings")
 
 
 @callback
 def async_setup_card_data(hass: HomeAssistant) -> None:
     """Register the command with which the card asks."""
+    hass.data[RECORDINGS] = Recordings(hass)
     websocket_api.async_register_command(hass, _websocket_card)
 
 
 @websocket_api.websocket_command(
     {vol.Required("type"): f"{DOMAIN}/card", vol.Required("entity_id"): cv.entity_id}
 )
-@callback
-def _websocket_card(
+@websocket_api.async_response
+async def _websocket_card(
     hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
 ) -> None:
-    """Send the last day and the next of one of our climate entities."""
+    """Send all that the card shows of one of our climate entities."""
     entity_id = msg["entity_id"]
     if not connection.user.permissions.check_entity(entity_id, POLICY_READ):
         raise Unauthorized(entity_id=entity_id, permission=POLICY_READ)
@@ -59,94 +60,80 @@ def _websocket_card(
         connection.send_error(msg["id"], "not_loaded", f"{entity_id} is not loaded")
         return
     coordinator: Coordinator = entry.runtime_data
-    connection.send_result(msg["id"], _card(hass, coordinator.async_fresh_report()))
+    recorded = await hass.data[RECORDINGS].async_day(entity_id, coordinator.config.thermostat)
+    card = _card(hass, coordinator.async_fresh_report(), recorded)
+    card["may_control"] = connection.user.permissions.check_entity(entity_id, POLICY_CONTROL)
+    connection.send_result(msg["id"], card)
 
 
-def _card(hass: HomeAssistant, report: Report) -> dict[str, Any]:
+def _card(
+    hass: HomeAssistant, report: Report, recorded: Mapping[float, Recorded]
+) -> dict[str, Any]:
     """Return POSIX times, temperatures in the system's unit, and None for what is unknown."""
-    now, unit = dt_util.utcnow().timestamp(), hass.config.units.temperature_unit
+    time, unit = dt_util.now(), hass.config.units.temperature_unit
+    now = time.timestamp()
 
     def degrees(celsius: float | None) -> float | None:
         return None if celsius is None or math.isnan(celsius) else from_celsius(celsius, unit, 2)
 
-    side = report.side
-    decision, outlook, settings = side.decision, side.outlook, side.settings
-    # In a set-back the decision is the fresher; outside one, only the outlook knows the next.
-    plan = decision if decision is not None and decision.comfort_at is not None else outlook
-    starts = (setback.start.timestamp() for setback in report.setbacks)
-    # One day more than is drawn, to find out how deep the first set-back went.
-    rows = side.samples.since(now - 2 * DAY_S).before(now).rows
-    samples = [Sample(*row) for row in rows.tolist()]
-    recovering = _recovering(samples, settings.mode.sign, now, decision)
+    side, prices = report.side, report.prices
+    decision = side.decision
     return {
         "now": now,
-        "mode": settings.mode,
+        "mode": side.settings.mode,
         "phase": None if decision is None else decision.status,
+        "observing": report.config.observe_only,
         "currency": report.currency,
-        "comfort": degrees(settings.comfort_c),
+        "prices": {"basis": prices.basis, "until": prices.until, "flat": report.config.flat_price},
+        "comfort": degrees(side.settings.comfort_c),
         "tolerance": ON_TIME_K / degree_k(unit),
         "room": None if decision is None else degrees(decision.indoor_c),
-        "setback_start": next((start for start in starts if start > now), None),
-        "recovery_start": _posix(plan.recovery_start),
-        "comfort_at": _posix(plan.comfort_at),
-        "arrival": degrees(plan.arrival_c),
-        "past": [
-            {
-                "time": sample.time,
-                "room": degrees(sample.start_c),
-                "room_end": degrees(sample.end_c),
-                "setpoint": degrees(sample.setpoint_c),
-                "setback": sample.to_comfort_h != 0,
-                "recovering": sample.time in recovering,
-                "aux": sample.aux > 0,
-                "price": None if math.isnan(sample.price) else sample.price,
-            }
-            for sample in samples
-            if sample.time + SLOT_S > now - DAY_S
-        ],
-        "plan": [
-            {
-                "time": point.time.timestamp(),
-                "room": degrees(point.indoor_c),
-                "setpoint": degrees(_ramped_c(point, side)),
-                "setback": point.setback,
-                "recovering": point.recovering,
-                "price": point.price,
-            }
-            for point in outlook.points
-        ],
+        "setpoint": degrees(report.thermostat.setpoints.get(report.leading)),
+        "offset": round(side.offset_k / degree_k(unit), 2),
+        "aux": {"running": report.outcome.aux, "cause": report.outcome.aux_cause},
+        **_wishes(report, degrees),
+        **_next_rise(report, now, degrees),
+        **record(report, time, degrees, degree_k(unit)),
+        "past": past_slots(report, recorded, now, degrees),
+        "plan": plan_slots(report, degrees),
     }
 
 
-def _ramped_c(point: OutlookPoint, side: SideReport) -> float:
-    """Return the setpoint to expect, which in a recovery climbs with the room."""
-    gap_k = side.aux_gap_k
-    if not point.recovering or point.indoor_c is None or gap_k is None:
-        return point.target_c
-    highest_c = snap_down(point.indoor_c + safe_lead_k(gap_k, 0.0), side.settings)
-    return min(point.target_c, highest_c)
+def _wishes(report: Report, degrees: Degrees) -> dict[str, Any]:
+    wish, warm_up = report.wish, report.warm_up
+    both = report.outcome.hvac_mode == "heat_cool"
+    return {
+        "wish": {
+            "source": wish.source,
+            "temperature": degrees(wish.temperature_c),
+            "is_limit": wish.setback,
+        },
+        "range": [degrees(report.timelines[m][0].temperature_c) for m in Mode] if both else None,
+        "preset": report.preset,
+        "holding": report.holding,
+        "hold_until": posix(report.outcome.hold_until),
+        "away_until": posix(report.away_until),
+        "warm_up": warm_up
+        and {
+            "target": degrees(warm_up.target_c),
+            "arrival": posix(warm_up.arrival),
+            "aux_from": posix(warm_up.aux_from),
+        },
+    }
 
 
-def _recovering(
-    samples: list[Sample], sign: float, now: float, decision: Decision | None
-) -> set[float]:
-    """Return the times of the samples that belong to a recovery, which the log does not record.
-
-    In a set-back that has ended, they are those after the setpoint was last at its deepest.
-    """
-    found: set[float] = set()
-    for in_setback, group in groupby(samples, lambda sample: sample.to_comfort_h != 0):
-        run = [sample for sample in group if not math.isnan(sample.setpoint_c)]
-        if not in_setback or not run:
-            continue
-        if run[-1].time + run[-1].to_comfort_h * HOUR_S <= now:
-            deep = min(sign * sample.setpoint_c for sample in run) + SAME_SETPOINT_K
-            last = max(sample.time for sample in run if sign * sample.setpoint_c <= deep)
-            found.update(sample.time for sample in run if sample.time > last)
-        elif decision is not None and (start := _posix(decision.recovery_start)) is not None:
-            found.update(sample.time for sample in run if sample.time + SLOT_S / 2 > start)
-    return found
-
-
-def _posix(time: datetime | None) -> float | None:
-    return None if time is None else time.timestamp()
+def _next_rise(report: Report, now: float, degrees: Degrees) -> dict[str, Any]:
+    side = report.side
+    decision = side.decision
+    # In a set-back the decision is the fresher; outside one, only the outlook knows the next.
+    plan = decision if decision is not None and decision.comfort_at is not None else side.outlook
+    due = plan.comfort_at
+    wishes = (wish for wish in report.timeline if due and (not wish.end or due < wish.end))
+    starts = (setback.start.timestamp() for setback in report.setbacks)
+    return {
+        "setback_start": next((start for start in starts if start > now), None),
+        "recovery_start": posix(plan.recovery_start),
+        "comfort_at": posix(due),
+        "target": degrees(next((wish.temperature_c for wish in wishes), side.settings.comfort_c)),
+        "arrival": degrees(plan.arrival_c),
+    }

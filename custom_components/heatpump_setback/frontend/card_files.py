@@ -30,5 +30,5 @@ async def _async_serve(hass: HomeAssistant, _component: str) -> None:
 
 
 def _fingerprint() -> str:
-    modules = b"".join(path.read_bytes() for path in sorted(FOLDER.glob("*.js")))
+    modules = b"".join(path.read_bytes() for path in sorted(FOLDER.rglob("*.js")))
     return hashlib.sha256(modules).hexdigest()[:12]

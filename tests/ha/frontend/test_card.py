@@ -4,16 +4,26 @@ import re
 from dataclasses import replace
 from datetime import timedelta
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
 from homeassistant.components import frontend
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
+from pytest_homeassistant_custom_component.components.recorder.common import (
+    async_wait_recording_done,
+)
+from sqlalchemy.exc import OperationalError
 
-from custom_components.heatpump_setback.core.decision import Outlook, OutlookPoint
+from custom_components.heatpump_setback.const import AuxCause
+from custom_components.heatpump_setback.core.assessment.saving import Missing
+from custom_components.heatpump_setback.core.decision import Lateness, Outlook, OutlookPoint
+from custom_components.heatpump_setback.core.house.savings import DaySaving
 from custom_components.heatpump_setback.frontend import card_files
+from custom_components.heatpump_setback.inputs.prices.standing import Basis
 
 from ..devices.stand_ins import Thermostat
+from ..home import week
 
 
 @pytest.fixture
@@ -58,14 +68,16 @@ async def test_it_waits_for_the_frontend_and_then_serves_every_module(hass, home
         response = await client.get(f"{url.rpartition('/')[0]}/{name}")
         assert response.status == 200
         waiting |= set(re.findall(r'"\./(.+\.js)"', await response.text())) - served
-    assert served == {path.name for path in card_files.FOLDER.iterdir()}
+    folder = card_files.FOLDER
+    assert served == {str(path.relative_to(folder)) for path in folder.rglob("*.*")}
 
 
 def test_a_changed_module_gets_a_new_address(tmp_path, monkeypatch):
     monkeypatch.setattr(card_files, "FOLDER", tmp_path)
-    (tmp_path / "chart.js").write_text("1")
+    (tmp_path / "words").mkdir()
+    (tmp_path / "words" / "en.js").write_text("1")
     before = card_files._fingerprint()
-    (tmp_path / "chart.js").write_text("2")
+    (tmp_path / "words" / "en.js").write_text("2")
     assert card_files._fingerprint() != before
 
 
@@ -119,7 +131,8 @@ async def test_temperatures_are_in_the_systems_unit(home, ask):
     data = await ask()
     assert (data["comfort"], data["room"]) == (70, 68)
     assert data["tolerance"] == pytest.approx(0.9)
-    assert max(slot["setpoint"] for slot in data["plan"]) == 70
+    # The thermostat itself works in half degrees Celsius.
+    assert max(slot["setpoint"] for slot in data["plan"]) == 69.8
 
 
 async def test_prices_come_with_their_currency(home, ask):
@@ -130,6 +143,8 @@ async def test_prices_come_with_their_currency(home, ask):
     assert data["currency"] == "SEK"
     assert data["past"][-1]["price"] == 1.5
     assert {1.5, 3.0} <= {slot["price"] for slot in data["plan"]}
+    assert (data["prices"]["basis"], clock(data["prices"]["until"])) == ("published", "00:00")
+    assert span(data["plan"], "price_guessed") == ("00:00", "05:15")
 
 
 async def test_with_the_thermostat_off_there_is_no_plan(home, ask):
@@ -150,6 +165,119 @@ async def test_other_entities_are_refused(home, ask):
 
 async def test_only_users_who_may_read_the_entity_get_its_data(home, ask, hass_read_only_user):
     await home.install()
-    assert (await ask(user=hass_read_only_user))["comfort"] == 20.5
+    data = await ask(user=hass_read_only_user)
+    assert (data["comfort"], data["may_control"]) == (20.5, False)
+    assert (await ask())["may_control"]
     hass_read_only_user.mock_policy({"entities": {"entity_ids": {home.device.entity_id: True}}})
     assert await ask(user=hass_read_only_user) == "unauthorized"
+
+
+async def test_a_hold_comes_with_its_end_and_is_marked_in_the_plan(home, ask):
+    await home.install(Thermostat(room=20.5))
+    await home.call("warmer")
+    data = await ask()
+    assert (data["wish"]["source"], data["wish"]["temperature"]) == ("hold", 21.5)
+    assert (data["holding"], clock(data["hold_until"])) == (True, "08:00")
+    assert span(data["plan"], "held") == ("05:00", "07:45")
+
+
+async def test_the_next_rise_names_its_own_temperature(home, ask):
+    days = week(("04:00", "11:00"), temperature=15)
+    for blocks in days.values():
+        blocks.append({"from": "11:00", "to": "17:00", "data": {"temperature": 19.5}})
+    await home.install(Thermostat(room=16.0), days)
+    data = await ask()
+    assert (data["target"], clock(data["comfort_at"])) == (19.5, "11:00")
+
+
+async def test_the_setpoint_is_the_thermostats_own(recorder_mock, hass, home, ask):
+    """It reads 2 K above the room sensor. Then someone turns it up, which the log leaves out."""
+    await home.sensor("sensor.room", 20.5, "°C")
+    await home.install(Thermostat(room=22.5), room_sensor="sensor.room")
+    await home.until("06:00", step_min=15)
+    data = await ask()
+    assert (data["offset"], data["plan"][0]["setpoint"]) == (2, 22.5)
+
+    await home.turn_dial(24)
+    await home.until("06:45", step_min=15)
+    await async_wait_recording_done(hass)
+    past = (await ask())["past"]
+    assert [slot["setpoint"] for slot in past] == [22.5] * 4 + [24] * 3
+    assert {slot["room"] for slot in past} == {20.5}
+    assert span(past, "held") == ("06:00", "06:30")
+
+
+async def test_without_the_recorder_no_shifted_setpoint_is_shown(recorder_mock, home, ask):
+    await home.sensor("sensor.room", 20.5, "°C")
+    await home.install(Thermostat(room=22.5), room_sensor="sensor.room")
+    await home.until("06:00", step_min=15)
+    query = "homeassistant.components.recorder.history.get_significant_states"
+    with patch(query, side_effect=OperationalError("", None, OSError())) as read:
+        await ask()
+        past = (await ask())["past"]
+    assert read.call_count == 1
+    assert {(slot["room"], slot["setpoint"]) for slot in past} == {(20.5, None)}
+
+
+async def test_the_month_is_counted_from_its_first_day_with_ranges(home, ask):
+    await home.sensor("sensor.power", 500, "W")
+    await home.install(meter="sensor.power", flat_price=0.25)
+    assert (await ask())["month"] is None
+
+    today = int(dt_util.utcnow().timestamp() // 86400)
+    days = {day: DaySaving(day, True, 18, 2, 0.0, None) for day in range(today - 20, today)}
+    home.entry.runtime_data.controller.memory.savings = days
+    await home.call("retrain")
+    month = (await ask())["month"]
+    # Ten days of January. The range is 1.65 deviations of a tenth of the saving.
+    assert month["saved"] == pytest.approx([20, 16.7, 23.3])
+    assert month["pct"] == pytest.approx([10, 8.35, 11.65])
+    assert month["money"] == pytest.approx([5, 4.175, 5.825])
+    assert home.state("money_saved").state == "10.0"
+
+
+async def test_money_saved_without_energy_has_a_range_too(home, ask):
+    await home.sensor("sensor.power", 500, "W")
+    await home.install(meter="sensor.power")
+    day = int(dt_util.utcnow().timestamp() // 86400) - 1
+    home.entry.runtime_data.controller.memory.savings = {day: DaySaving(day, True, 18, 0, 0, 2.0)}
+    await home.call("retrain")
+    assert (await ask())["month"]["money"] == pytest.approx([2, 1.67, 2.33])
+
+
+async def test_a_late_arrival_comes_with_its_cause_in_the_systems_unit(home, ask):
+    home.use_fahrenheit()
+    await home.sensor("binary_sensor.window", "off")
+    days = week(("05:15", "07:00"))
+    await home.install(days=days, comfort_temperature=70, windows=["binary_sensor.window"])
+    await home.until("06:00", step_min=15)
+    await home.sensor("binary_sensor.window", "on")
+    await home.until("07:05", step_min=5)
+    (arrival,) = (await ask())["arrivals"]
+    assert clock(arrival.pop("time")) == "07:00"
+    assert arrival == {"late": True, "cause": "window_open", "short": 2, "wanted": 70, "room": 68}
+
+
+async def test_aux_comes_with_its_cause(home, ask):
+    await home.install(Thermostat(room=20.5))
+    for room in (19.8, 19.0, 18.2):
+        await home.report(room=room)
+        await home.wait(minutes=5)
+    await home.wait(minutes=2)
+    assert (await ask())["aux"] == {"running": None, "cause": "too_cold"}
+
+
+async def test_on_day_one_it_says_what_is_missing(home, ask):
+    await home.install()
+    await home.wait(minutes=2)
+    data = await ask()
+    assert data["learning"] == {"pct": 0, "days": 0, "recoveries": 0, "has_model": False}
+    assert (data["expected"]["missing"], data["expected"]["days"]) == ("days", 7)
+    sensor = home.state("expected_saving")
+    assert (sensor.state, sensor.attributes["missing"]) == ("unknown", "days")
+
+
+@pytest.mark.parametrize("names", [AuxCause, Lateness, Missing, set(Basis) - {Basis.NONE}])
+def test_the_card_has_words_for_all_that_it_may_be_told(names):
+    english = (card_files.FOLDER / "words" / "en.js").read_text()
+    assert [name for name in names if not re.search(rf'^ +{name}: "', english, re.MULTILINE)] == []

@@ -1,17 +1,19 @@
-// The card: a header, one sentence, and the chart with its legend.
+// The card: it asks for its data, and shows a header, the buttons, the chart and the record.
 
-import { drawChart, slotsOf } from "./chart.js";
-import { html, setText, svg } from "./dom.js";
-import { explain, say } from "./explain.js";
+import { Controls } from "./controls.js";
+import { html, icon, partsIn, setText } from "./dom.js";
+import { explain } from "./explain.js";
 import { Format } from "./format.js";
+import { Plot } from "./plot.js";
+import { Record } from "./record.js";
 import { STYLES } from "./styles.js";
-import { words } from "./words.js";
+import { say, words } from "./words.js";
 
 const DOMAIN = "heatpump_setback";
 const REFRESH_MS = 60e3;
 // The plan is drawn up in the background, a moment after the state that announces it.
-const PLAN_READY_MS = 2e3;
-const KEY_STEPS = { ArrowLeft: -1, ArrowRight: 1, PageUp: -12, PageDown: 12, Home: -Infinity, End: Infinity };
+const PLAN_READY_MS = 1e3;
+const HIDEABLE = ["hide_buttons", "hide_chart", "hide_prices", "hide_record"];
 
 export class SetbackCard extends HTMLElement {
   static getStubConfig(hass) {
@@ -24,7 +26,7 @@ export class SetbackCard extends HTMLElement {
       schema: [
         { name: "entity", required: true, selector: { entity: { filter: { domain: "climate", integration: DOMAIN } } } },
         { name: "name", selector: { text: {} } },
-        { name: "hide_prices", selector: { boolean: {} } },
+        ...HIDEABLE.map((name) => ({ name, selector: { boolean: {} } })),
       ],
       computeLabel: ({ name }) => words(document.documentElement.lang).editor[name],
     };
@@ -32,11 +34,11 @@ export class SetbackCard extends HTMLElement {
 
   constructor() {
     super();
-    const part = (name, tag, attributes = {}, ...children) =>
-      (this._parts[name] = html(tag, { class: name, ...attributes }, ...children));
-    this._parts = {};
+    const part = partsIn((this._parts = {}));
     this._asked = 0;
-    this._slots = [];
+    this._controls = new Controls((action, data) => this._act(action, data));
+    this._plot = new Plot();
+    this._record = new Record();
     this.attachShadow({ mode: "open" }).append(
       html("style", {}, STYLES),
       part(
@@ -51,29 +53,19 @@ export class SetbackCard extends HTMLElement {
           html("span", { class: "titles" }, part("name", "span"), part("status", "span")),
           part("reading", "span", {}, part("value", "span"), part("unit", "span")),
         ),
+        // Nothing above the buttons changes its height, so a second tap lands where the first did.
+        this._controls.element,
         part("sentence", "p", { role: "status" }),
         part("note", "p"),
-        part("chart", "div", { role: "slider", tabindex: 0, "aria-valuemin": 0 }),
-        part("foot", "div", { "aria-hidden": "true" }, part("readout", "p"), part("legend", "ul")),
-        part("empty", "p"),
+        part("auxiliary", "div", {}, icon("mdi:heating-coil"), part("aux", "p", { class: "why", "aria-live": "polite" })),
+        this._plot.element,
+        this._record.element,
       ),
     );
 
-    const { header, chart } = this._parts;
-    header.addEventListener("click", () => {
+    this._parts.header.addEventListener("click", () => {
       const detail = { entityId: this._config.entity };
       if (this._state) this.dispatchEvent(new CustomEvent("hass-more-info", { detail, bubbles: true, composed: true }));
-    });
-    const point = (event) => this._select(this._chart?.slotAt(event.clientX - chart.getBoundingClientRect().left));
-    chart.addEventListener("pointerdown", point);
-    chart.addEventListener("pointermove", point);
-    // A finger leaves as soon as it lifts, and what it pointed at should stay readable.
-    chart.addEventListener("pointerleave", (event) => event.pointerType === "touch" || this._select());
-    chart.addEventListener("blur", () => this._select());
-    chart.addEventListener("keydown", (event) => this._step(event));
-    // Drawing changes the height, which must not happen inside the observer's own callback.
-    this._resizes = new ResizeObserver(() => {
-      if (chart.clientWidth !== this._width) requestAnimationFrame(() => this._draw());
     });
   }
 
@@ -102,17 +94,17 @@ export class SetbackCard extends HTMLElement {
   }
 
   connectedCallback() {
-    this._resizes.observe(this._parts.chart);
+    this._plot.connect();
     this._refresh();
   }
 
   disconnectedCallback() {
-    this._resizes.disconnect();
+    this._plot.disconnect();
     clearTimeout(this._timer);
   }
 
   getCardSize() {
-    return 6;
+    return this._config?.hide_chart ? 6 : 11;
   }
 
   getGridOptions() {
@@ -136,95 +128,29 @@ export class SetbackCard extends HTMLElement {
     this._render();
   }
 
+  async _act(action, data) {
+    // Home Assistant itself shows why an action was refused, in the user's language.
+    await this._hass.callService(DOMAIN, action, { entity_id: this._config.entity, ...data }).catch(() => {});
+    this._refresh();
+  }
+
   _render() {
-    const { _parts: parts, _format: format, _state: state } = this;
+    const { _parts: parts, _format: format, _state: state, _config: config } = this;
     const data = state && state.state !== "unavailable" ? this._data : undefined;
-    const story = explain(this._hass, this._config.entity, data, this._error, format);
+    const story = explain(this._hass, config.entity, data, this._error, format);
     const room = data?.room ?? state?.attributes.current_temperature;
 
     Object.assign(parts.card.dataset, { tone: story.tone, mode: data?.mode ?? "" });
     parts.icon.setAttribute("icon", story.icon);
-    setText(parts.name, String(this._config.name || state?.attributes.friendly_name || "Heat Pump Set-back"));
-    for (const name of ["status", "sentence", "note"]) setText(parts[name], story[name]);
+    setText(parts.name, String(config.name || state?.attributes.friendly_name || "Heat Pump Set-back"));
+    for (const name of ["status", "sentence", "note", "aux"]) setText(parts[name], story[name]);
+    parts.auxiliary.hidden = !story.aux;
     parts.reading.hidden = room == null;
     setText(parts.value, room == null ? "" : format.number(room, { minimumFractionDigits: 1, maximumFractionDigits: 1 }));
     setText(parts.unit, format.unit);
 
-    this._slots = data ? slotsOf(story.planning ? data : { ...data, plan: [] }, !this._config.hide_prices) : [];
-    const drawable = this._slots.some((slot) => slot.room != null || slot.setpoint != null);
-    parts.chart.hidden = parts.foot.hidden = !drawable;
-    parts.empty.hidden = drawable || !data || !story.planning;
-    setText(parts.empty, format.words.empty);
-    parts.legend.replaceChildren(...this._legend());
-    this._draw();
-  }
-
-  _legend() {
-    const has = (test) => this._slots.some(test);
-    const stroke = (kind) => svg("path", { class: kind, d: "M0,5 H14" });
-    const patch = (kind) => svg("rect", { class: kind, width: 14, height: 10, rx: 2 });
-    return [
-      ["room", stroke("room"), has((slot) => slot.room != null && !slot.planned)],
-      ["expected", stroke("room planned"), has((slot) => slot.room != null && slot.planned)],
-      ["setpoint", stroke("setpoint"), has((slot) => slot.setpoint != null)],
-      ["setback", patch("setback"), has((slot) => slot.setback)],
-      ["recovery", patch("recovery"), has((slot) => slot.recovering)],
-      ["aux", patch("aux"), has((slot) => slot.aux)],
-      ["price", patch("price"), has((slot) => slot.price != null)],
-    ]
-      .filter(([, , shown]) => shown)
-      .map(([name, swatch]) => html("li", {}, svg("svg", { width: 14, height: 10 }, swatch), this._format.words.legend[name]));
-  }
-
-  _draw() {
-    const { chart } = this._parts;
-    this._width = chart.clientWidth;
-    if (!this._width || !this._slots.length) return;
-    this._chart = drawChart(this._slots, this._data, this._width, this._format);
-    chart.replaceChildren(this._chart.picture);
-    chart.setAttribute("aria-label", this._format.words.chart);
-    chart.setAttribute("aria-valuemax", this._slots.length - 1);
-    this._select(this._selected && this._slots.find((slot) => slot.end > this._selected.time));
-  }
-
-  get _position() {
-    if (this._selected) return this._slots.indexOf(this._selected);
-    const next = this._slots.findIndex((slot) => slot.planned);
-    return next < 0 ? this._slots.length - 1 : next;
-  }
-
-  _step(event) {
-    if (event.key === "Escape") this._select();
-    if (!(event.key in KEY_STEPS)) return;
-    event.preventDefault();
-    const position = this._position + KEY_STEPS[event.key];
-    this._select(this._slots[Math.min(Math.max(position, 0), this._slots.length - 1)]);
-  }
-
-  /** Shows one slot's values in place of the legend, and gives them to screen readers. */
-  _select(slot) {
-    const { chart, readout } = this._parts;
-    this._selected = slot;
-    this._chart?.mark(slot);
-    const current = this._slots[this._position];
-    const values = current ? this._describe(current) : "";
-    setText(readout, slot ? values : "");
-    chart.setAttribute("aria-valuenow", this._position);
-    chart.setAttribute("aria-valuetext", values);
-  }
-
-  _describe(slot) {
-    const format = this._format;
-    const { legend } = format.words;
-    return [
-      `${format.weekday(slot.time)} ${format.clock(slot.time)}`,
-      slot.room != null && `${slot.planned ? legend.expected : legend.room} ${format.temperature(slot.room)}`,
-      slot.setpoint != null && `${legend.setpoint} ${format.temperature(slot.setpoint)}`,
-      slot.recovering ? legend.recovery : slot.setback && legend.setback,
-      slot.aux && legend.aux,
-      slot.price != null && `${legend.price} ${format.price(slot.price, this._data.currency)}`,
-    ]
-      .filter(Boolean)
-      .join(" · ");
+    this._controls.show(data, format, story, !config.hide_buttons);
+    this._plot.show(config.hide_chart ? undefined : data, format, { planning: story.planning, withPrices: !config.hide_prices });
+    this._record.show(config.hide_record ? undefined : data, format);
   }
 }

@@ -7,19 +7,21 @@ const DAY_S = 86400;
 const LEFT = 30;
 const RIGHT = 2;
 const TOP = 18;
-const PLOT = 140;
-const PRICES = 30;
+const PLOT = 128;
+const PRICES = 26;
 const AXIS = 20;
 const AUX = 6;
+const CAPTION = 16;
 
 /** The past and the plan as one list of slots, each with an end. */
 export function slotsOf(data, withPrices) {
   const past = data.past.flatMap((slot, index) => {
     const end = slot.time + SLOT_S;
-    const next = data.past[index + 1] ?? { time: data.now, room: data.room };
+    const next = data.past[index + 1] ?? { time: data.now, room: data.room, setpoint: data.setpoint };
     // The log trails the present, and a restart costs a slot or two. Neither is worth a hole.
     if (next.time <= end || next.time - end > 2 * SLOT_S) return [{ ...slot, end }];
-    const bridge = { time: end, end: next.time, room: slot.room_end, room_end: next.room, aux: false };
+    const setpoint = next.setpoint ?? slot.setpoint;
+    const bridge = { time: end, end: next.time, room: slot.room_end, room_end: next.room, setpoint, aux: false };
     return [{ ...slot, end }, { ...slot, ...bridge }];
   });
   const plan = data.plan.map((slot) => ({ ...slot, end: slot.time + SLOT_S, planned: true }));
@@ -30,6 +32,14 @@ export function slotsOf(data, withPrices) {
       .map((slot) => ({ ...slot, time: Math.max(slot.time, start), end: Math.min(slot.end, stop) }));
   const slots = [...clip(past, from, data.now), ...clip(plan, data.now, to)];
   return withPrices ? slots : slots.map((slot) => ({ ...slot, price: null }));
+}
+
+/** Why the temperature in a slot is not simply comfort, if it is not. */
+export function bandOf(slot) {
+  if (slot.boosting) return "boost";
+  if (slot.recovering) return "recovery";
+  if (slot.held) return "held";
+  return slot.setback ? "setback" : null;
 }
 
 /** Splits the slots that pass a test into runs without a gap. */
@@ -64,7 +74,7 @@ function timeTicks(now, width, format) {
 }
 
 /** Returns the picture, and functions that find a slot by its pixel and mark it. */
-export function drawChart(slots, { now, room }, width, format) {
+export function drawChart(slots, { now, room, currency, observing }, width, format) {
   const { words } = format;
   const known = (key) => (slot) => slot[key] != null;
   const prices = slots.filter(known("price")).map((slot) => slot.price);
@@ -72,7 +82,7 @@ export function drawChart(slots, { now, room }, width, format) {
     [room, ...slots.flatMap((slot) => [slot.room, slot.setpoint])].filter((value) => value != null),
   );
   const floor = TOP + PLOT;
-  const bottom = floor + (prices.length ? PRICES + 6 : 0);
+  const bottom = floor + (prices.length ? CAPTION + PRICES : 0);
   const round = (value) => Math.round(value * 10) / 10;
   const x = (time) => round(LEFT + ((time - now + DAY_S) / (2 * DAY_S)) * (width - LEFT - RIGHT));
   const y = (value) => round(floor - ((value - low) / (high - low)) * PLOT);
@@ -97,9 +107,18 @@ export function drawChart(slots, { now, room }, width, format) {
     return `M${x(first.time)},${y(first.room)} L${points.join(" L")} L${x(last.end)},${y(last.room_end ?? last.room)}`;
   };
 
+  const lines = (key, path) =>
+    [false, true].flatMap((planned) =>
+      runs(slots, (slot) => slot[key] != null && Boolean(slot.planned) === planned).map((run) =>
+        svg("path", { class: planned ? `${key} planned` : key, d: path(run) }),
+      ),
+    );
+
   const parts = [
-    ...bands("setback", (slot) => slot.setback && !slot.recovering, TOP, PLOT),
-    ...bands("recovery", (slot) => slot.recovering, TOP, PLOT),
+    ...bands("setback", (slot) => bandOf(slot) === "setback", TOP, PLOT),
+    ...bands("recovery", (slot) => bandOf(slot) === "recovery", TOP, PLOT),
+    ...bands("boost", (slot) => bandOf(slot) === "boost", TOP, PLOT),
+    ...bands("held", (slot) => bandOf(slot) === "held", TOP, PLOT),
     ...ticks.flatMap((tick) => [
       line("grid", LEFT, y(tick), width - RIGHT, y(tick)),
       text("label", LEFT - 5, y(tick) + 4, "end", `${format.number(tick)}°`),
@@ -110,30 +129,31 @@ export function drawChart(slots, { now, room }, width, format) {
     ]),
     line("grid", LEFT, bottom, width - RIGHT, bottom),
     ...bands("aux", (slot) => slot.aux, floor - AUX, AUX),
-    ...runs(slots, known("setpoint")).map((run) =>
-      svg("path", { class: "setpoint", d: `M${steps(run, (slot) => y(slot.setpoint))}` }),
-    ),
-    ...[false, true].flatMap((planned) =>
-      runs(slots, (slot) => slot.room != null && Boolean(slot.planned) === planned).map((run) =>
-        svg("path", { class: planned ? "room planned" : "room", d: curve(run) }),
-      ),
-    ),
+    ...lines("setpoint", (run) => `M${steps(run, (slot) => y(slot.setpoint))}`),
+    ...lines("room", curve),
     line("now", x(now), TOP - 3, x(now), bottom),
     text("label day", x(now), TOP - 7, "middle", words.now),
   ];
 
   if (room != null) parts.push(svg("circle", { class: "dot", cx: x(now), cy: y(room), r: 4 }));
   if (slots[0].planned) parts.push(text("label", x(now - DAY_S / 2), TOP + 0.4 * PLOT, "middle", words.noPast));
+  if (slots.at(-1).planned) parts.push(text("label", width - RIGHT, TOP - 7, "end", observing ? words.wouldPlan : words.plan));
 
   if (prices.length) {
     const [cheapest, dearest] = [Math.min(0, ...prices), Math.max(0, ...prices)];
     const height = (price) => round(bottom - ((price - cheapest) / (dearest - cheapest || 1)) * PRICES);
-    for (const run of runs(slots, known("price"))) {
-      const d = `M${x(run[0].time)},${height(0)} L${steps(run, (slot) => height(slot.price))} V${height(0)} Z`;
-      parts.push(svg("path", { class: "price", d }));
+    for (const guessed of [false, true]) {
+      for (const run of runs(slots, (slot) => slot.price != null && Boolean(slot.price_guessed) === guessed)) {
+        const d = `M${x(run[0].time)},${height(0)} L${steps(run, (slot) => height(slot.price))} V${height(0)} Z`;
+        parts.push(svg("path", { class: guessed ? "price guessed" : "price", d }));
+      }
     }
-    const top = format.number(dearest, { maximumSignificantDigits: 2, notation: "compact" });
-    parts.push(text("label", LEFT - 5, bottom - PRICES + 9, "end", top));
+    const axis = (price) => format.number(price, { maximumSignificantDigits: 2, notation: "compact" });
+    parts.push(
+      text("label price-unit", LEFT, floor + CAPTION - 3, "start", `${words.legend.price}, ${currency}/kWh`),
+      text("label", LEFT - 5, bottom - PRICES + 7, "end", axis(dearest)),
+      text("label", LEFT - 5, bottom + 1, "end", axis(cheapest)),
+    );
   }
 
   const cursor = svg("g");

@@ -18,3 +18,13 @@ export function svg(tag, attributes = {}, ...children) {
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
+
+/** Returns a function that makes an element, with its name as its class, and keeps it in `parts`. */
+export function partsIn(parts) {
+  return (name, tag, attributes = {}, ...children) =>
+    (parts[name] = html(tag, { class: name, ...attributes }, ...children));
+}
+
+export function icon(name) {
+  return html("ha-icon", { icon: name, "aria-hidden": "true" });
+}

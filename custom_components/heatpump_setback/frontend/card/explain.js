@@ -1,5 +1,7 @@
 // Puts the entity's state and its plan into words.
 
+import { say } from "./words.js";
+
 const LOOKS = {
   comfort: ["mdi:home-thermometer", "work"],
   setback: ["mdi:leaf", "setback"],
@@ -7,96 +9,133 @@ const LOOKS = {
   boosting: ["mdi:lightning-bolt", "work"],
   override: ["mdi:thermometer-alert", "alarm"],
   paused: ["mdi:pause", "warning"],
-  manual_hold: ["mdi:hand-back-right", "warning"],
+  manual_hold: ["mdi:hand-back-right", "held"],
   observing: ["mdi:eye", "idle"],
   off: ["mdi:power", "idle"],
 };
-/** The sentence says these already. */
-const OBVIOUS_REASONS = ["schedule", "planned", "cheap_power", "manual_change"];
+/** The sentences say these already. */
+const OBVIOUS_REASONS = ["schedule", "planned", "cheap_power", "manual_change", "requested", "warm_up"];
+/** The thermostat takes no setpoint for these reasons, so no button could do anything. */
+const BARRED_REASONS = ["thermostat_eco", "thermostat_holiday"];
 
-export function say(template, values) {
-  return template.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+/** What the room should be now, or both ends of the range in heat/cool. */
+export function wantedNow({ wish, range }, format) {
+  return range ? `${format.number(range[0])}–${format.temperature(range[1])}` : format.temperature(wish.temperature);
 }
 
-/** A temperature, or both ends of the range in heat/cool. */
-function target({ temperature, target_temp_low: low, target_temp_high: high }, format) {
-  if (low != null && high != null) return `${format.number(low)}–${format.temperature(high)}`;
-  return temperature == null ? null : format.temperature(temperature);
+/** What someone has asked for in place of the schedule, and when that ends. */
+function standing(data, format) {
+  const { source } = data.wish;
+  const tell = (name, end) => {
+    const template = format.words.standing[end ? `${name}_until` : name];
+    return say(template, { held: wantedNow(data, format), end: end && format.moment(end, data.now) });
+  };
+  const { comfortable_by: by } = format.words.standing;
+  const present = {
+    thermostat: tell("thermostat", data.hold_until),
+    hold: tell("hold", data.hold_until),
+    // An open window hides the wish beneath it.
+    window: data.hold_until && say(format.words.standing.resumes, { end: format.moment(data.hold_until, data.now) }),
+    requested: data.preset !== "comfort" && tell("comfortable", data.hold_until ?? data.setback_start),
+  }[source];
+  const lasting = {
+    away: tell("away", data.away_until),
+    comfort: tell("comfortable", null),
+    schedule: data.away_until > data.now && say(by, { end: format.moment(data.away_until, data.now) }),
+  }[data.preset];
+  return [present, lasting].filter(Boolean).join(" · ");
 }
 
-function planSentence(data, held, format) {
+/** Only what is under way is told in the present tense. */
+function planSentence(data, format) {
   const { sentence } = format.words;
   const side = sentence[data.mode];
   const sign = data.mode === "cool" ? -1 : 1;
   const at = (time) => time && format.moment(time, data.now);
+  if (data.warm_up) {
+    const { target, arrival } = data.warm_up;
+    return say(arrival ? side.warm_up_by : side.warm_up, { target: format.temperature(target), end: at(arrival) });
+  }
   const values = {
-    comfort: format.temperature(data.comfort),
-    held: held ?? format.temperature(data.comfort),
+    target: format.temperature(data.target),
+    held: wantedNow(data, format),
     from: at(data.setback_start),
     start: at(data.recovery_start),
     end: at(data.comfort_at),
   };
   const ahead = data.plan.filter((slot) => slot.setback && slot.time < (data.comfort_at ?? Infinity));
-  const lowered = (slot) => sign * (data.comfort - slot.setpoint) > data.tolerance / 2;
+  const lowered = (slot) => sign * (data.target - slot.target) > data.tolerance / 2;
   const dips = ahead.some(lowered);
-  const short = data.room != null && sign * (data.comfort - data.room) > data.tolerance;
-  const timed = values.start && values.end;
+  const short = data.room != null && sign * (data.target - data.room) > data.tolerance;
+  const starts = data.recovery_start > data.now && values.end;
 
-  let template = data.plan.length && !data.plan.some(lowered) ? sentence.holding_on : sentence.holding;
+  let template = sentence.holding;
   if (data.phase === "override") template = side.override;
   else if (data.phase === "boosting") template = side.boosting;
-  else if (data.phase === "comfort" && dips && values.from) template = timed ? side.next : sentence.holding_until;
-  else if (data.phase === "recovering" && timed) template = side.recovering;
+  else if (data.phase === "recovering" && values.end) template = sentence.recovering;
   else if (data.phase === "setback" && (dips || short || !ahead.length)) {
-    template = timed ? side.planned : values.end ? sentence.setback_until : sentence.setback;
-  }
-  return say(template, values);
+    template = starts ? side.planned : values.end ? sentence.setback_until : sentence.setback;
+  } else if (data.phase === "setback") template = sentence.skipped;
+  else if (starts && (data.setback_start ?? Infinity) > data.recovery_start) template = side.planned;
+  else if (dips && values.from) template = starts ? side.next : sentence.holding_until;
+  else if (["hold", "thermostat"].includes(data.wish.source)) return "";
+  else if (data.plan.length && !data.holding && !data.plan.some(lowered)) template = sentence.holding_on;
+  return say(template, { ...values, held: template === sentence.skipped ? values.target : values.held });
 }
 
-/** Returns the icon, its tone, three lines of text, and whether there is a plan to draw. */
+/** Whether auxiliary heat runs, is called for, or is about to join in, and why. */
+function auxSentence({ aux, warm_up: warmUp, now }, format) {
+  const { words } = format;
+  if (aux.cause) {
+    return say(aux.running ? words.aux.running : words.aux.called, { why: words.aux.because[aux.cause] });
+  }
+  return warmUp?.aux_from > now ? say(words.aux.coming, { start: format.moment(warmUp.aux_from, now) }) : "";
+}
+
+/** Returns the icon, its tone, the lines of text, and whether there is a plan and a use for buttons. */
 export function explain(hass, entity, data, error, format) {
   const { sentence } = format.words;
   const state = hass.states[entity];
-  const problem = (template, status = "") => {
-    const text = say(template, { entity });
-    return { icon: "mdi:alert-circle-outline", tone: "warning", status, sentence: text, note: "", planning: false };
-  };
+  const silent = { sentence: "", note: "", aux: "", standing: "", planning: false, obeys: false };
+  const problem = (template, status = "") => ({
+    ...silent,
+    icon: "mdi:alert-circle-outline",
+    tone: "warning",
+    status,
+    sentence: say(template, { entity }),
+  });
   if (!entity) return problem(sentence.unset);
   if (!state) return problem(hass.config.state === "RUNNING" ? sentence.missing : sentence.starting);
   if (state.state === "unavailable") return problem(sentence.unavailable, hass.formatEntityState(state));
   if (error === "not_found") return problem(sentence.foreign);
   if (error) return problem(sentence.failed);
 
-  const { status, reason, hold_until: holdUntil } = state.attributes;
+  const { status, reason, hvac_action: action } = state.attributes;
   const [icon, tone] = LOOKS[status] ?? LOOKS.comfort;
-  const held = status === "off" ? null : target(state.attributes, format);
-  const why = reason ? hass.formatEntityAttributeValue(state, "reason") : "";
+  const named = (attribute) => state.attributes[attribute] && hass.formatEntityAttributeValue(state, attribute);
+  const why = named("reason") || "";
   const story = {
+    ...silent,
     icon: status === "recovering" && data?.mode === "cool" ? "mdi:trending-down" : icon,
     tone,
-    status: [status && hass.formatEntityAttributeValue(state, "status"), state.state === "heat_cool" && held]
-      .filter(Boolean)
-      .join(" · "),
-    sentence: "",
-    note: OBVIOUS_REASONS.includes(reason) ? "" : why,
-    planning: false,
+    status: [named("status"), action !== "off" && named("hvac_action")].filter(Boolean).join(" · "),
   };
   if (!data) return story;
-  if (status === "manual_hold" && held) {
-    const end = holdUntil && format.moment(Date.parse(holdUntil) / 1000, data.now);
-    return { ...story, sentence: say(end ? sentence.hold_until : sentence.hold, { held, end }) };
-  }
-  if (["off", "paused", "manual_hold"].includes(status) || !data.phase || data.phase === "paused") {
-    return { ...story, sentence: why, note: "" };
-  }
+  story.aux = auxSentence(data, format);
+  if (status === "off" || !data.phase || !data.wish || BARRED_REASONS.includes(reason)) return { ...story, sentence: why };
 
-  const plan = planSentence(data, held, format);
-  const missed = (data.mode === "cool" ? -1 : 1) * (data.comfort - (data.arrival ?? data.comfort)) > data.tolerance;
-  const late = missed && data.phase !== "comfort" && say(sentence.late, { arrival: format.temperature(data.arrival) });
+  story.obeys = status !== "observing";
+  story.standing = story.obeys ? standing(data, format) : "";
+  if (status === "paused" || data.phase === "paused") return { ...story, sentence: why };
+
+  const plan = planSentence(data, format);
+  const missed = (data.mode === "cool" ? -1 : 1) * (data.target - (data.arrival ?? data.target)) > data.tolerance;
+  const timed = ["setback", "recovering"].includes(data.phase) && !data.warm_up;
+  const late = missed && timed && say(sentence.late, { arrival: format.temperature(data.arrival) });
   return {
     ...story,
-    sentence: status === "observing" ? say(sentence.observing, { plan }) : plan,
-    note: [late, story.note].filter(Boolean).join(" · "),
+    sentence: status === "observing" && plan ? say(sentence.observing, { plan }) : plan,
+    note: [late, !OBVIOUS_REASONS.includes(reason) && why].filter(Boolean).join(" · "),
     planning: true,
   };
 }

@@ -1,6 +1,6 @@
 // Numbers and times as the user's profile asks for them.
 
-import { words } from "./words.js";
+import { say, words } from "./words.js";
 
 const NUMBER_LOCALES = {
   comma_decimal: "en-US",
@@ -8,7 +8,7 @@ const NUMBER_LOCALES = {
   space_comma: "fr",
   quote_decimal: "de-CH",
 };
-const DAY_MS = 86400e3;
+export const DAY_MS = 86400e3;
 
 function hourCycle({ time_format: choice, language }) {
   if (choice === "12") return "h12";
@@ -36,7 +36,9 @@ export class Format {
     this._clock = dates({ hour, minute: "2-digit" });
     this._tick = cycle === "h12" ? dates({ hour }) : this._clock;
     this._weekday = dates({ weekday: "short" });
-    this._date = dates({ day: "numeric", month: "short" });
+    this._longWeekday = dates({ weekday: "long" });
+    this._date = dates({ weekday: "short", day: "numeric", month: "short" });
+    this._dayOfMonth = dates({ day: "numeric" });
     this._fields = dates(
       { year: "numeric", month: "numeric", day: "numeric", hour: "numeric", minute: "numeric", hourCycle: "h23" },
       "en-US",
@@ -49,6 +51,26 @@ export class Format {
 
   temperature(value) {
     return `${this.number(value)}\u00a0${this.unit}`;
+  }
+
+  /** An amount with its unit. Decimals of a large estimate would only pretend to be known. */
+  amount(value, unit, scale = value) {
+    const digits = Math.abs(scale) < 10 ? 1 : 0;
+    const number = this.number(value, { maximumFractionDigits: digits, signDisplay: "negative" });
+    return unit ? `${number}\u00a0${unit}` : number;
+  }
+
+  percent(value, scale = value) {
+    const digits = Math.abs(scale) < 10 ? 1 : 0;
+    return this.number(value / 100, { style: "percent", maximumFractionDigits: digits, signDisplay: "negative" });
+  }
+
+  /** A price sensor's currency may be a code or a sign. */
+  money(value, currency, scale = value) {
+    const digits = Math.abs(scale) < 10 ? 2 : 0;
+    const options = { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" };
+    if (/^[A-Z]{3}$/.test(currency)) return this.number(value, { ...options, style: "currency", currency });
+    return `${this.number(value, options)}\u00a0${currency}`;
   }
 
   price(value, currency) {
@@ -67,12 +89,24 @@ export class Format {
     return this._weekday.format(time * 1000);
   }
 
+  longWeekday(time) {
+    return this._longWeekday.format(time * 1000);
+  }
+
+  dayOfMonth(time) {
+    return this._dayOfMonth.format(time * 1000);
+  }
+
+  date(time) {
+    return this._date.format(time * 1000);
+  }
+
   /** The time of day, with the day too where that alone could be misread. */
   moment(time, now) {
-    const hours = Math.abs(time - now) / 3600;
-    if (hours < 18 || this.wall(time).day === this.wall(now).day) return this.clock(time);
-    const day = hours < 6 * 24 ? this.weekday(time) : this._date.format(time * 1000);
-    return `${day} ${this.clock(time)}`;
+    const days = Math.abs(this.wall(time).day - this.wall(now).day);
+    if (!days || Math.abs(time - now) < 18 * 3600) return this.clock(time);
+    const day = days < 7 ? this.longWeekday(time) : this.date(time);
+    return say(this.words.onDay, { day, clock: this.clock(time) });
   }
 
   /** The day's number and the minute of the day, on the user's clock. */
@@ -80,5 +114,13 @@ export class Format {
     const parts = this._fields.formatToParts(time * 1000);
     const { year, month, day, hour, minute } = Object.fromEntries(parts.map((p) => [p.type, Number(p.value)]));
     return { day: Date.UTC(year, month - 1, day) / DAY_MS, minute: hour * 60 + minute };
+  }
+
+  /** The inverse of `wall`. The second round allows for a change of the clocks in between. */
+  timeAt(day, minute) {
+    const seconds = (wall) => (wall.day * DAY_MS) / 1000 + wall.minute * 60;
+    const wanted = seconds({ day, minute });
+    const closer = (time) => time + wanted - seconds(this.wall(time));
+    return closer(closer(wanted));
   }
 }
