@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import click
 import numpy as np
+import pandas as pd
 
 from setback_core.compose import Asked, Levels, compose
 from setback_core.controller import Controller
@@ -23,7 +25,7 @@ from ..files.scenario_file import load_scenario
 from ..metrics import KWH, Row
 from ..plants.plant import Command
 from ..plants.sensors import Observer, Reading
-from ..reports.terminal import on_all_cores, show
+from ..reports.terminal import on_all_cores
 from ..runner import Trace, simulate
 
 HOMES = ("tight-winter", "home-light-day", "home-inverter-air", "home-two-stage")
@@ -156,4 +158,8 @@ def command(weather_dir: Path | None, days: int | None, seed: int, as_json: bool
     """Follow nights at 18, mornings at 22 and days at 15, under each kind of warm-up."""
     jobs = [(home, warm_up) for home in HOMES for warm_up in WarmUp]
     work = partial(run, weather_dir=weather_dir, days=days, seed=seed)
-    show(list(on_all_cores(work, jobs, "wishes")), as_json)
+    rows = list(on_all_cores(work, jobs, "wishes"))
+    if as_json:
+        click.echo(json.dumps(rows, indent=1))
+    else:
+        click.echo(f"{pd.DataFrame(rows).to_string(index=False)}\n\nSimulated.")

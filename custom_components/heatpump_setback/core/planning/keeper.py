@@ -18,7 +18,7 @@ from ..timeline import Rise, Timeline
 from .guided import Guided
 from .margin import Recovery
 from .rises import LONGEST_LEAD_S, latest_start
-from .strategy import Plan, Policy, Situation
+from .strategy import CAUTIOUS_LEAD_S, Plan, Policy, Situation
 
 LANDING_S = 3600
 LANDING_EVERY_S = 300
@@ -108,7 +108,8 @@ class PlanKeeper:
         if not wish.setback:
             return Aim(replace(plan, start=None if math.isinf(start) else start), rises[0])
         past_comfort = sign * (plan.hold_c - timeline.comfort_c) > 0
-        if past_comfort and recovery is None and plan.reason is not Reason.CHEAP_POWER:
+        early = recovery is None and rises[0].due - soon > CAUTIOUS_LEAD_S
+        if past_comfort and early and plan.reason is not Reason.CHEAP_POWER:
             # A shallow set-back before a warm morning must not make the night warmer than the day.
             start = min(start, plan.start or math.inf)
             plan = replace(

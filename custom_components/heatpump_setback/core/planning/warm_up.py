@@ -150,7 +150,11 @@ class WarmUps:
         self._source = wish.source
         before = setpoint if self._in_force is None else self._in_force
         if round(target - look.room, 6) <= ON_TIME_K:
-            self.run = None
+            if run is not None and run.helped:
+                run.aux_until = now
+            # A thermostat would keep aux on for the last half kelvin.
+            if run is None or not (target == run.target and look.aux and run.letting_go(look)):
+                self.run = None
         elif run is not None and target <= run.target:
             if target < run.target:
                 run.target, run.large, run.estimated_at = target, False, -math.inf
