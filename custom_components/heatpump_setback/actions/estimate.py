@@ -11,9 +11,11 @@ from homeassistant.core import ServiceCall
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 
+from ..common.config import Config
 from ..common.conversions import celsius, from_celsius
 from ..const import DOMAIN
 from ..coordinator import Coordinator
+from ..core.compose import A_MONDAY, Levels, floors
 from ..core.schedule import WeeklySchedule, daily_blocks
 from ..core.settings import Mode, Settings
 
@@ -31,8 +33,8 @@ async def async_estimate_saving(
     coordinator: Coordinator, call: ServiceCall, _entity_id: str
 ) -> dict[str, Any]:
     """Answer for the hours of a call, alone or on top of the drawn schedule. Nothing changes."""
-    side, drawn = coordinator.side, coordinator.pilot.timetable.week
-    weeks = [_week(call, side.controller.settings)]
+    side, drawn = coordinator.side, coordinator.pilot.drawn_week()
+    weeks = [_week(call, side.controller.settings, coordinator.config)]
     if call.data["with_schedule"] and drawn is not None:
         weeks.append(drawn)
     found = await side.assessor.async_answer(side.controller, weeks)
@@ -49,13 +51,17 @@ async def async_estimate_saving(
     }
 
 
-def _week(call: ServiceCall, settings: Settings) -> WeeklySchedule:
+def _week(call: ServiceCall, settings: Settings, config: Config) -> WeeklySchedule:
     hours = (f"{call.data['start']:%H:%M}", f"{call.data['end']:%H:%M}")
     # The same time twice is a whole day, as 00:00 to 00:00 is in a time picker.
     spans = [hours] if hours[0] != hours[1] else [(hours[0], "24:00"), ("24:00", hours[1])]
     blocks = daily_blocks(spans, map(WEEKDAYS.index, call.data["weekdays"]))
     floor_c = _floor_c(call, settings)
-    return WeeklySchedule(replace(block, setback_c=floor_c) for block in blocks)
+    week = WeeklySchedule(replace(block, setback_c=floor_c) for block in blocks)
+    levels = Levels(
+        settings.mode, settings.comfort_c, settings.setback_c, config.sleep(settings.mode)
+    )
+    return floors(week.stretches(A_MONDAY), levels)
 
 
 def _floor_c(call: ServiceCall, settings: Settings) -> float | None:
