@@ -103,6 +103,7 @@ async def test_after_ten_days_of_history_the_sensor_agrees_with_assess(
 
 async def test_a_new_home_is_told_what_is_missing(home):
     await home.install()
+    await home.wait(1)
     sensor = home.state("expected_saving")
     assert (sensor.state, sensor.attributes["missing"]) == ("unknown", "days")
     answer = await home.call("estimate_saving", response=True, start="00:00", end="00:00")
