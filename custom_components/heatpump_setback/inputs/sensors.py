@@ -23,7 +23,10 @@ from .forecast import cloud_pct
 from .meter import Meter
 
 SILENT_S = 3 * HOUR_S
-"""A thermometer that has not reported for this long, not even the same value, is dead."""
+"""An outdoor sensor that has not reported for this long, not even the same value, is dead.
+
+A room may be steady for longer, and many sensors send only changes. The controller judges that one.
+"""
 WINDOW_DELAY_S = 120
 """Someone walking through a door is not worth two writes."""
 _W_M2_PER_BTU = 3.15459
@@ -41,9 +44,13 @@ class Seen:
 
     def for_side(self, mode: Mode, *, learn: bool = True, in_control: bool = True) -> Observation:
         """Return what one side's controller is shown."""
-        snapshot = self.snapshot
+        snapshot, observation = self.snapshot, self.observation
+        if self.room_lost:
+            # The controller knows how far apart the two usually are.
+            own_c = math.nan if snapshot.reading_c is None else snapshot.reading_c
+            observation = replace(observation, indoor_c=None, thermostat_c=own_c)
         return replace(
-            self.observation,
+            observation,
             setpoint_c=snapshot.setpoints.get(mode),
             running=None if snapshot.action is None else snapshot.working is mode,
             learn=learn
@@ -69,15 +76,17 @@ class Sources:
     def look(self, time: datetime, snapshot: Snapshot, unit: str) -> Seen:
         """Return the house at `time`; `unit` is the system's temperature unit."""
         config, now = self._config, time.timestamp()
-        room_c = self._thermometer(config.room_sensor, now, unit)
+        room_c = self._thermometer(config.room_sensor, now, unit, math.inf)
         if self._room.accept(now, room_c) is None:
             room_c = None
+        # None would say that the room sensor's reading is the thermostat's own.
+        own_c = math.nan if snapshot.reading_c is None else snapshot.reading_c
         weather = self._state(config.weather)
         power_w, used_kwh = self.meter.take(now)
         observation = Observation(
             time=time,
             indoor_c=snapshot.reading_c if room_c is None else room_c,
-            thermostat_c=None if room_c is None else snapshot.reading_c,
+            thermostat_c=None if room_c is None else own_c,
             outdoor_c=self._outdoor_c(now, unit, weather),
             irradiance_w_m2=self._irradiance_w_m2(),
             cloud_pct=None if weather is None else cloud_pct(weather.attributes, weather.state),
@@ -95,17 +104,19 @@ class Sources:
     def _state(self, entity_id: str | None) -> State | None:
         return None if entity_id is None else usable(self._get(entity_id))
 
-    def _thermometer(self, entity_id: str | None, now: float, unit: str) -> float | None:
+    def _thermometer(
+        self, entity_id: str | None, now: float, unit: str, silent_s: float
+    ) -> float | None:
         state = self._state(entity_id)
         if state is None:
             return None
-        if self._silent_s < math.inf and now - state.last_reported.timestamp() > self._silent_s:
+        if silent_s < math.inf and now - state.last_reported.timestamp() > silent_s:
             return None
         value_c = celsius(state.state, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or unit)
         return math.nan if value_c is None else value_c
 
     def _outdoor_c(self, now: float, unit: str, weather: State | None) -> float | None:
-        values = [self._thermometer(self._config.outdoor_sensor, now, unit)]
+        values = [self._thermometer(self._config.outdoor_sensor, now, unit, self._silent_s)]
         if weather is not None:
             attributes = weather.attributes
             values.append(

@@ -11,8 +11,6 @@ from typing import Any
 DAY_S = 86400
 WIDENS_K = 0.3
 """A day. A sensor that drifts more slowly than this cannot be told from a change of season."""
-NARROWS_K = 0.1
-"""A day."""
 
 
 class Fault(StrEnum):
@@ -69,7 +67,8 @@ class Comparison:
             self.usual_k += (offset_k - self.usual_k) * span_s / min(self.watched_s, DAY_S)
         self.peak_k = max(self.peak_k, offset_k)
         if self.watched_s // DAY_S > days:
-            self.most_k += min(max(self.peak_k - self.most_k, -NARROWS_K), WIDENS_K)
+            beyond_k = self.peak_k - self.most_k
+            self.most_k += min(beyond_k, WIDENS_K) if beyond_k > 0 else beyond_k / 2
             self.peak_k = offset_k
 
     def belongs_to(self, sensors: str) -> None:

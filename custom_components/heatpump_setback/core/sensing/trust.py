@@ -33,6 +33,9 @@ EASY_K, EASY_S = 3.0, 8 * 3600
 """The same toward less work, which sun or a stove in the sensor's room rightly cause for hours."""
 QUICK_S = 2400
 """A unit's load reaches its own sensor within this, and a fallen sensor has settled."""
+SUN_S = 10 * 3600
+"""At first, and for so long, any offset that asks no more than the thermostat alone is believed."""
+AGREE_S = 1800
 SMOOTH_S = 600
 SETTLE_S = 2 * 3600
 """How fast the offset that stands in goes from the last one to the usual one."""
@@ -67,7 +70,8 @@ class Trust:
         self._time: float | None = None
         self._load_then_k: float | None = None
         self._unexplained_k = 0.0
-        self._near = self._not_easy = math.inf
+        self._near = self._not_easy = self._apart = math.inf
+        """When the pair was last within either limit, and when it last disagreed."""
         self._overrun = False
 
     def judge(
@@ -96,17 +100,18 @@ class Trust:
         if room_c is not None and own_c is not None:
             pair = _Pair(now, sign * room_c, sign * own_c)
             low_k, high_k = self._compare(pair, span_s, wanted, sign * load_k)
+            if self._unseen_k(pair, wanted) >= STUCK_K / 2:
+                # Against a stale reading, aux would seem to start at a smaller gap than it does.
+                observation = replace(observation, learn=False)
         elif not known.seen and own_c is None:
             return observation
 
         if known.fault is not None or room_c is None:
-            # Never less than the thermostat alone would give, unless the pair always agreed on it.
-            usual_k = max(known.usual_k, min(known.most_k, 0.0))
-            known.kept_k += (usual_k - known.kept_k) * -math.expm1(-span_s / SETTLE_S)
+            known.kept_k += (known.usual_k - known.kept_k) * -math.expm1(-span_s / SETTLE_S)
             low_k = high_k = known.kept_k
             if room_c is not None and known.fault is Fault.THERMOSTAT_STUCK:
                 low_k = high_k = self._stopping_offset_k(sign * room_c, wanted)
-                observation = replace(observation, thermostat_c=room_c + sign * high_k)
+                observation = replace(observation, thermostat_c=room_c + sign * high_k, learn=False)
             else:
                 self.doubted = True
                 blind = own_c is None or known.fault is Fault.THERMOSTAT_STUCK
@@ -167,7 +172,10 @@ class Trust:
             last = recent[-1]
             self._room_step_k = min(self._room_step_k, abs(pair.room - last.room) or math.inf)
             self._own_step_k = min(self._own_step_k, abs(pair.own - last.own) or math.inf)
-        if self._own_moved is None or pair.own != self._own_moved.own:
+        # A sensor that leaps back says nothing against the thermostat.
+        leapt = bool(recent) and abs(pair.room - recent[-1].room) > ADRIFT_K
+        leapt &= self.known.fault is Fault.ADRIFT or self.known.fault is Fault.STUCK
+        if self._own_moved is None or pair.own != self._own_moved.own or leapt:
             self._own_moved = pair
         if len(recent) > 1 and 0 <= pair.time - recent[-2].time < 60:
             recent.pop()  # However often it is asked, about one a minute is kept.
@@ -178,9 +186,12 @@ class Trust:
     def _credit(self, pair: _Pair) -> None:
         """Widen what is believed at once, where it is not the room sensor that has strayed."""
         known, offset_k = self.known, pair.offset_k
-        if known.watched_s < DAY_S:
+        if known.watched_s < SUN_S:
             # The first readings may have been taken in the sun.
             known.most_k = max(known.most_k, min(offset_k, 0.0))
+        if known.watched_s < FRESH_S and offset_k < known.most_k:
+            # Or by a sensor that had just been put in its place.
+            known.most_k = known.peak_k = offset_k
         if offset_k <= known.most_k:
             return
         # A sensor inside the unit leaps when that starts, in a room that is not losing.
@@ -202,10 +213,13 @@ class Trust:
         if known.fault is Fault.STUCK and not moved:
             return Fault.STUCK
         if known.fault in (Fault.STUCK, Fault.ADRIFT):
-            # Half the way to a verdict, so that a sensor on the edge does not come and go.
+            # Half the way to a verdict, and for a while, so that one does not come and go.
             most_k = known.most_k if known.fault is Fault.STUCK else known.kept_k
             agrees = easy_k + EASY_K / 2 <= offset_k <= most_k + ADRIFT_K / 2
-            return None if agrees else Fault.ADRIFT
+            self._apart = min(self._apart, now) if agrees else now
+            back = agrees and (known.fault is Fault.STUCK or now - self._apart >= AGREE_S)
+            return None if back else Fault.ADRIFT
+        self._apart = now
         rounding_k = max(_step(self._room_step_k), _step(self._own_step_k) / 2)
         far_k = STUCK_K + rounding_k + max(known.most_k - known.usual_k, 0.0) / 2
         if now - known.room_since >= STILL_S and abs(self._unexplained_k) >= far_k:
@@ -220,7 +234,7 @@ class Trust:
 
     def _before_a_fall(self, pair: _Pair) -> _Pair | None:
         """Return the readings from before the sensor dropped away from the thermostat's, if so."""
-        if pair.offset_k < max(self.known.usual_k, min(self.known.most_k, 0.0)) + ADRIFT_K:
+        if pair.offset_k < self.known.usual_k + ADRIFT_K:
             return None
         return next(
             (
@@ -232,27 +246,31 @@ class Trust:
         )
 
     def _thermostat_stuck(self, pair: _Pair, wanted: float | None) -> bool:
-        """Return whether the room has gone where it was sent, and the thermostat has not."""
         then, known = self._own_moved, self.known
         assert then is not None
         if known.fault is Fault.THERMOSTAT_STUCK:
             return then is not pair or len(self._recent) == 1
-        if wanted is None or pair.time - then.time < STILL_S:
-            return False
-        sent_k, gone_k = wanted - then.room, pair.room - then.room
-        far_k = STUCK_K + _step(self._own_step_k)
-        if abs(sent_k) < STUCK_K or math.copysign(1, sent_k) * gone_k < far_k:
+        if self._unseen_k(pair, wanted) < STUCK_K:
             return False
         known.kept_k = min(then.offset_k, known.most_k)
         return True
 
+    def _unseen_k(self, pair: _Pair, wanted: float | None) -> float:
+        """Return how far the room has gone where it was sent, with no sign at the thermostat."""
+        then = self._own_moved
+        if then is None or wanted is None or pair.time - then.time < STILL_S:
+            return 0.0
+        if abs(sent_k := wanted - then.room) < STUCK_K / 2:
+            return 0.0
+        return math.copysign(1, sent_k) * (pair.room - then.room) - _step(self._own_step_k)
+
     def _stopping_offset_k(self, room: float, wanted: float | None) -> float:
         """Stop a room that overruns, in case the thermostat also acts on its stuck reading."""
-        if wanted is not None:
-            self._overrun = room > wanted + (0 if self._overrun else SLACK_K)
-        if self._overrun and self._own_moved is not None:
-            return min(self.known.kept_k, self._own_moved.own - room - STUCK_K / 2)
-        return self.known.kept_k
+        kept_k, then = self.known.kept_k, self._own_moved
+        if wanted is None or then is None:
+            return kept_k
+        self._overrun = room > wanted + (0 if self._overrun else SLACK_K)
+        return min(kept_k, then.own - wanted - STUCK_K) if self._overrun else kept_k
 
 
 def _step(smallest_k: float) -> float:
