@@ -136,11 +136,11 @@ async def test_nord_pool(home, hass):
         "nordpool", "get_prices_for_date", prices, None, SupportsResponse.ONLY
     )
     await home.install(price_source=sensor.entity_id)
-    server.down = False
+    server.down, server.asked = False, []
     await home.until("14:00", step_min=15)
     prices = await planned_prices(home)
     assert prices == pytest.approx({time: tariff(time) for time in prices})
-    assert server.asked == ["2027-01-11", "2027-01-11", "2027-01-12"]
+    assert server.asked == ["2027-01-11", "2027-01-12"]
 
 
 @pytest.mark.parametrize(

@@ -67,6 +67,7 @@ class Trust:
         self._room_step_k = self._own_step_k = math.inf
         self._recent: deque[_Pair] = deque()
         self._own_moved: _Pair | None = None
+        self._known_then = (known.usual_k, known.most_k)
         self._time: float | None = None
         self._load_then_k: float | None = None
         self._unexplained_k = 0.0
@@ -176,7 +177,7 @@ class Trust:
         leapt = bool(recent) and abs(pair.room - recent[-1].room) > ADRIFT_K
         leapt &= self.known.fault is Fault.ADRIFT or self.known.fault is Fault.STUCK
         if self._own_moved is None or pair.own != self._own_moved.own or leapt:
-            self._own_moved = pair
+            self._own_moved, self._known_then = pair, (self.known.usual_k, self.known.most_k)
         if len(recent) > 1 and 0 <= pair.time - recent[-2].time < 60:
             recent.pop()  # However often it is asked, about one a minute is kept.
         recent.append(pair)
@@ -208,20 +209,21 @@ class Trust:
         easy_k = min(known.usual_k, 0.0) - EASY_K
         self._near = now if offset_k <= known.most_k + ADRIFT_K else min(self._near, now)
         self._not_easy = now if offset_k >= easy_k else min(self._not_easy, now)
+        varies_k = max(known.most_k - known.usual_k, 0.0) / 2
         if self._thermostat_stuck(pair, wanted):
             return Fault.THERMOSTAT_STUCK
         if known.fault is Fault.STUCK and not moved:
             return Fault.STUCK
         if known.fault in (Fault.STUCK, Fault.ADRIFT):
             # Half the way to a verdict, and for a while, so that one does not come and go.
-            most_k = known.most_k if known.fault is Fault.STUCK else known.kept_k
+            most_k = known.most_k if known.fault is Fault.STUCK else known.kept_k + varies_k
             agrees = easy_k + EASY_K / 2 <= offset_k <= most_k + ADRIFT_K / 2
             self._apart = min(self._apart, now) if agrees else now
             back = agrees and (known.fault is Fault.STUCK or now - self._apart >= AGREE_S)
             return None if back else Fault.ADRIFT
         self._apart = now
         rounding_k = max(_step(self._room_step_k), _step(self._own_step_k) / 2)
-        far_k = STUCK_K + rounding_k + max(known.most_k - known.usual_k, 0.0) / 2
+        far_k = STUCK_K + rounding_k + varies_k
         if now - known.room_since >= STILL_S and abs(self._unexplained_k) >= far_k:
             return Fault.STUCK
         if (before := self._before_a_fall(pair)) is not None:
@@ -252,6 +254,7 @@ class Trust:
             return then is not pair or len(self._recent) == 1
         if self._unseen_k(pair, wanted) < STUCK_K:
             return False
+        known.usual_k, known.most_k = self._known_then  # What was learned since is wrong.
         known.kept_k = min(then.offset_k, known.most_k)
         return True
 
