@@ -14,6 +14,8 @@ PRIOR_VARIANCE = 0.003
 """Of the load: with less variety than this, the slope is drawn toward zero."""
 STEP_K = 0.25
 """The offset in use moves in such steps, to spare writes."""
+NEAR_K = 0.75
+"""Differences so little out of bounds still teach the slope, which would else come out too flat."""
 
 
 class Offset:
@@ -43,12 +45,11 @@ class Offset:
     def observe(self, offset_k: float, span_s: float) -> None:
         """Take the difference between the two thermometers."""
         (low_k, high_k), span_s = self.bounds_k, abs(span_s)
-        believed = low_k < offset_k < high_k
-        offset_k = _limited(min(max(offset_k, low_k), high_k))
+        read_k, offset_k = _limited(offset_k), _limited(min(max(offset_k, low_k), high_k))
         self._now_k = offset_k
         self._felt += (self._load - self._felt) * -math.expm1(-span_s / LOAD_S)
-        if believed:
-            self._learn_slope(offset_k, span_s)
+        if low_k < high_k and abs(read_k - offset_k) <= NEAR_K:
+            self._learn_slope(read_k, span_s)
         rest_k = offset_k - self.load_k
         if self._rest_k is None or low_k == high_k:
             self._rest_k, self.kelvin = rest_k, offset_k

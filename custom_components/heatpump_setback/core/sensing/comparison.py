@@ -41,6 +41,7 @@ class Comparison:
     """The largest offset that the pair is known to have rightly."""
     peak_k: float = 0.0
     """The largest today."""
+    last_peak_k: float = 0.0
 
     room: float = 0.0
     """Where the room sensor last moved to, times the side's sign."""
@@ -56,7 +57,7 @@ class Comparison:
     def begin(self, now: float, room: float, offset_k: float) -> None:
         """Take a first pair of readings at its word: there is nothing to hold it against."""
         self.seen, self.watched_s, self.fault = now, 0.0, None
-        self.usual_k = self.most_k = self.peak_k = self.kept_k = offset_k
+        self.usual_k = self.most_k = self.peak_k = self.last_peak_k = self.kept_k = offset_k
         self.room, self.room_since, self.room_offset_k = room, now, offset_k
 
     def note(self, offset_k: float, believed_k: float, span_s: float) -> None:
@@ -67,9 +68,10 @@ class Comparison:
             self.usual_k += (offset_k - self.usual_k) * span_s / min(self.watched_s, DAY_S)
         self.peak_k = max(self.peak_k, offset_k)
         if self.watched_s // DAY_S > days:
-            beyond_k = self.peak_k - self.most_k
-            self.most_k += min(beyond_k, WIDENS_K) if beyond_k > 0 else beyond_k / 2
-            self.peak_k = offset_k
+            # It takes two days running to widen, so that a drift is caught first.
+            self.most_k += min(max(min(self.peak_k, self.last_peak_k) - self.most_k, 0), WIDENS_K)
+            self.most_k += min(self.peak_k - self.most_k, 0) / 2
+            self.last_peak_k, self.peak_k = self.peak_k, offset_k
 
     def belongs_to(self, sensors: str) -> None:
         """Start afresh if these are not the thermometers that were compared."""

@@ -31,11 +31,16 @@ ADRIFT_K, ADRIFT_S = 1.5, 1200
 """How far past the largest known offset a sensor is adrift, and after how long."""
 EASY_K, EASY_S = 3.0, 8 * 3600
 """The same toward less work, which sun or a stove in the sensor's room rightly cause for hours."""
+RAISED_K = 0.75
+"""A rise of the setpoint that makes a unit work harder, and is more than its rounding."""
+LEAP_K = 1.0
+"""Without one, only a quick rise of the offset by so much is put down to the load."""
 QUICK_S = 2400
 """A unit's load reaches its own sensor within this, and a fallen sensor has settled."""
 SUN_S = 10 * 3600
 """At first, and for so long, any offset that asks no more than the thermostat alone is believed."""
-AGREE_S = 1800
+AGREE_K, AGREE_S = 1.0, 1800
+"""How near a sensor that was adrift has to come back, and for how long."""
 SMOOTH_S = 600
 SETTLE_S = 2 * 3600
 """How fast the offset that stands in goes from the last one to the usual one."""
@@ -47,6 +52,7 @@ class _Pair(NamedTuple):
     time: float
     room: float
     own: float
+    wanted: float | None
 
     @property
     def offset_k(self) -> float:
@@ -99,9 +105,9 @@ class Trust:
         wanted = None if wanted_c is None else sign * wanted_c
         low_k = high_k = known.kept_k
         if room_c is not None and own_c is not None:
-            pair = _Pair(now, sign * room_c, sign * own_c)
-            low_k, high_k = self._compare(pair, span_s, wanted, sign * load_k)
-            if self._unseen_k(pair, wanted) >= STUCK_K / 2:
+            pair = _Pair(now, sign * room_c, sign * own_c, wanted)
+            low_k, high_k = self._compare(pair, span_s, sign * load_k)
+            if self._unseen_k(pair) >= STUCK_K / 2:
                 # Against a stale reading, aux would seem to start at a smaller gap than it does.
                 observation = replace(observation, learn=False)
         elif not known.seen and own_c is None:
@@ -128,9 +134,7 @@ class Trust:
         last = self._recent[-1]
         return abs(sign * alone_c - last.room) < abs(sign * alone_c - last.own)
 
-    def _compare(
-        self, pair: _Pair, span_s: float, wanted: float | None, load_k: float
-    ) -> tuple[float, float]:
+    def _compare(self, pair: _Pair, span_s: float, load_k: float) -> tuple[float, float]:
         """Bring the verdict up to date; return the least and the most offset to believe."""
         known, now, offset_k = self.known, pair.time, pair.offset_k
         if not known.seen or abs(now - known.seen) > FORGET_S:
@@ -150,14 +154,15 @@ class Trust:
         if fresh and known.fault is None:
             self._credit(pair)
 
-        fault = self._verdict(pair, moved, wanted)
+        fault = self._verdict(pair, moved)
         if known.fault is None:
             known.fault_since = now
         known.fault = fault
         low_k, high_k = -math.inf, known.most_k + SLACK_K
         if not fresh:
-            high_k = min(high_k, still_k + SLACK_K)
-            low_k = min(high_k, still_k - SLACK_K)
+            slack_k = SLACK_K + min(_step(self._own_step_k), 0.5) / 2
+            high_k = min(high_k, still_k + slack_k)
+            low_k = min(high_k, still_k - slack_k)
         if fault is None:
             believed_k = min(max(offset_k, low_k), high_k)
             self.doubted = offset_k - believed_k > SLACK_K + _step(self._own_step_k)
@@ -192,32 +197,34 @@ class Trust:
             known.most_k = max(known.most_k, min(offset_k, 0.0))
         if known.watched_s < FRESH_S and offset_k < known.most_k:
             # Or by a sensor that had just been put in its place.
-            known.most_k = known.peak_k = offset_k
-        if offset_k <= known.most_k:
-            return
-        # A sensor inside the unit leaps when that starts, in a room that is not losing.
-        leap_k = 1.0 + _step(self._own_step_k) / 2
-        if any(
-            then.offset_k <= min(offset_k - leap_k, known.most_k + SLACK_K)
-            and then.room <= pair.room + FLICKER_K
-            for then in self._recent
-        ):
+            known.most_k = known.peak_k = known.last_peak_k = offset_k
+        if offset_k > known.most_k and any(self._is_load(then, pair) for then in self._recent):
             known.most_k = offset_k
 
-    def _verdict(self, pair: _Pair, moved: bool, wanted: float | None) -> Fault | None:
+    def _is_load(self, then: _Pair, pair: _Pair) -> bool:
+        """Return whether the offset grew as that of a sensor inside a unit that works harder."""
+        known, step_k = self.known, _step(self._own_step_k)
+        if pair.room < then.room - FLICKER_K or then.offset_k > known.most_k + SLACK_K + step_k:
+            return False
+        raised_k = 0.0 if pair.wanted is None or then.wanted is None else pair.wanted - then.wanted
+        expected = raised_k >= RAISED_K or known.watched_s <= QUICK_S
+        return pair.offset_k - then.offset_k >= (SLACK_K if expected else LEAP_K + step_k / 2)
+
+    def _verdict(self, pair: _Pair, moved: bool) -> Fault | None:
         known, now, offset_k = self.known, pair.time, pair.offset_k
         easy_k = min(known.usual_k, 0.0) - EASY_K
         self._near = now if offset_k <= known.most_k + ADRIFT_K else min(self._near, now)
         self._not_easy = now if offset_k >= easy_k else min(self._not_easy, now)
         varies_k = max(known.most_k - known.usual_k, 0.0) / 2
-        if self._thermostat_stuck(pair, wanted):
+        if self._thermostat_stuck(pair):
             return Fault.THERMOSTAT_STUCK
         if known.fault is Fault.STUCK and not moved:
             return Fault.STUCK
         if known.fault in (Fault.STUCK, Fault.ADRIFT):
-            # Half the way to a verdict, and for a while, so that one does not come and go.
+            # Well inside a verdict, and for a while, so that one does not come and go.
             most_k = known.most_k if known.fault is Fault.STUCK else known.kept_k + varies_k
-            agrees = easy_k + EASY_K / 2 <= offset_k <= most_k + ADRIFT_K / 2
+            agrees = easy_k + EASY_K / 2 <= offset_k <= most_k + AGREE_K
+            agrees &= known.room_since > known.fault_since
             self._apart = min(self._apart, now) if agrees else now
             back = agrees and (known.fault is Fault.STUCK or now - self._apart >= AGREE_S)
             return None if back else Fault.ADRIFT
@@ -247,20 +254,20 @@ class Trust:
             None,
         )
 
-    def _thermostat_stuck(self, pair: _Pair, wanted: float | None) -> bool:
+    def _thermostat_stuck(self, pair: _Pair) -> bool:
         then, known = self._own_moved, self.known
         assert then is not None
         if known.fault is Fault.THERMOSTAT_STUCK:
             return then is not pair or len(self._recent) == 1
-        if self._unseen_k(pair, wanted) < STUCK_K:
+        if self._unseen_k(pair) < STUCK_K:
             return False
         known.usual_k, known.most_k = self._known_then  # What was learned since is wrong.
         known.kept_k = min(then.offset_k, known.most_k)
         return True
 
-    def _unseen_k(self, pair: _Pair, wanted: float | None) -> float:
+    def _unseen_k(self, pair: _Pair) -> float:
         """Return how far the room has gone where it was sent, with no sign at the thermostat."""
-        then = self._own_moved
+        then, wanted = self._own_moved, pair.wanted
         if then is None or wanted is None or pair.time - then.time < STILL_S:
             return 0.0
         if abs(sent_k := wanted - then.room) < STUCK_K / 2:
