@@ -35,6 +35,7 @@ async def test_no_issue_names_an_entity(home, hass):
     device.report(online=False)
     await home.restart()
     er.async_get(hass).async_remove(sensor.entity_id)
+    hass.states.async_remove(sensor.entity_id)
     await home.settle()
     await home.unload()
     assert {"relay_left_on"} <= set(home.issues)
