@@ -108,7 +108,7 @@ class SetbackConfigFlow(_Forms, ConfigFlow, domain=DOMAIN):
     async def async_step_comfort(self, user_input: Answers = None) -> ConfigFlowResult:
         """Ask for the temperatures, with all the rest folded away."""
         if user_input is None or not self._form.submit(user_input):
-            return self._show("comfort", last=True, found=", ".join(self._found) or "\N{EM DASH}")
+            return self._show("comfort", last=True, found=", ".join(self._found) or "0")
         return await self._async_explain_prices(None)
 
     async def async_step_reconfigure(self, user_input: Answers = None) -> ConfigFlowResult:
