@@ -60,8 +60,8 @@ def submit_forms(user, name):
 def added(user):
     """Goes from the dashboard to a thermostat that follows a schedule; returns the clicks."""
     page = user.page
-    page.locator("ha-sidebar").get_by_text("Settings").click()
-    page.get_by_text("Devices & services").click()
+    page.locator("#sidebar-config").click()
+    page.get_by_role("link", name="Devices & services").click()
     page.get_by_role("button", name="Add integration").click()
     dialog = page.locator("dialog-add-integration")
     expect(dialog.get_by_role("textbox")).to_be_focused()
@@ -132,7 +132,7 @@ def test_set_up_from_nothing_takes_eight_clicks_on_the_newest_release(user, adde
     assert user.ask(type="get_config")["version"] == "2026.12.2"
     (entry,) = user.ask(type="config_entries/get", domain="heatpump_setback")
     assert entry["state"] == "loaded"
-    expect(user.page.locator("ha-config-device-page").get_by_text("Next recovery")).to_be_visible()
+    expect(user.page.locator("ha-config-device-page").get_by_title("Next recovery")).to_be_visible()
     user.until(f"Date.parse(hass.states['sensor.{OURS.split('.')[1]}_next_recovery'].state)")
 
 

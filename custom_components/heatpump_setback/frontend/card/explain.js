@@ -52,6 +52,8 @@ function planSentence(data, format) {
   const side = sentence[data.mode];
   const sign = data.mode === "cool" ? -1 : 1;
   const at = (time) => time && format.moment(time, data.now);
+  // What is set on the thermostat itself is left alone, so how it gets there is not ours to tell.
+  if (data.wish.source === "thermostat" && (data.warm_up || data.phase === "override")) return "";
   if (data.warm_up) {
     const { target, arrival } = data.warm_up;
     return say(arrival ? side.warm_up_by : side.warm_up, { target: format.temperature(target), end: at(arrival) });
@@ -84,8 +86,9 @@ function planSentence(data, format) {
 }
 
 /** Whether auxiliary heat runs, is called for, or is about to join in, and why. */
-function auxSentence({ aux, warm_up: warmUp, now }, format) {
+function auxSentence({ aux, warm_up: warmUp, now, observing }, format) {
   const { words } = format;
+  if (observing && !aux.running) return "";
   if (aux.cause) {
     return say(aux.running ? words.aux.running : words.aux.called, { why: words.aux.because[aux.cause] });
   }

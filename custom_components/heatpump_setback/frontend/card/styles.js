@@ -116,7 +116,7 @@ line.now, .cursor { stroke: var(--secondary-text-color); shape-rendering: crispE
 
 .record > * { margin-top: 10px; padding-top: 10px; border-top: 1px solid var(--divider-color); }
 h3, .score { margin: 0; font-size: 14px; font-weight: 500; line-height: 20px; }
-.record p { margin-top: 4px; font-size: 13px; line-height: 18px; color: var(--secondary-text-color); }
+.record p { margin-top: 4px; text-wrap: pretty; font-size: 13px; line-height: 18px; color: var(--secondary-text-color); }
 .figures { display: flex; flex-wrap: wrap; gap: 4px 12px; margin-top: 4px; }
 .figures li { flex: 1 1 0; white-space: nowrap; }
 .figures strong { display: block; font-size: 20px; font-weight: 400; line-height: 26px; }
