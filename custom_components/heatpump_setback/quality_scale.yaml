@@ -5,8 +5,8 @@ rules:
   appropriate-polling:
     status: done
     comment: |
-      Entities are followed by their state changes and never polled. The forecast is read hourly,
-      and Nord Pool once for each day's prices.
+      Entities are followed by their state changes. The forecast is read hourly. A supplier's action
+      is called once for each day's prices, and every half hour while those are not published.
   brands:
     status: done
     comment: The icon ships in the brand folder.
@@ -32,7 +32,9 @@ rules:
   runtime-data: done
   test-before-configure:
     status: done
-    comment: The flow checks that the thermostat exists and has a mode that can be driven.
+    comment: |
+      The flow checks that the thermostat exists, sets a room's temperature and has a mode that can
+      be driven. It reads a price source once, and says what that gives.
   test-before-setup:
     status: exempt
     comment: |
@@ -61,7 +63,10 @@ rules:
 
   # Gold
   devices: done
-  diagnostics: done
+  diagnostics:
+    status: done
+    comment: |
+      Home Assistant appends repair issues unredacted, so their ids and stored texts name no entity.
   discovery:
     status: exempt
     comment: It wraps entities that the user chooses.
@@ -71,7 +76,11 @@ rules:
   docs-data-update: done
   docs-examples: done
   docs-known-limitations: done
-  docs-supported-devices: done
+  docs-supported-devices:
+    status: done
+    comment: |
+      docs/thermostats.md and docs/prices.md say what each was tested against. None was a real device
+      or a live service.
   docs-supported-functions: done
   docs-troubleshooting: done
   docs-use-cases: done
