@@ -64,10 +64,12 @@ class Commands(ABC):
         """Hold so many degrees more. A room that has not yet drifted to its set-back counts."""
         pilot, unit = self.pilot, self.hass.config.units.temperature_unit
         side, decision = pilot.leading, pilot.sides[pilot.leading].decision
-        from_c = pilot.household.timelines[side].now.temperature_c
+        wish = pilot.household.timelines[side].now
+        from_c = wish.temperature_c
         room_c = None if decision is None else decision.indoor_c
         harder = side.sign * degrees > 0
-        if harder and room_c is not None and side.sign * (room_c - from_c) > ON_TIME_K:
+        drift_k = 0.0 if wish.setback else ON_TIME_K
+        if harder and room_c is not None and side.sign * (room_c - from_c) > drift_k:
             from_c = room_c
         step_k = degree_k(unit) if unit == UnitOfTemperature.FAHRENHEIT else 0.5
         to_c = step_k * round((from_c + degrees * degree_k(unit)) / step_k)

@@ -23,6 +23,8 @@ from .strategy import CAUTIOUS_LEAD_S, Plan, Policy, Situation
 LANDING_S = 3600
 LANDING_EVERY_S = 300
 """How often a model's plan is renewed in the last hour of a set-back."""
+WARM_RUN_S = 2700
+"""A block past comfort is short and mostly at dawn, when defrosts spoil a finely paced rise."""
 
 
 class Aim(NamedTuple):
@@ -107,14 +109,8 @@ class PlanKeeper:
         start = self.starts.get(rises[0], math.inf)
         if not wish.setback:
             return Aim(replace(plan, start=None if math.isinf(start) else start), rises[0])
-        past_comfort = sign * (plan.hold_c - timeline.comfort_c) > 0
-        early = recovery is None and rises[0].due - soon > CAUTIOUS_LEAD_S
-        if past_comfort and early and plan.reason is not Reason.CHEAP_POWER:
-            # A shallow set-back before a warm morning must not make the night warmer than the day.
-            start = min(start, plan.start or math.inf)
-            plan = replace(
-                plan, hold_c=timeline.comfort_c, start=None if math.isinf(start) else start
-            )
+        if sign * (rises[0].target_c - timeline.comfort_c) > 0:
+            plan = _toward_warmth(plan, timeline, start, soon, begun=recovery is not None)
         return Aim(plan, rises[0])
 
     def job(self, policy: Policy) -> Callable[[], Plan] | None:
@@ -139,3 +135,16 @@ class PlanKeeper:
         except Exception as error:  # noqa: BLE001 - no fault in a strategy may leave a house cold
             return self._fail(error).plan(situation, self._rng)
         return plan
+
+
+def _toward_warmth(plan: Plan, timeline: Timeline, start: float, soon: float, *, begun: bool) -> Plan:
+    """Return a set-back's plan as it suits a step past comfort; `start` is that from comfort."""
+    due, sign = timeline.rises[0].due, timeline.mode.sign
+    last = due - WARM_RUN_S
+    paced_until = None if plan.paced_until is None else min(plan.paced_until, last)
+    plan = replace(plan, start=min(plan.start or last, last), paced_until=paced_until)
+    shallow = sign * (plan.hold_c - timeline.comfort_c) > 0 and plan.reason is not Reason.CHEAP_POWER
+    if shallow and not begun and due - soon > CAUTIOUS_LEAD_S:
+        # The night is not to be warmer than the day.
+        return replace(plan, hold_c=timeline.comfort_c, start=min(start, plan.start or start))
+    return plan
