@@ -75,6 +75,17 @@ def test_parts_can_be_hidden(visitor, option, part):
         expect(visitor.card.locator(part)).to_be_visible(visible=not hidden)
 
 
+def test_while_observing_it_gives_the_saving_to_expect(visitor):
+    switch = "switch.thermostat_set_back_observe_only"
+    expect(visitor.card.locator(".expected")).to_be_hidden()
+    visitor.call("switch.turn_on", entity_id=switch)
+    visitor.until("hass.states['sensor.thermostat_set_back_expected_saving'].state > 0")
+    expect(visitor.card.locator(".expected")).to_contain_text(
+        re.compile(r"About [\d.]+% \(likely -?[\d.]+% to [\d.]+%\)")
+    )
+    visitor.call("switch.turn_off", entity_id=switch)
+
+
 def test_the_card_fits_a_phone_in_the_dark(visitor):
     page, card = visitor.page, visitor.card
     stroke = "line => getComputedStyle(line).stroke"

@@ -119,6 +119,12 @@ def test_home_early_now(guest, card):
     guest.until(f"{WALL}.temperature > {WALL}.current_temperature")
 
 
+def test_aux_is_shown_with_its_reason(guest, card):
+    expect(card.locator(".auxiliary")).to_be_hidden()
+    guest.call("climate.set_temperature", entity_id=OURS, temperature=78)
+    expect(card.locator(".auxiliary")).to_contain_text("speeds up the warm-up that was asked for")
+
+
 @pytest.mark.parametrize(
     ("hour", "words"), [(14, "Comfortable by 2:00 PM"), (20, "Away until 8:00 PM")]
 )

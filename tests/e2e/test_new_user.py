@@ -240,6 +240,27 @@ def test_every_language_has_every_phrase(user, card):
     assert shapes == [shapes[0]] * 4
 
 
+def test_a_chosen_time_allows_for_a_change_of_the_clocks(user, card):
+    """Berlin's go forward on 28 March 2027 and back on 31 October. The browser is elsewhere."""
+    times = user.page.evaluate(
+        """async (dates) => {
+          const loaded = performance.getEntriesByType("resource").map((entry) => entry.name);
+          const { Format } = await import(loaded.find((name) => name.endsWith("/format.js")));
+          const locale = { language: "en", time_zone: "server" };
+          const config = { time_zone: "Europe/Berlin", unit_system: {} };
+          const format = new Format({ locale, config });
+          const at = (date, hour) => format.timeAt(Date.parse(date) / 864e5, 60 * hour);
+          return dates.flatMap((date) => [at(date, 1), at(date, 17)]);
+        }""",
+        ["2027-03-28", "2027-10-31"],
+    )
+    assert times == [
+        datetime(2027, month, day, hour, tzinfo=ZoneInfo("Europe/Berlin")).timestamp()
+        for month, day in ((3, 28), (10, 31))
+        for hour in (1, 17)
+    ]
+
+
 def test_a_manual_hold_is_explained(user, card):
     user.call("climate.set_temperature", entity_id=WALL, temperature=23)
     expect(card.locator(".until")).to_have_text(

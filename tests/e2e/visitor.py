@@ -81,7 +81,8 @@ class Visitor:
         self._await_dialogs()
         self.page.goto(f"{self.url}/{path}")
         if user is not None:
-            self.page.locator("ha-authorize").get_by_text(user, exact=True).click()
+            self.page.get_by_role("radio", name=user).click()
+            self.page.get_by_role("button", name="Log in").click()
         self.until("hass?.config?.state === 'RUNNING' && hass.states")
 
     def go(self, path):

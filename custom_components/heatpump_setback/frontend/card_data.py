@@ -88,7 +88,6 @@ def _card(
         "comfort": degrees(side.settings.comfort_c),
         "tolerance": ON_TIME_K / degree_k(unit),
         "room": None if decision is None else degrees(decision.indoor_c),
-        "setpoint": degrees(report.thermostat.setpoints.get(report.leading)),
         "offset": round(side.offset_k / degree_k(unit), 2),
         "aux": {"running": report.outcome.aux, "cause": report.outcome.aux_cause},
         **_wishes(report, degrees),

@@ -17,12 +17,12 @@ from sqlalchemy.exc import OperationalError
 
 from custom_components.heatpump_setback.const import AuxCause
 from custom_components.heatpump_setback.core.assessment.saving import Missing
-from custom_components.heatpump_setback.core.decision import Lateness, Outlook, OutlookPoint
+from custom_components.heatpump_setback.core.decision import Lateness, Outlook, OutlookPoint, WarmingUp
 from custom_components.heatpump_setback.core.house.savings import DaySaving
 from custom_components.heatpump_setback.frontend import card_files
 from custom_components.heatpump_setback.inputs.prices.standing import Basis
 
-from ..devices.stand_ins import Thermostat
+from ..devices.stand_ins import ALL_MODES, Thermostat
 from ..home import week
 
 
@@ -281,3 +281,23 @@ async def test_on_day_one_it_says_what_is_missing(home, ask):
 def test_the_card_has_words_for_all_that_it_may_be_told(names):
     english = (card_files.FOLDER / "words" / "en.js").read_text()
     assert [name for name in names if not re.search(rf'^ +{name}: "', english, re.MULTILINE)] == []
+
+
+async def test_heat_cool_has_both_wanted_temperatures(home, ask):
+    device = Thermostat(22, None, "heat_cool", modes=ALL_MODES)
+    device.held = device.shown = {"temperature": None, "target_temp_low": 20, "target_temp_high": 25}
+    await home.install(device, cool_comfort_temperature=24)
+    assert (await ask())["range"] == [20.5, 24]
+
+
+async def test_a_warm_up_is_a_band_in_the_plan_and_a_boost_is_marked(home, ask):
+    await home.install()
+    side = home.entry.runtime_data.side
+    now = dt_util.utcnow()
+    side.decision = replace(side.decision, warm_up=WarmingUp(20.5, now + timedelta(hours=1), None))
+    points = [replace(point, boosting=k == 8) for k, point in enumerate(side.outlook.points[:10])]
+    side.outlook = Outlook(tuple(points))
+    data = await ask()
+    assert clock(data["warm_up"]["arrival"]) == "06:00"
+    assert span(data["plan"], "recovering") == ("05:00", "05:45")
+    assert span(data["plan"], "boosting") == ("07:00", "07:00")

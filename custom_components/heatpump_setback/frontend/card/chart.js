@@ -17,11 +17,10 @@ const CAPTION = 16;
 export function slotsOf(data, withPrices) {
   const past = data.past.flatMap((slot, index) => {
     const end = slot.time + SLOT_S;
-    const next = data.past[index + 1] ?? { time: data.now, room: data.room, setpoint: data.setpoint };
+    const next = data.past[index + 1] ?? { time: data.now, room: data.room };
     // The log trails the present, and a restart costs a slot or two. Neither is worth a hole.
     if (next.time <= end || next.time - end > 2 * SLOT_S) return [{ ...slot, end }];
-    const setpoint = next.setpoint ?? slot.setpoint;
-    const bridge = { time: end, end: next.time, room: slot.room_end, room_end: next.room, setpoint, aux: false };
+    const bridge = { time: end, end: next.time, room: slot.room_end, room_end: next.room, aux: false };
     return [{ ...slot, end }, { ...slot, ...bridge }];
   });
   const plan = data.plan.map((slot) => ({ ...slot, end: slot.time + SLOT_S, planned: true }));

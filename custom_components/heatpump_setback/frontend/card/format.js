@@ -10,6 +10,9 @@ const NUMBER_LOCALES = {
 };
 export const DAY_MS = 86400e3;
 
+/** Never minus zero, which would be shown with its sign. */
+const rounded = (value, digits) => Number(value.toFixed(digits)) + 0;
+
 function hourCycle({ time_format: choice, language }) {
   if (choice === "12") return "h12";
   if (choice === "24") return "h23";
@@ -56,21 +59,21 @@ export class Format {
   /** An amount with its unit. Decimals of a large estimate would only pretend to be known. */
   amount(value, unit, scale = value) {
     const digits = Math.abs(scale) < 10 ? 1 : 0;
-    const number = this.number(value, { maximumFractionDigits: digits, signDisplay: "negative" });
+    const number = this.number(rounded(value, digits));
     return unit ? `${number}\u00a0${unit}` : number;
   }
 
   percent(value, scale = value) {
     const digits = Math.abs(scale) < 10 ? 1 : 0;
-    return this.number(value / 100, { style: "percent", maximumFractionDigits: digits, signDisplay: "negative" });
+    return this.number(rounded(value, digits) / 100, { style: "percent", maximumFractionDigits: digits });
   }
 
   /** A price sensor's currency may be a code or a sign. */
   money(value, currency, scale = value) {
     const digits = Math.abs(scale) < 10 ? 2 : 0;
-    const options = { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" };
-    if (/^[A-Z]{3}$/.test(currency)) return this.number(value, { ...options, style: "currency", currency });
-    return `${this.number(value, options)}\u00a0${currency}`;
+    const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+    if (/^[A-Z]{3}$/.test(currency)) return this.number(rounded(value, digits), { ...options, style: "currency", currency });
+    return `${this.number(rounded(value, digits), options)}\u00a0${currency}`;
   }
 
   price(value, currency) {

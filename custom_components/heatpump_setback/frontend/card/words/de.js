@@ -20,7 +20,7 @@ export default {
   buttons: {
     cooler: "Kühler",
     warmer: "Wärmer",
-    wanted: "Jetzt gewünscht",
+    wanted: "Gewünscht",
     now: "Jetzt Komfort",
     home: "Zu Hause um…",
     away: "Abwesend bis…",
@@ -64,7 +64,7 @@ export default {
       warm_up_by: "Heizt auf {target}, voraussichtlich bis {end}",
       boosting: "Heizt vor, solange es weniger kostet",
       override: "Heizt mit voller Leistung",
-      limit: "Jetzt mindestens",
+      limit: "Mindestens",
     },
     cool: {
       planned: "Wird ab {start} kühlen, um {target} bis {end} zu erreichen",
@@ -73,7 +73,7 @@ export default {
       warm_up_by: "Kühlt auf {target}, voraussichtlich bis {end}",
       boosting: "Kühlt vor, solange es weniger kostet",
       override: "Kühlt mit voller Leistung",
-      limit: "Jetzt höchstens",
+      limit: "Höchstens",
     },
     recovering: "Auf dem Weg zu {target} bis {end}",
     holding: "Hält {held}",

@@ -64,7 +64,7 @@ export default {
       warm_up_by: "Chauffe vers {target}, attendus d'ici {end}",
       boosting: "Préchauffe tant que cela coûte moins cher",
       override: "Chauffe à pleine puissance",
-      limit: "Minimum actuel",
+      limit: "Au minimum",
     },
     cool: {
       planned: "Refroidira dès {start} pour atteindre {target} d'ici {end}",
@@ -73,7 +73,7 @@ export default {
       warm_up_by: "Refroidit vers {target}, attendus d'ici {end}",
       boosting: "Refroidit à l'avance tant que cela coûte moins cher",
       override: "Refroidit à pleine puissance",
-      limit: "Maximum actuel",
+      limit: "Au maximum",
     },
     recovering: "En route vers {target} d'ici {end}",
     holding: "Maintient {held}",
