@@ -101,7 +101,7 @@ async def _async_add_entry(hass: HomeAssistant) -> ConfigEntry[Any]:
 
 def _answers(form: Mapping[Any, Any]) -> dict[str, Any]:
     """Return our answers, each in its section, and otherwise what the form suggests."""
-    answers = {}
+    answers: dict[str, Any] = {}
     for key, field in form.items():
         suggested = (getattr(key, "description", None) or {}).get("suggested_value")
         if isinstance(field, section):

@@ -17,7 +17,12 @@ from sqlalchemy.exc import OperationalError
 
 from custom_components.heatpump_setback.const import AuxCause
 from custom_components.heatpump_setback.core.assessment.saving import Missing
-from custom_components.heatpump_setback.core.decision import Lateness, Outlook, OutlookPoint, WarmingUp
+from custom_components.heatpump_setback.core.decision import (
+    Lateness,
+    Outlook,
+    OutlookPoint,
+    WarmingUp,
+)
 from custom_components.heatpump_setback.core.house.savings import DaySaving
 from custom_components.heatpump_setback.frontend import card_files
 from custom_components.heatpump_setback.inputs.prices.standing import Basis
@@ -285,7 +290,11 @@ def test_the_card_has_words_for_all_that_it_may_be_told(names):
 
 async def test_heat_cool_has_both_wanted_temperatures(home, ask):
     device = Thermostat(22, None, "heat_cool", modes=ALL_MODES)
-    device.held = device.shown = {"temperature": None, "target_temp_low": 20, "target_temp_high": 25}
+    device.held = device.shown = {
+        "temperature": None,
+        "target_temp_low": 20,
+        "target_temp_high": 25,
+    }
     await home.install(device, cool_comfort_temperature=24)
     assert (await ask())["range"] == [20.5, 24]
 

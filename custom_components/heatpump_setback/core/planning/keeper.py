@@ -137,13 +137,17 @@ class PlanKeeper:
         return plan
 
 
-def _toward_warmth(plan: Plan, timeline: Timeline, start: float, soon: float, *, begun: bool) -> Plan:
+def _toward_warmth(
+    plan: Plan, timeline: Timeline, start: float, soon: float, *, begun: bool
+) -> Plan:
     """Return a set-back's plan as it suits a step past comfort; `start` is that from comfort."""
     due, sign = timeline.rises[0].due, timeline.mode.sign
     last = due - WARM_RUN_S
     paced_until = None if plan.paced_until is None else min(plan.paced_until, last)
     plan = replace(plan, start=min(plan.start or last, last), paced_until=paced_until)
-    shallow = sign * (plan.hold_c - timeline.comfort_c) > 0 and plan.reason is not Reason.CHEAP_POWER
+    shallow = (
+        sign * (plan.hold_c - timeline.comfort_c) > 0 and plan.reason is not Reason.CHEAP_POWER
+    )
     if shallow and not begun and due - soon > CAUTIOUS_LEAD_S:
         # The night is not to be warmer than the day.
         return replace(plan, hold_c=timeline.comfort_c, start=min(start, plan.start or start))

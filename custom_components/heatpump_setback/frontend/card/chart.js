@@ -35,8 +35,8 @@ export function slotsOf(data, withPrices) {
 
 /** Why the temperature in a slot is not simply comfort, if it is not. */
 export function bandOf(slot) {
-  if (slot.boosting) return "boost";
   if (slot.recovering) return "recovery";
+  if (slot.boosting) return "boost";
   if (slot.held) return "held";
   return slot.setback ? "setback" : null;
 }
