@@ -45,6 +45,19 @@ def test_a_sensor_that_sticks_warm_does_not_leave_the_room_cold():
     assert run.faults[47] is Fault.STUCK
 
 
+@pytest.mark.parametrize(("warm_k", "hours"), [(4, 8), (2.5, 24)])
+def test_a_sensor_that_reads_warm_for_longer_than_sun_lasts_is_distrusted(warm_k, hours):
+    run = Run(home("light-day", 2, 2), lambda room_c, *_: room_c + warm_k, 18)
+    assert run.doubted_hours[0] == pytest.approx(18 + hours, abs=0.5)
+    assert run.past_k[46 * HOUR :].min() >= -1
+
+
+def test_a_sensor_that_falls_behind_in_a_recovery_is_not_taken_for_load():
+    run = Run(home("light-day", 2, 2), lambda c, _, hours, sign: round(c - hours, 1), RECOVERY)
+    assert run.past_k.max() <= 1
+    assert run.faults[47] is Fault.ADRIFT
+
+
 @pytest.mark.parametrize("kind", HOMES)
 def test_the_offset_outlasts_a_sensor_that_is_gone(kind):
     run = Run(home(*HOMES[kind]), missing, EVENING, restarts=(30,))

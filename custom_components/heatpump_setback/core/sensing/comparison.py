@@ -60,17 +60,17 @@ class Comparison:
         self.usual_k = self.most_k = self.peak_k = self.last_peak_k = self.kept_k = offset_k
         self.room, self.room_since, self.room_offset_k = room, now, offset_k
 
-    def note(self, offset_k: float, believed_k: float, span_s: float) -> None:
-        """Learn from the offset of a trusted pair, of which `believed_k` is being followed."""
+    def note(self, offset_k: float, span_s: float, *, ordinary: bool) -> None:
+        """Learn from the offset of a trusted pair. Only an `ordinary` one moves the usual one."""
         days = self.watched_s // DAY_S
         self.watched_s += span_s
-        if offset_k == believed_k and span_s:
+        if ordinary and span_s:
             self.usual_k += (offset_k - self.usual_k) * span_s / min(self.watched_s, DAY_S)
         self.peak_k = max(self.peak_k, offset_k)
         if self.watched_s // DAY_S > days:
             # It takes two days running to widen, so that a drift is caught first.
             self.most_k += min(max(min(self.peak_k, self.last_peak_k) - self.most_k, 0), WIDENS_K)
-            self.most_k += min(self.peak_k - self.most_k, 0) / 2
+            self.most_k += min(max(self.peak_k, self.usual_k) - self.most_k, 0) / 2
             self.last_peak_k, self.peak_k = self.peak_k, offset_k
 
     def belongs_to(self, sensors: str) -> None:

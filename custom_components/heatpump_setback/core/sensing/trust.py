@@ -29,8 +29,8 @@ STUCK_K = 1.0
 """How far the one has to move while the other stands still, besides their rounding."""
 ADRIFT_K, ADRIFT_S = 1.5, 1200
 """How far past the largest known offset a sensor is adrift, and after how long."""
-EASY_K, EASY_S = 3.0, 8 * 3600
-"""The same toward less work, which sun or a stove in the sensor's room rightly cause for hours."""
+EASY = {3.0: 8 * 3600, 2.0: DAY_S}
+"""How far under the usual offset, and for how long: longer than sun or a stove would last."""
 RAISED_K = 0.75
 """A rise of the setpoint that makes a unit work harder, and is more than its rounding."""
 LEAP_K = 1.0
@@ -77,8 +77,9 @@ class Trust:
         self._time: float | None = None
         self._load_then_k: float | None = None
         self._unexplained_k = 0.0
-        self._near = self._not_easy = self._apart = math.inf
-        """When the pair was last within either limit, and when it last disagreed."""
+        self._near = self._apart = math.inf
+        self._not_easy = dict.fromkeys(EASY, math.inf)
+        """When the pair was last within each limit, and when it last disagreed."""
         self._overrun = False
 
     def judge(
@@ -166,7 +167,8 @@ class Trust:
         if fault is None:
             believed_k = min(max(offset_k, low_k), high_k)
             self.doubted = offset_k - believed_k > SLACK_K + _step(self._own_step_k)
-            known.note(offset_k, believed_k, span_s)
+            odd = known.watched_s > SUN_S and offset_k < known.usual_k - ADRIFT_K
+            known.note(offset_k, span_s, ordinary=believed_k == offset_k and not odd)
             if believed_k == offset_k:
                 known.kept_k += (offset_k - known.kept_k) * share
         return low_k, high_k
@@ -207,14 +209,17 @@ class Trust:
         if pair.room < then.room - FLICKER_K or then.offset_k > known.most_k + SLACK_K + step_k:
             return False
         raised_k = 0.0 if pair.wanted is None or then.wanted is None else pair.wanted - then.wanted
-        expected = raised_k >= RAISED_K or known.watched_s <= QUICK_S
-        return pair.offset_k - then.offset_k >= (SLACK_K if expected else LEAP_K + step_k / 2)
+        may_vary = known.watched_s < DAY_S or known.most_k - known.usual_k >= SLACK_K
+        expected = (raised_k >= RAISED_K and may_vary) or known.watched_s <= QUICK_S
+        # A load shows before the room has gained much. A sensor that falls behind does not.
+        least_k = max(SLACK_K if expected else LEAP_K + step_k / 2, 0.8 * (pair.room - then.room))
+        return pair.offset_k - then.offset_k >= least_k
 
     def _verdict(self, pair: _Pair, moved: bool) -> Fault | None:
         known, now, offset_k = self.known, pair.time, pair.offset_k
-        easy_k = min(known.usual_k, 0.0) - EASY_K
         self._near = now if offset_k <= known.most_k + ADRIFT_K else min(self._near, now)
-        self._not_easy = now if offset_k >= easy_k else min(self._not_easy, now)
+        for under_k, then in self._not_easy.items():
+            self._not_easy[under_k] = now if offset_k >= known.usual_k - under_k else min(then, now)
         varies_k = max(known.most_k - known.usual_k, 0.0) / 2
         if self._thermostat_stuck(pair):
             return Fault.THERMOSTAT_STUCK
@@ -223,7 +228,7 @@ class Trust:
         if known.fault in (Fault.STUCK, Fault.ADRIFT):
             # Well inside a verdict, and for a while, so that one does not come and go.
             most_k = known.most_k if known.fault is Fault.STUCK else known.kept_k + varies_k
-            agrees = easy_k + EASY_K / 2 <= offset_k <= most_k + AGREE_K
+            agrees = known.usual_k - AGREE_K - varies_k <= offset_k <= most_k + AGREE_K
             agrees &= known.room_since > known.fault_since
             self._apart = min(self._apart, now) if agrees else now
             back = agrees and (known.fault is Fault.STUCK or now - self._apart >= AGREE_S)
@@ -236,7 +241,8 @@ class Trust:
         if (before := self._before_a_fall(pair)) is not None:
             known.kept_k = min(max(before.offset_k, known.usual_k), known.most_k)
             return Fault.ADRIFT
-        if now - self._near >= ADRIFT_S or now - self._not_easy >= EASY_S:
+        too_easy = any(now - then >= EASY[under_k] for under_k, then in self._not_easy.items())
+        if now - self._near >= ADRIFT_S or too_easy:
             known.kept_k = min(max(known.kept_k, known.usual_k), known.most_k)
             return Fault.ADRIFT
         return None

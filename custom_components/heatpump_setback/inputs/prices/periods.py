@@ -44,7 +44,8 @@ def entry(start: object, end: object, price: object, factor: float = 1.0) -> Ite
     """Yield an entry, if it has a time and a price. Times are taken to the minute."""
     begins, ends, value = moment(start), moment(end), number(price)
     if begins is not None and value is not None:
-        yield Entry(begins.timestamp() // 60 * 60, ends and ends.timestamp(), value * factor)
+        until = None if ends is None else ends.timestamp()
+        yield Entry(begins.timestamp() // 60 * 60, until, value * factor)
 
 
 def entries(items: object, start: str, end: str, price: str, factor: float = 1.0) -> list[Entry]:
