@@ -24,7 +24,7 @@ HOMES = {
 def test_a_wrong_sensor_is_distrusted_until_it_comes_back(kind, wrong):
     run = Run(home(*HOMES[kind]), wrong, EVENING, MENDED)
     # This mini-split is set in whole degrees, and what its load adds hides the first kelvin.
-    assert run.past_k[EVENING * HOUR :].max() <= (1.75 if kind == "mini-split" else 1)
+    assert run.past_k[EVENING * HOUR :].max() <= (1.25 if kind == "mini-split" else 1)
     assert run.past_k[EVENING * HOUR :][run.occupied[EVENING * HOUR :]].min() >= -1
     assert run.trace.aux_w.sum() == 0
     assert EVENING < run.doubted_hours[0] < MENDED - 6
