@@ -101,6 +101,12 @@ def test_a_degree_warmer_in_a_set_back(guest, card):
     assert after["comfort_temperature"] == before["comfort_temperature"]
 
 
+def test_a_hold_below_comfort_still_tells_of_the_recovery(guest, card):
+    guest.call("climate.set_temperature", entity_id=OURS, temperature=62)
+    expect(card.locator(".until")).to_have_text(says("Held at 62 °F until 5:00 PM"))
+    expect(card.get_by_role("status")).to_have_text(WAITING)
+
+
 def test_ending_a_hold(guest, card):
     guest.call("heatpump_setback.warmer", entity_id=OURS)
     guest.until(f"{WALL}.temperature > {WALL}.current_temperature")

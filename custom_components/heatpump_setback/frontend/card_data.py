@@ -126,6 +126,8 @@ def _next_rise(report: Report, now: float, degrees: Degrees) -> dict[str, Any]:
     decision = side.decision
     # In a set-back the decision is the fresher; outside one, only the outlook knows the next.
     plan = decision if decision is not None and decision.comfort_at is not None else side.outlook
+    if plan.recovery_start is None and side.outlook.comfort_at == plan.comfort_at:
+        plan = side.outlook  # Under a hold, the decision times the rise only once it is near.
     due = plan.comfort_at
     wishes = (wish for wish in report.timeline if due and (not wish.end or due < wish.end))
     starts = (setback.start.timestamp() for setback in report.setbacks)
