@@ -28,7 +28,7 @@ CONTROLLERS = (
 BENCHES = {
     name: f".bench.{name}"
     for name in ("paper", "speed", "homes", "ochre", "prices", "assess", "measured", "ablation")
-} | {"tuning": ".bench.tuning", "departures": ".bench.paper_departures"}
+} | {"tuning": ".bench.tuning", "wishes": ".bench.wishes", "departures": ".bench.paper_departures"}
 
 
 class LazyGroup(click.Group):
