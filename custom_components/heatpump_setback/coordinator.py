@@ -281,9 +281,20 @@ class Coordinator(Commands):
         await self._jobs.async_wait("plan")
         await self._jobs.async_wait("outlook")
 
-    async def _async_shut_down(self, _event: Event | None = None) -> None:
+    async def _async_shut_down(self, event: Event | None = None) -> None:
         """Stop with Home Assistant. Comfort for the minutes of a restart would only call aux."""
+        writer, drove = self.pilot.writer, self.pilot.outcome.in_control and not self._stopped
+        found = writer.snapshot.setpoints
+
+        async def take_back(_event: Event) -> None:
+            # A restart that no action announced shows only now, after the hand-over.
+            if self._restarts.under_way:
+                await writer.async_hand_over(found, self.pilot.leading)
+                await self._async_save_state()
+
         self._carrying_on |= self._restarts.under_way
+        if drove and not self._carrying_on and event is None:
+            self.hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, take_back)
         await self.async_stop()
 
     def _notify(self) -> None:

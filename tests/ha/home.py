@@ -37,6 +37,15 @@ def week(*hours, **data):
     return {day: copy.deepcopy(blocks) for day in DAYS}
 
 
+def blocks(*hours):
+    """Return the same blocks for every day. A third item is the block's own temperature."""
+    day = [
+        {"from": start, "to": end, **({"data": {"temperature": own[0]}} if own else {})}
+        for start, end, *own in sorted(hours)
+    ]
+    return {name: copy.deepcopy(day) for name in DAYS}
+
+
 WORKDAY = week(("08:00", "17:00"))
 
 
@@ -143,6 +152,19 @@ class Home:
         then = now.replace(hour=hour, minute=minute, second=0, microsecond=0)
         then += timedelta(days=then <= now)
         await self.wait((then.timestamp() - now.timestamp()) / 60, step_min=step_min)
+
+    def let_the_room_follow(self, gain_k_h=1.8, loss_k_h=0.6):
+        """Move the room toward the setpoint as time passes; return the setpoint's leads so far."""
+        leads, last = [], [dt_util.utcnow()]
+
+        def follow():
+            hours, last[0] = (dt_util.utcnow() - last[0]).total_seconds() / 3600, dt_util.utcnow()
+            leads.append(self.device.target - self.device.room)
+            moved_k = min(max(leads[-1], -loss_k_h * hours), gain_k_h * hours)
+            self.device.room = round(self.device.room + moved_k, 2)
+
+        self.each_step.append(follow)
+        return leads
 
     async def report(self, **changes):
         self.device.report(**changes)

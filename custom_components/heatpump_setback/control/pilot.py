@@ -93,9 +93,9 @@ class Pilot:
         held = self._held_by()
         if ready:
             self._decide(now, seen, learn=held is None, in_control=may_drive and not held)
-        if held is Cause.MANUAL_CHANGE and may_drive and self._recovering:
-            self.household.manual.take_over(snapshot.setpoints)
-            held = self._held_by()
+        if held is Cause.MANUAL_CHANGE and may_drive and snapshot.setpoints and self._recovering:
+            self._take_over(time, seen)
+            held = None
         in_control = may_drive and not held
         decisions = {m: d for m in self.active if (d := self.sides[m].decision) is not None}
         heat = decisions.get(Mode.HEAT)
@@ -269,6 +269,16 @@ class Pilot:
             observation = seen.for_side(mode, learn=learn, in_control=in_control)
             self.sides[mode].step(observation, self.household.timelines[mode])
         self._choose_leading(snapshot.working)
+
+    def _take_over(self, time: datetime, seen: Seen) -> None:
+        """Drive a thermostat that was left to a manual hold, since a recovery cannot wait."""
+        self.household.manual.take_over(seen.snapshot.setpoints)
+        self._lay_out(time)
+        first = {mode: self.sides[mode].decision for mode in self.active}
+        self._decide(time.timestamp(), seen, learn=True, in_control=True)
+        for mode, before in first.items():
+            if before is not None and (after := self.sides[mode].decision) is not None:
+                self.sides[mode].decision = replace(after, events=before.events + after.events)
 
     def _choose_leading(self, working: Mode | None) -> None:
         """With two sides, the one that last had work to do leads."""

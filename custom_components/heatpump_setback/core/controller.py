@@ -18,29 +18,25 @@ from functools import partial
 import numpy as np
 
 from .acting.actuator import Actuator
-from .acting.deadband import Headroom
-from .acting.override import override_latched
-from .acting.ramp import has_safe_ramp, safe_lead_k, working_share
-from .decision import Arrived, Decision, Event, Outlook, Reason, Status, WarmingUp
+from .acting.ramp import safe_lead_k, working_share
+from .decision import Arrived, Decision, Event, Outlook, Reason
 from .house.fitting import WINDOW_DAYS
-from .house.response import ResponseModel
 from .house.savings import Savings, revised, total
 from .log import SLOT_S, Log
 from .memory import Memory
 from .observation import Forecast, Observation
-from .planning.keeper import LANDING_S, Aim, PlanKeeper
+from .planning.keeper import PlanKeeper
 from .planning.lateness import Witness
-from .planning.margin import KEPT, Arrival, Margin, Recovery
-from .planning.outlook import moment, outlook
-from .planning.rises import arrivals
+from .planning.margin import KEPT, Arrival, Margin
+from .planning.outlook import outlook
 from .planning.strategy import CautiousTimer, Plan, Policy, Situation, Trainer
-from .planning.warm_up import Look, WarmingRun, WarmUps
 from .schedule import Setback
 from .sensing.readings import ReadingFilter, Resolution
 from .sensing.sampler import LONGEST_GAP_S, Sampler
 from .sensing.trust import Trust
-from .settings import ON_TIME_K, Mode, Settings, WarmUp
-from .timeline import Timeline, Wish, aimed, plain
+from .settings import ON_TIME_K, Settings
+from .steering import Case, Steering
+from .timeline import Timeline, aimed, plain
 from .training import Trained, train
 from .tuning import TUNING
 
@@ -75,8 +71,8 @@ class Controller:
         self._rng, self._trainer = rng, trainer
         self._readings, self._resolution = ReadingFilter(), Resolution()
         self._sampler, self._actuator = Sampler(), Actuator(self.memory.lessons)
-        self._keeper, self._headroom = PlanKeeper(rng, self._stand_in), Headroom(self._actuator.lag)
-        self._warm_ups, self._witness = WarmUps(), Witness()
+        self._keeper, self._witness = PlanKeeper(rng, self._stand_in), Witness()
+        self._steering = Steering(self.memory, self._actuator, self._keeper)
         self._forecast = Forecast()
         self._timeline: Timeline | None = None
         self._seen: tuple[Observation, float, Timeline] | None = None
@@ -105,10 +101,10 @@ class Controller:
 
         if indoor_c is None:
             self.memory.latched = False
-            decision = self._blind(now, timeline)
+            decision = self._steering.blind(now, timeline, settings)
         else:
             self._resolution.feed(indoor_c)
-            decision = self._decide(observation, indoor_c, timeline)
+            decision = self._steering.decide(self._case(observation, indoor_c, timeline))
         recovery, sign = self.memory.recovery, settings.mode.sign
         self._witness.watch(observation, decision, wish, recovery, self._forecast, sign)
         in_force_c = observation.setpoint_c
@@ -126,7 +122,7 @@ class Controller:
     def switched_off(self) -> None:
         """Note that the unit is not working on this side, so that starting it is a warm-up."""
         self.memory.latched = False
-        self._warm_ups.interrupt(self.settings.mode.sign * self.settings.setback_c)
+        self._steering.warm_ups.interrupt(self.settings.mode.sign * self.settings.setback_c)
 
     def training_due(self, time: datetime) -> bool:
         """Return True once a day, and after each set-back while little is known."""
@@ -245,10 +241,20 @@ class Controller:
         self.fall_back(cause)
         return self.trained.policy
 
-    @property
-    def _model(self) -> ResponseModel | None:
-        """Return the model, unless it may be what has just failed."""
-        return self.trained.model if self.failure is None else None
+    def _case(self, observation: Observation, indoor_c: float, timeline: Timeline) -> Case:
+        return Case(
+            observation,
+            indoor_c,
+            timeline,
+            self.settings,
+            self.trained.policy,
+            # After a failure the model may be what failed.
+            model=self.trained.model if self.failure is None else None,
+            situation=partial(self._situation, observation, indoor_c, timeline),
+            resolution_k=self._resolution.step_k,
+            doubted=self.trust.doubted,
+            plans_apart=self.plans_apart,
+        )
 
     def _follow_recovery(
         self, observation: Observation, indoor_c: float | None, timeline: Timeline
@@ -280,150 +286,6 @@ class Controller:
         arrived = Arrived(due, wish.temperature_c, short_k, cause)
         memory.arrived[:] = [*memory.arrived[1 - ARRIVALS_SHOWN :], arrived]
         return arrived
-
-    def _blind(self, now: float, timeline: Timeline) -> Decision:
-        """Follow the plain timeline, but do not drop a recovery that has begun."""
-        wish, rise = timeline.now, next(iter(timeline.rises), None)
-        goal_c = wish.temperature_c
-        if self.memory.recovery is not None:
-            goal_c = self._actuator.held_c(self.settings.comfort_c)
-        self._warm_ups.interrupt()
-        return Decision(
-            self._actuator.setpoint(now, goal_c, goal_c, self.settings),
-            Status.SETBACK if wish.setback else Status.COMFORT,
-            Reason.NO_READING,
-            comfort_at=None if rise is None else rise.setback.end,
-            target_c=None if rise is None else rise.target_c,
-        )
-
-    def _decide(self, observation: Observation, indoor_c: float, timeline: Timeline) -> Decision:
-        now, settings, memory = observation.time.timestamp(), self.settings, self.memory
-        sign, heating = settings.mode.sign, settings.mode is Mode.HEAT
-        wish = timeline.wanted(settings, window_open=observation.window_open)
-        # Act now on whatever would otherwise wait for most of an interval.
-        soon = now + 0.7 * self._actuator.interval_s
-        plan, rise = aim = self._aim(observation, indoor_c, timeline, soon)
-        events: list[Event] = []
-        if observation.window_open:
-            goal_c, status, reason = wish.temperature_c, Status.PAUSED, Reason.WINDOW_OPEN
-            self._actuator.offset.expect(plan.load)
-        else:
-            goal_c, status = self._goal(now, soon, indoor_c, wish, aim, events)
-            reason = plan.reason
-        planned = status is Status.RECOVERING
-
-        run, letting_go = self._warm_up(observation, indoor_c, wish)
-        guarded_c = wish.temperature_c if run is None else sign * run.guarded
-        whole_c = wish.temperature_c if run is None else sign * run.whole
-        latched = override_latched(memory.latched, settings.mode, indoor_c, guarded_c)
-        if latched and heating and not memory.latched:
-            events.append(Event.AUX_OVERRIDE)
-        memory.latched = latched
-        if latched and (heating or not planned):
-            status, reason = Status.OVERRIDE, Reason.TOO_COLD if heating else Reason.TOO_WARM
-        elif planned and rise is not None and plan.assist is not None and soon >= plan.assist:
-            whole_c, status, reason = rise.target_c, Status.OVERRIDE, Reason.CAPACITY
-        elif run is not None and settings.warm_up is not WarmUp.FASTEST and not planned:
-            status, reason = Status.RECOVERING, Reason.WARM_UP
-        if observation.in_control:
-            self._warm_ups.commit(sign * whole_c)
-        due, helped = math.inf if rise is None else rise.due, run is not None and run.helped
-        return Decision(
-            self._actuator.setpoint(now, goal_c, whole_c, settings, due, let_go=letting_go),
-            status,
-            reason,
-            aux=heating and (latched or helped) and not self.trust.doubted,
-            indoor_c=indoor_c,
-            recovery_start=moment(plan.start if memory.recovery is None else memory.recovery.start),
-            comfort_at=None if rise is None else rise.setback.end,
-            arrival_c=plan.arrival_c,
-            events=tuple(events),
-            target_c=None if rise is None else rise.target_c,
-            warm_up=None if run is None else _shown(run, sign),
-        )
-
-    def _aim(
-        self, observation: Observation, indoor_c: float, timeline: Timeline, soon: float
-    ) -> Aim:
-        """Renew the plans if that is due, and return the one to follow."""
-        now, keeper, recovery = observation.time.timestamp(), self._keeper, self.memory.recovery
-        if keeper.due(now, timeline, self.settings, self.trained.policy, recovery is not None):
-            situation = self._situation(observation, indoor_c, timeline)
-            if timeline.rises and timeline.rises[0].due - now <= LANDING_S:
-                self._headroom.review(situation.recent, situation.settings)
-            if has_safe_ramp(self.settings, self._actuator.limits(self.settings)):
-                set_c = observation.setpoint_c
-                held_c = (self.held_setpoint_c if set_c is None else set_c) - self.offset_k
-                keeper.renew(self.trained.policy, situation, held_c, apart=self.plans_apart)
-                keeper.time_rises(self._model, situation, timeline)
-            else:
-                keeper.skip(situation)
-        return keeper.aim(timeline, soon, recovery)
-
-    def _goal(
-        self, now: float, soon: float, indoor_c: float, wish: Wish, aim: Aim, events: list[Event]
-    ) -> tuple[float, Status]:
-        """Return the temperature that a plan asks for now, within what the user allows."""
-        (plan, rise), memory, actuator = aim, self.memory, self._actuator
-        sign, goal_c, flat_out = self.settings.mode.sign, plan.hold_c, False
-        status = Status.SETBACK if wish.setback else Status.COMFORT
-        due = plan.start is not None and soon >= plan.start
-        if rise is not None and (due or memory.recovery is not None):
-            if memory.recovery is not None:
-                memory.recovery.end = rise.due  # A higher step may have taken the lead.
-            elif plan.binding:
-                began = now if plan.start is None else max(plan.start, now - SLOT_S)
-                memory.recovery = Recovery(began, rise.due)
-                events.append(Event.RECOVERY_STARTED)
-            flat_out = plan.paced_until is None or soon >= plan.paced_until
-            goal_c = sign * max(sign * goal_c, sign * rise.target_c) if flat_out else goal_c
-            status = Status.RECOVERING
-        elif plan.reason is Reason.CHEAP_POWER:
-            status = Status.BOOSTING
-        top_c = wish.temperature_c
-        if rise is not None and (wish.setback or status is Status.RECOVERING):
-            top_c = rise.target_c
-        ceiling = sign * top_c + aimed(self.settings, top_c, boosts=not wish.held).boost_k
-        goal = max(min(sign * goal_c, ceiling), sign * wish.temperature_c)
-        if rise is not None and status is Status.RECOVERING:
-            past_k = self._headroom.past_k(
-                sign * (rise.target_c - indoor_c),
-                rise.due - now,
-                idle=actuator.idle,
-                sag_k=actuator.sag_k(),
-                interval_s=actuator.interval_s,
-            )
-            goal = max(goal, sign * rise.target_c + past_k) if past_k else goal
-        load = None if plan.load is None else 1.0 if flat_out else plan.load
-        actuator.offset.expect(load, at_once=flat_out and sign > 0)
-        return sign * goal, status
-
-    def _warm_up(
-        self, observation: Observation, indoor_c: float, wish: Wish
-    ) -> tuple[WarmingRun | None, bool]:
-        """Return the warm-up under way, if any, and whether it is shaking off aux."""
-        settings, actuator, sign = self.settings, self._actuator, self.settings.mode.sign
-        if settings.warm_up is None or not observation.in_control:
-            self._warm_ups.interrupt()
-            return None, False
-        set_c = observation.setpoint_c
-        look = Look(
-            now=observation.time.timestamp(),
-            room=sign * indoor_c,
-            blur_k=max(self._resolution.step_k / 2, actuator.sag_k()),
-            obeyed=not observation.write_failed,
-            aux=observation.aux,
-            can_ramp=has_safe_ramp(settings, actuator.limits(settings)),
-        )
-
-        def estimate() -> tuple[float, float] | None:
-            if (model := self._model) is None or self._seen is None:
-                return None
-            return arrivals(model, self._situation(*self._seen), wish.temperature_c)
-
-        setpoint = None if set_c is None else sign * (set_c - self.offset_k)
-        run = self._warm_ups.follow(look, wish, settings.mode, settings.warm_up, setpoint, estimate)
-        return run, run is not None and run.letting_go(look)
 
     def _situation(
         self, observation: Observation, indoor_c: float, timeline: Timeline
@@ -460,12 +322,3 @@ class Controller:
             interval_s=actuator.interval_s,
             previous=self._keeper.plan,
         )
-
-
-def _shown(run: WarmingRun, sign: float) -> WarmingUp:
-    arrival = run.arrival
-    return WarmingUp(
-        sign * run.target,
-        None if arrival is None else moment(60 * math.ceil(arrival / 60)),
-        moment(run.aux_since) if run.helped else None,
-    )

@@ -110,10 +110,16 @@ class Household:
                 empty=None if away else self._empty(now, share),
                 home=self._home(now, share, away),
                 always_comfort=saved.preset is Preset.COMFORT,
-                hold=self._hold(now, share.levels, set_c),
             )
             stretches = self._timetable.stretches(now, share)
-            self.timelines[mode] = compose(stretches, zone, share.levels, asked).since(time)
+            line = compose(stretches, zone, share.levels, asked).since(time)
+            hold = self._hold(now, share.levels, set_c)
+            # Once a recovery has taken over, what was set counts only where it asks for more.
+            if hold is not None and not (
+                saved.hold_taken and mode.sign * (hold.temperature_c - line.now.temperature_c) <= 0
+            ):
+                line = compose(stretches, zone, share.levels, replace(asked, hold=hold)).since(time)
+            self.timelines[mode] = line
         if self.holding(leading) and self.manual.since is None and self.own.since is None:
             self.hold_until = (self._request(shares[leading]) or (time, None))[1]
 
