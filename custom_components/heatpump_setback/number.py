@@ -75,7 +75,7 @@ class Temperature(SetbackEntity, NumberEntity):
     @property
     def native_value(self) -> float:
         """Return the temperature."""
-        return round(self._kind.value_c(self.report.config, self._side), 2)
+        return round(self._kind.value_c(self.report.config, self._side), 4)
 
     async def async_set_native_value(self, value: float) -> None:
         """Change it, unless that would put a set-back on the wrong side of comfort."""

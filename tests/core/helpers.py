@@ -35,6 +35,7 @@ class Rig:
         if policy is not None:
             self.controller.adopt(Trained(policy))
 
-    def __call__(self, hours, indoor_c, **more):
+    def __call__(self, hours, indoor_c, timeline=None, **more):
         time = at(hours)
-        return self.controller.step(Observation(time, indoor_c, **more), WEEK.upcoming(time))
+        wishes = timeline or WEEK.upcoming(time)
+        return self.controller.step(Observation(time, indoor_c, **more), wishes)

@@ -99,8 +99,12 @@ class Steering:
         if observation.in_control:
             self.warm_ups.commit(sign * whole_c)
         due, helped = math.inf if rise is None else rise.due, run is not None and run.helped
+        unhurried = status is not Status.OVERRIDE and not (helped or (run and run.forced))
+        gently = unhurried and self._may_ramp(case)
         return Decision(
-            self._actuator.setpoint(now, goal_c, whole_c, settings, due, let_go=letting_go),
+            self._actuator.setpoint(
+                now, goal_c, whole_c, settings, due, let_go=letting_go, gently=gently
+            ),
             status,
             reason,
             aux=heating and (latched or helped) and not case.doubted,
@@ -112,6 +116,12 @@ class Steering:
             target_c=None if rise is None else rise.target_c,
             warm_up=None if run is None else _shown(run, sign),
         )
+
+    def _may_ramp(self, case: Case) -> bool:
+        """Return whether rises that were not planned can be, and are to be, kept from aux."""
+        settings = case.settings
+        safe = has_safe_ramp(settings, self._actuator.limits(settings))
+        return safe and settings.warm_up is not None and case.observation.in_control
 
     def _aim(self, case: Case, soon: float) -> Aim:
         """Renew the plans if that is due, and return the one to follow."""
@@ -185,7 +195,7 @@ class Steering:
             blur_k=max(case.resolution_k / 2, actuator.sag_k()),
             obeyed=not observation.write_failed,
             aux=observation.aux,
-            can_ramp=has_safe_ramp(settings, actuator.limits(settings)),
+            can_ramp=self._may_ramp(case),
         )
 
         def estimate() -> tuple[float, float] | None:
@@ -194,6 +204,9 @@ class Steering:
             return arrivals(case.model, case.situation(), wish.temperature_c)
 
         setpoint = None if set_c is None else sign * (set_c - actuator.offset_k)
+        if setpoint is not None and settings.warm_up is WarmUp.FASTEST:
+            # Whatever others had set, Algorithm 1 goes on guarding the set-back temperature.
+            setpoint = max(setpoint, sign * settings.setback_c)
         run = self.warm_ups.follow(look, wish, settings.mode, settings.warm_up, setpoint, estimate)
         return run, run is not None and run.letting_go(look)
 

@@ -53,8 +53,9 @@ class Machine(RuleBasedStateMachine):
         clock=st.sampled_from(["06:30", "09:00", "14:30"]),
         dial=st.sampled_from(["comfort", "hold"]),
         warm_up=st.sampled_from(["fastest", "balanced", "cheapest"]),
+        away=st.booleans(),
     )
-    def install(self, room_c, clock, dial, warm_up):
+    def install(self, room_c, clock, dial, warm_up, away):
         async def install():
             home = self.home
             await home.until(clock, step_min=24 * 60)
@@ -70,6 +71,9 @@ class Machine(RuleBasedStateMachine):
         self.stopping = True
         self.run(install())
         self.installed, self.stopping = True, False
+        if away:
+            self.go_away(2)
+            self.a_scene_switches_off_and_restores(5)
 
     def teardown(self):
         self.stopping = True

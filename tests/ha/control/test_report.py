@@ -42,13 +42,13 @@ async def test_the_diagnostics_give_out_only_these_parts_of_it(home, hass):
     data = await async_get_config_entry_diagnostics(hass, home.entry)
     assert " ".join(data) == (
         "config temperature_unit profile device dial writes_in_24_h writes_failing report "
-        "week_known forecast_points price_points storage_read_only sides"
+        "week_known forecast_points price_points price_basis storage_read_only sides"
     )
     assert (
         " ".join(data["report"])
         == "status reason hvac_mode in_control indoor_c aux hold_until aux_cause"
     )
     assert " ".join(data["sides"]["heat"]) == (
-        "settings decision samples policy has_model aux_gap_k arrivals_short_k savings "
-        "decision_error training_error"
+        "settings decision samples policy has_model aux_gap_k offset_k thermometers "
+        "arrivals_short_k savings decision_error training_error"
     )

@@ -68,7 +68,9 @@ async def test_choosing_schedule_ends_a_hold_and_choosing_hold_keeps_the_present
         ("09:00", 17.9, "cooler", 14),
     ],
 )
-async def test_a_degree_is_held_for_now(home, hass, hass_admin_user, dial, time, room, action, held):
+async def test_a_degree_is_held_for_now(
+    home, hass, hass_admin_user, dial, time, room, action, held
+):
     home.jump(f"2027-01-11 {time}")
     device = await home.install(Thermostat(room, 20.5), dial=dial)
     guest = await hass.auth.async_create_user("Guest", group_ids=["system-users"])
@@ -91,7 +93,11 @@ async def test_a_degree_in_fahrenheit_and_in_cooling(home):
 
 async def test_a_held_side_pushes_the_other_out_of_its_way(home):
     device = Thermostat(22, None, "heat_cool", modes=ALL_MODES)
-    device.held = device.shown = {"temperature": None, "target_temp_low": 20, "target_temp_high": 24}
+    device.held = device.shown = {
+        "temperature": None,
+        "target_temp_low": 20,
+        "target_temp_high": 24,
+    }
     await home.install(device, **NEW)
     await home.report(room=23.4, action="heating")
     await home.call("warmer")
@@ -166,7 +172,9 @@ async def test_nights_days_and_a_warm_morning_make_one_timeline(home):
 
 
 async def test_a_warm_morning_in_an_inverted_schedule(home):
-    await home.install(days=blocks(("06:00", "08:00", 22), ("17:00", "22:00")), invert_schedule=True)
+    await home.install(
+        days=blocks(("06:00", "08:00", 22), ("17:00", "22:00")), invert_schedule=True
+    )
     assert [wish[1] for wish in timeline(home, 4)] == [15, 22, 15, 20.5]
 
 
@@ -226,7 +234,9 @@ async def test_a_month_is_summed_with_the_flat_price(home):
     await home.install(meter="sensor.power", flat_price=0.25)
     first = datetime(2027, 1, 1).date()
     day = (first - datetime(1970, 1, 1).date()).days
-    days = [DaySaving(day + k, True, 20, 2, 0.1, money) for k, money in ((-1, 9), (0, 1), (1, None))]
+    days = [
+        DaySaving(day + k, True, 20, 2, 0.1, money) for k, money in ((-1, 9), (0, 1), (1, None))
+    ]
     home.entry.runtime_data.controller.memory.savings.update({d.day: d for d in days})
     await home.restart()
     report = home.entry.runtime_data.report

@@ -100,14 +100,18 @@ class Actuator:
         due: float = math.inf,
         *,
         let_go: bool = False,
+        gently: bool = False,
     ) -> float:
         """Return the setpoint toward `goal_c`. Up to `least_c` it is sent whole, aux or not.
 
         No rest is taken so shortly before comfort is `due` that it would make the room late.
-        `let_go` ends a call for aux that we made on purpose.
+        `let_go` ends a call for aux that we made on purpose. `gently` ramps even up to `least_c`,
+        where that is above the last setpoint, as it is when the offset grows.
         """
         goal_c = snap(goal_c + self.offset_k, settings)
         least_c = snap(least_c + self.offset_k, settings)
+        if gently and self._setpoint_c is not None:
+            least_c = min(least_c, self._setpoint_c)
         reading_c, setpoint_c = self._reading_c, goal_c
         ramping = settings.mode is Mode.HEAT and goal_c > least_c
         if ramping and reading_c is not None:
