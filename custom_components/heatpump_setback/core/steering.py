@@ -96,11 +96,10 @@ class Steering:
             whole_c, status, reason = rise.target_c, Status.OVERRIDE, Reason.CAPACITY
         elif run is not None and settings.warm_up is not WarmUp.FASTEST and not planned:
             status, reason = Status.RECOVERING, Reason.WARM_UP
-        if observation.in_control:
-            self.warm_ups.commit(sign * whole_c)
+        raised = observation.in_control and self.warm_ups.commit(sign * whole_c)
         due, helped = math.inf if rise is None else rise.due, run is not None and run.helped
         unhurried = status is not Status.OVERRIDE and not (helped or (run and run.forced))
-        gently = unhurried and self._may_ramp(case)
+        gently = unhurried and not raised and self._may_ramp(case)
         return Decision(
             self._actuator.setpoint(
                 now, goal_c, whole_c, settings, due, let_go=letting_go, gently=gently

@@ -54,8 +54,9 @@ class Machine(RuleBasedStateMachine):
         dial=st.sampled_from(["comfort", "hold"]),
         warm_up=st.sampled_from(["fastest", "balanced", "cheapest"]),
         away=st.booleans(),
+        sensor=st.sampled_from(["stuck", "silent", "honest"]),
     )
-    def install(self, room_c, clock, dial, warm_up, away):
+    def install(self, room_c, clock, dial, warm_up, away, sensor):
         async def install():
             home = self.home
             await home.until(clock, step_min=24 * 60)
@@ -71,6 +72,8 @@ class Machine(RuleBasedStateMachine):
         self.stopping = True
         self.run(install())
         self.installed, self.stopping = True, False
+        self.wait(6)
+        self.the_sensor_turns(sensor)
         if away:
             self.go_away(2)
             self.a_scene_switches_off_and_restores(5)

@@ -22,8 +22,6 @@ PROBE_S = 900
 LET_GO_S = 300
 ESTIMATE_EVERY_S = 300
 GAIN_K = 0.1
-SETTLING_S = 600
-"""A reading may go on falling for so long after the unit has started."""
 FALL_K = 0.5
 FALLING_S = 900
 STALL_S = (2700, 5400)
@@ -110,9 +108,10 @@ class WarmUps:
         """Drop the run, as decisions are not carried out. None: the thermostat will tell."""
         self.run, self._in_force = None, in_force
 
-    def commit(self, in_force: float) -> None:
-        """Note the temperature up to which the setpoint was sent whole."""
-        self._in_force = in_force
+    def commit(self, in_force: float) -> bool:
+        """Note the temperature up to which the setpoint is sent whole; return whether it is new."""
+        before, self._in_force = self._in_force, in_force
+        return before is None or in_force > before
 
     def follow(
         self,
@@ -213,8 +212,6 @@ class WarmUps:
         now = look.now
         if look.room >= run.best_room + GAIN_K - 1e-6 or not look.obeyed or run.helped:
             run.best_room, run.gained_at = look.room, now
-        elif now - run.began <= SETTLING_S:
-            run.best_room = min(run.best_room, look.room)
         still_s = now - run.gained_at
         if run.best_room - look.room >= FALL_K + look.blur_k:
             return still_s >= FALLING_S
