@@ -60,7 +60,9 @@ async def _websocket_card(
         connection.send_error(msg["id"], "not_loaded", f"{entity_id} is not loaded")
         return
     coordinator: Coordinator = entry.runtime_data
-    recorded = await hass.data[RECORDINGS].async_day(entity_id, coordinator.config.thermostat)
+    recorded = await hass.data[RECORDINGS].async_day(
+        entity_id, coordinator.report.config.thermostat
+    )
     card = _card(hass, coordinator.async_fresh_report(), recorded)
     card["may_control"] = connection.user.permissions.check_entity(entity_id, POLICY_CONTROL)
     connection.send_result(msg["id"], card)
