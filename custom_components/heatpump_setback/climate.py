@@ -37,6 +37,8 @@ class _Turn(NamedTuple):
     context: Context | None
     targets_c: Setpoints
     replaced_comfort_c: Setpoints
+    was_holding: bool = False
+    """That very target was being held, so there is nothing to put back."""
 
 
 async def async_setup_entry(
@@ -199,7 +201,7 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
         config = self.report.config
         targets_c = {side: to_celsius(value, self._unit) for side, value in targets.items()}
         moved = [s for s, value in targets.items() if abs(value - self._target(s)) > 0.051]
-        self._turn = _Turn(context, targets_c, {})
+        self._turn = _Turn(context, targets_c, {}, self.report.holding and not moved)
         if moved and config.dial == DialMode.HOLD:
             await self.coordinator.async_hold({side: targets_c[side] for side in moved})
         elif moved:
@@ -237,14 +239,11 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
                 await coordinator.async_restore(preset)
             else:
                 await coordinator.async_choose(preset)
-        elif scene and turn.replaced_comfort_c:
-            # The target was a held one when the scene was made, and never the comfort temperature.
-            await coordinator.async_set_comfort(turn.replaced_comfort_c)
-            await coordinator.async_hold(turn.targets_c)
+        elif scene and not turn.was_holding:
+            await coordinator.async_restore_hold(turn.targets_c, turn.replaced_comfort_c)
         elif not report.holding:
             sides = SIDES.get(report.outcome.hvac_mode or "") or (self._side(),)
-            wanted_c = {side: report.wishes[side].now.temperature_c for side in sides}
-            await coordinator.async_hold(turn.targets_c if scene else wanted_c)
+            await coordinator.async_hold({s: report.wishes[s].now.temperature_c for s in sides})
 
     @property
     def _unit(self) -> str:

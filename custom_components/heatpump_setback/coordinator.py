@@ -27,9 +27,9 @@ from homeassistant.util import dt as dt_util
 
 from .common.config import Config
 from .common.issues import Issues
-from .const import LOGGER
 from .control.commands import Commands
 from .control.events import fire_events
+from .control.hand_over import async_hand_over, async_release_relay, undo_on_restart
 from .control.jobs import Jobs
 from .control.pilot import Pilot
 from .control.report import Report
@@ -283,18 +283,9 @@ class Coordinator(Commands):
 
     async def _async_shut_down(self, event: Event | None = None) -> None:
         """Stop with Home Assistant. Comfort for the minutes of a restart would only call aux."""
-        writer, drove = self.pilot.writer, self.pilot.outcome.in_control and not self._stopped
-        found = writer.snapshot.setpoints
-
-        async def take_back(_event: Event) -> None:
-            # A restart that no action announced shows only now, after the hand-over.
-            if self._restarts.under_way:
-                await writer.async_hand_over(found, self.pilot.leading)
-                await self._async_save_state()
-
         self._carrying_on |= self._restarts.under_way
-        if drove and not self._carrying_on and event is None:
-            self.hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, take_back)
+        if event is None and not (self._carrying_on or self._stopped):
+            undo_on_restart(self.hass, self.pilot, self._restarts, self._async_save_state)
         await self.async_stop()
 
     def _notify(self) -> None:
@@ -363,26 +354,7 @@ class Coordinator(Commands):
         await self.storage.async_save(self.saved, controllers)
 
     async def _async_release_relay(self) -> None:
-        relay = self.pilot.relay
-        if relay is None or await relay.async_stop(owned=not self.config.observe_only):
-            return
-        LOGGER.warning("Could not switch off %s", relay.entity_id)
-        if not self._carrying_on:
-            self._issues.report(
-                "relay_left_on", relay.entity_id, notice=True, entity_id=relay.entity_id
-            )
+        await async_release_relay(self.pilot, self._issues, for_good=not self._carrying_on)
 
     async def _async_hand_over(self) -> None:
-        pilot, time = self.pilot, dt_util.utcnow()
-        pilot.watch_thermostat(time)
-        snapshot, now = pilot.writer.snapshot, time.timestamp()
-        if pilot.left_alone or pilot.writer.hvac_mode(now) != snapshot.hvac_mode:
-            return
-        if snapshot.sides:
-            leading = pilot.leading if pilot.leading in snapshot.sides else snapshot.sides[0]
-            left = await pilot.writer.async_hand_over(pilot.comfort_setpoints(), leading)
-        else:
-            left = snapshot.available or not pilot.active
-        if not left:
-            LOGGER.warning("Could not leave %s at the comfort temperature", self.config.thermostat)
-            self._issues.report("not_handed_over", notice=True, entity_id=self.config.thermostat)
+        await async_hand_over(self.pilot, self._issues)

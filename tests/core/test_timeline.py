@@ -96,6 +96,13 @@ def test_a_high_step_behind_a_low_one_is_set_out_for_in_time():
     assert (decision.status, decision.target_c) == (Status.RECOVERING, 20.5)
 
 
+def test_a_week_that_never_reaches_comfort_plans_only_its_own_steps():
+    days = week(("22:00", "06:00", 15), ("06:00", "22:00", 19))
+    rig = Rig()
+    assert rig(12, 19.1, line(days, at(12))).comfort_at is None
+    assert rig.controller.outlook_job()().comfort_at == at(30)
+
+
 def test_a_night_before_a_warm_morning_is_not_warmer_than_comfort():
     decision = Rig()(0, 20.4, line(week(("22:00", "06:00"), ("06:00", "08:00", 23)), at(0)))
     assert (decision.setpoint_c, decision.target_c) == (20.5, 23)

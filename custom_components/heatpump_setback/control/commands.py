@@ -39,6 +39,12 @@ class Commands(ABC):
         self.pilot.household.restore(_now(), preset)
         await self._async_show_command()
 
+    async def async_restore_hold(self, held_c: Setpoints, comfort_c: Setpoints) -> None:
+        """Put back a hold, the preset under it, and any comfort that its target was taken for."""
+        self.pilot.household.restore(_now(), None)
+        self._store({COMFORT_KEY[side]: value_c for side, value_c in comfort_c.items()})
+        await self.async_hold(held_c)
+
     async def async_comfortable_now(self) -> None:
         """Have comfort until the next set-back begins."""
         self.pilot.household.comfortable_now(_now())
@@ -96,10 +102,13 @@ class Commands(ABC):
 
     async def async_set_options(self, **changes: Any) -> None:
         """Store options that take effect without a reload."""
+        self._store(changes)
+        await self._async_show_command()
+
+    def _store(self, changes: Mapping[str, Any]) -> None:
         options = {**self.entry.options, **changes}
         self.hass.config_entries.async_update_entry(self.entry, options=options)
         self.pilot.config = replace(self.pilot.config, **changes)
-        await self._async_show_command()
 
     @abstractmethod
     async def _async_show_command(self) -> None:

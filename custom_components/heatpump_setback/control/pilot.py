@@ -12,9 +12,8 @@ from homeassistant.util import dt as dt_util
 from ..common.config import Config
 from ..common.conversions import degree_k
 from ..common.issues import Issues
-from ..const import Cause, Setpoints, Standing
+from ..const import Cause, Standing
 from ..core.acting.ramp import AuxLimits, has_safe_ramp
-from ..core.compose import Levels
 from ..core.decision import Decision, Status
 from ..core.log import Log
 from ..core.memory import Memory
@@ -30,7 +29,7 @@ from ..inputs.room_sensor import claim_comparisons, report_distrust
 from ..inputs.sensors import Seen, Sources
 from ..storage.saved_state import Saved
 from ..wishes.household import Household
-from ..wishes.timetable import Share, Timetable
+from ..wishes.timetable import Share, Timetable, share_for
 from .explain import Explained, aux_cause, decided, not_driven
 from .report import Outcome, Report
 from .side_controller import Side, settings_for, within
@@ -194,10 +193,6 @@ class Pilot:
         """Return the leading side's scheduled set-backs, each with its temperature."""
         return self.timetable.floors(self._share(self.leading))
 
-    def comfort_setpoints(self) -> Setpoints:
-        """Return the comfort setpoints for the thermostat's present mode."""
-        return {mode: self.sides[mode].comfort_setpoint_c() for mode in self.writer.snapshot.sides}
-
     @property
     def planning(self) -> bool:
         """Return whether the last pass left a plan to be made, and another pass to follow it."""
@@ -234,19 +229,13 @@ class Pilot:
         household.lay_out(time, shares, self.leading, set_c)
 
     def _share(self, mode: Mode) -> Share:
-        """Return a side's temperatures. A block's own goes to the side that it suits."""
-        config, dial, settings = self.config, self.writer.dial, self.sides[mode].controller.settings
-        sleeps = (config.sleep_c if mode is Mode.HEAT else config.cool_sleep_c) is not None
-        sleep_c = within(config.sleep(mode), dial) if sleeps else None
-        levels = Levels(mode, settings.comfort_c, settings.setback_c, sleep_c, config.warm_blocks)
-        share = Share(levels, (dial.least_c, dial.most_c))
-        if len(self._offered) < 2:
-            return share
-        other_c = config.cool_comfort_c if mode is Mode.HEAT else config.comfort_c
-        divide_c = (config.comfort_c + config.cool_comfort_c) / 2
-        if config.warm_blocks and mode is Mode.HEAT and self._saved.last_sides == [mode]:
-            divide_c = max(divide_c, other_c - 0.01)  # In winter, 23 is a warm morning.
-        return replace(share, divide_c=divide_c, other_comfort_c=other_c)
+        settings, heats_only = (
+            self.sides[mode].controller.settings,
+            self._saved.last_sides == [Mode.HEAT],
+        )
+        return share_for(
+            self.config, settings, self.writer.dial, self._offered, heats_only=heats_only
+        )
 
     def _decide(self, now: float, seen: Seen, *, learn: bool, in_control: bool) -> None:
         snapshot, feeds, writer = seen.snapshot, self.feeds, self.writer

@@ -44,7 +44,7 @@ class Asked:
     hold: Wish | None = None
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def compose(stretches: tuple[Setback, ...], zone: tzinfo, levels: Levels, asked: Asked) -> Timeline:
     """Return the timeline of a schedule's `stretches`, whose clock is that of `zone`."""
     timeline = Timeline.steady(levels.mode, levels.comfort_c)

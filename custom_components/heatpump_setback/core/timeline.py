@@ -128,6 +128,8 @@ class Timeline:
             return ()
         found = [self.setbacks[0]] if first.setback else []
         level = sign * (found[0].target_c if found else first.temperature_c)
+        if found and found[0].setback.end is None:
+            return tuple(found)
         for wish in self.wishes[1:]:
             if not first.setback and sign * (wish.temperature_c - first.temperature_c) < 0:
                 break
@@ -139,23 +141,24 @@ class Timeline:
 
     @cached_property
     def setbacks(self) -> tuple[Rise, ...]:
-        """Return each stretch of set-back with the step up that ends it."""
-        wishes, sign = self.wishes, self.mode.sign
+        """Return each stretch of set-back with the step up that ends it, if one does."""
+        wishes = self.wishes
         found: list[Rise] = []
         index = 0
         while index < len(wishes) and len(found) < MOST_SETBACKS:
             first, index = wishes[index], index + 1
             if not first.setback:
                 continue
-            lowest = sign * first.temperature_c
-            while index < len(wishes) and not self.steps_up(first, wishes[index]):
-                lowest, index = min(lowest, sign * wishes[index].temperature_c), index + 1
-            floor_c = first.temperature_c if first is self.now else sign * lowest
-            if index == len(wishes):
-                found.append(Rise(Setback(first.start, None, floor_c), self.comfort_c))
-            else:
-                step = wishes[index]
+            last = index
+            while last < len(wishes) and not self.steps_up(wishes[last - 1], wishes[last]):
+                last += 1
+            if last < len(wishes) and self.steps_up(first, wishes[last]):
+                # It only falls on the way, so a plan for later can count on the last floor.
+                floor_c = (first if first is self.now else wishes[last - 1]).temperature_c
+                step, index = wishes[last], last
                 found.append(Rise(Setback(first.start, step.start, floor_c), step.temperature_c))
+            else:
+                found.append(Rise(Setback(first.start, None, first.temperature_c), self.comfort_c))
         return tuple(found)
 
     def steps_up(self, wish: Wish, later: Wish) -> bool:
@@ -164,13 +167,13 @@ class Timeline:
         return gain_k > 0 or (gain_k == 0 and wish.setback and not later.setback)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def _without(timeline: Timeline, over: int) -> Timeline:
     """Give the same object at each look, so that its rises are worked out once."""
     return replace(timeline, wishes=timeline.wishes[over:])
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def plain(setbacks: tuple[Setback, ...], settings: Settings) -> Timeline:
     """Return the timeline of comfort with some set-backs. Of two that overlap, the first counts."""
     return Timeline.steady(settings.mode, settings.comfort_c).with_wishes(

@@ -47,6 +47,8 @@ _SCHEMA = vol.Schema(
         vol.Optional("own_c"): _SETPOINTS,
         vol.Optional("own_firm"): bool,
         vol.Optional("asked_now"): bool,
+        vol.Optional("preset_called_off"): vol.In([preset.value for preset in Preset]),
+        vol.Optional("hold_called_off"): bool,
         vol.Optional("return_called_off"): vol.Maybe(_TIME),
         vol.Optional("tracked"): {vol.Optional(str): vol.ExactSequence([int, _TIME, _TIME])},
         vol.Optional("left_at"): vol.Maybe(_TIME),
@@ -112,8 +114,10 @@ class Saved:
     own_firm: bool = False
     asked_now: bool = False
     """`comfort_at` comes from `comfortable_now`."""
+    preset_called_off: Preset = Preset.SCHEDULE
     return_called_off: float | None = None
-    """The end of the absence that another preset last replaced."""
+    hold_called_off: bool = False
+    """The last change of preset replaced this one, its `comfort_at`, and perhaps a hold."""
     tracked: dict[str, Tracked] = field(default_factory=dict)
     left_at: float | None = None
     last_sides: list[Mode] = field(default_factory=list)
@@ -139,6 +143,7 @@ class Saved:
                 "changes": [Change(c["time"], _sides(c["setpoints"])) for c in data["changes"]],
                 "writes": [_write(write) for write in data["writes"]],
                 "spent": list(data["spent"]),
+                "preset_called_off": Preset(data.get("preset_called_off", Preset.SCHEDULE)),
                 "hold_taken": _sides(data.get("hold_taken", {})),
                 "own_c": _sides(data.get("own_c", {})),
                 "tracked": {key: Tracked(*row) for key, row in data.get("tracked", {}).items()},

@@ -37,19 +37,20 @@ class Household:
     def choose(self, now: float, preset: Preset, comfort_at: float | None = None) -> None:
         """Change the preset, replace any request for comfort at a given time, and end any hold."""
         saved = self._saved
-        if saved.preset is Preset.AWAY:
-            saved.return_called_off = saved.comfort_at if preset is not Preset.AWAY else None
         if preset is not saved.preset:
+            saved.preset_called_off, saved.return_called_off = saved.preset, saved.comfort_at
+            saved.hold_called_off = self.manual.since is not None or self.own.since is not None
             saved.preset, saved.preset_since = preset, now
         self.end_holds()
         saved.comfort_at = comfort_at
 
-    def restore(self, now: float, preset: Preset) -> None:
-        """Return to a preset as it was, which for an absence includes its end."""
+    def restore(self, now: float, preset: Preset | None) -> None:
+        """Return to a preset with the time that went with it. None: the one under the last hold."""
         saved = self._saved
+        preset = preset or (saved.preset_called_off if saved.hold_called_off else saved.preset)
         if preset is saved.preset:
             self.end_holds()
-        elif preset is Preset.AWAY and (saved.return_called_off or 0) > now:
+        elif preset is saved.preset_called_off and (saved.return_called_off or 0) > now:
             self.choose(now, preset, saved.return_called_off)
         else:
             self.choose(now, preset)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import time, tzinfo
 from functools import lru_cache
@@ -20,6 +20,8 @@ from ..common.starter import starter_week
 from ..const import HOUR_S
 from ..core.compose import A_MONDAY, Levels, floors
 from ..core.schedule import DAY_MIN, Block, Setback, WeeklySchedule
+from ..core.settings import Mode, Settings
+from ..devices.thermostat import Dial
 from ..storage.saved_state import Saved
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -75,6 +77,24 @@ class Share:
         return self.levels.comfort_c if lived_in else None
 
 
+def share_for(
+    config: Config, settings: Settings, dial: Dial, offered: Sequence[Mode], *, heats_only: bool
+) -> Share:
+    """Return a side's share. Of two sides, a block's temperature goes to the nearer comfort."""
+    mode, sleep_c = settings.mode, None
+    if (config.sleep_c if mode is Mode.HEAT else config.cool_sleep_c) is not None:
+        sleep_c = min(max(config.sleep(mode), dial.least_c), dial.most_c)
+    levels = Levels(mode, settings.comfort_c, settings.setback_c, sleep_c, config.warm_blocks)
+    limits_c = (dial.least_c, dial.most_c)
+    if len(offered) < 2:
+        return Share(levels, limits_c)
+    other_c = config.cool_comfort_c if mode is Mode.HEAT else config.comfort_c
+    divide_c = (config.comfort_c + config.cool_comfort_c) / 2
+    if config.warm_blocks and heats_only and mode is Mode.HEAT:
+        divide_c = max(divide_c, other_c - 0.01)  # In winter, 23 is a warm morning.
+    return Share(levels, limits_c, divide_c, other_c)
+
+
 class Timetable:
     """Keeps the last week that could be read, also across a restart."""
 
@@ -126,7 +146,7 @@ class Timetable:
             self.week, self._inverted = (week.inverted(), week) if invert else (week, None)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def _stretches(
     week: WeeklySchedule, inverted: WeeklySchedule | None, hour: float, zone: tzinfo, share: Share
 ) -> tuple[Setback, ...]:
@@ -139,7 +159,7 @@ def _stretches(
     return tuple(sorted(found, key=lambda stretch: stretch.start))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def _floors(week: WeeklySchedule, share: Share) -> WeeklySchedule:
     own = tuple(replace(s, setback_c=share.of(s.setback_c)) for s in week.stretches(A_MONDAY))
     return floors(own, share.levels)

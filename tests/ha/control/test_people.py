@@ -109,8 +109,6 @@ async def test_resuming_writes_at_once(home):
 @pytest.mark.parametrize("meanwhile", ["off", "comfort", "nothing"])
 @pytest.mark.parametrize("wish", ["away_until", "comfortable_by", "warmer", "hand"])
 async def test_restoring_a_scene_changes_nothing(home, hass, dial, meanwhile, wish):
-    if (wish, meanwhile) == ("comfortable_by", "comfort"):
-        meanwhile = "nothing"  # A preset replaces that request, and no scene records it.
     home.jump("2027-01-11 09:00")
     assert await async_setup_component(hass, "scene", {})
     device = await home.install(Thermostat(20.4, 20.5), dial=dial)
@@ -130,11 +128,7 @@ async def test_restoring_a_scene_changes_nothing(home, hass, dial, meanwhile, wi
         await home.call("climate.set_preset_mode", preset_mode="comfort")
     await home.wait(5)
     await home.call("scene.turn_on", entity_id="scene.before")
-    if (wish, meanwhile) in (("warmer", "comfort"), ("hand", "comfort")):
-        # The scene has no word for the preset that lay under the hold.
-        assert (await standing())[0] == before[0]
-    else:
-        assert await standing() == before
+    assert await standing() == before
 
 
 @pytest.mark.parametrize("stop", ["unload", "crash"])

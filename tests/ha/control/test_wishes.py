@@ -1,6 +1,6 @@
 """The dial, holds, requests, presence and blocks, as a household uses them."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 import pytest
 from homeassistant.core import Context
@@ -232,8 +232,8 @@ async def test_a_guest_without_a_tracker_gets_comfort(home):
 async def test_a_month_is_summed_with_the_flat_price(home):
     await home.sensor("sensor.power", 500, "W")
     await home.install(meter="sensor.power", flat_price=0.25)
-    first = datetime(2027, 1, 1).date()
-    day = (first - datetime(1970, 1, 1).date()).days
+    first = date(2027, 1, 1)
+    day = (first - date(1970, 1, 1)).days
     days = [
         DaySaving(day + k, True, 20, 2, 0.1, money) for k, money in ((-1, 9), (0, 1), (1, None))
     ]
