@@ -16,6 +16,7 @@ from .homes import RIVALS, run_home
 from .limits import show_judged
 
 CLIMATES: tuple[str, ...] = ("atlanta", "denver")
+MILD_CLIMATE = "uccle"
 
 
 def simulate_ochre(conditions: Conditions, agent: Agent, each_day: DayHook | None = None) -> Trace:
@@ -33,12 +34,12 @@ def command(weather_dir: Path | None, days: int | None, seed: int, as_json: bool
 
     Without --weather-dir, only in Denver, whose weather file comes with OCHRE.
     """
-    climates = CLIMATES
+    climates, mild = CLIMATES, MILD_CLIMATE
     shipped = require_ochre() / "Weather"
     if weather_dir is None:
-        weather_dir, climates = shipped, ("denver",)
+        weather_dir, climates, mild = shipped, ("denver",), "denver"
     homes = [ochre_scenario(climate, days or 60) for climate in climates]
-    homes.append(ochre_scenario(climates[0], days or 60, mild=True))
+    homes.append(ochre_scenario(mild, days or 60, mild=True))
     work = partial(
         run_home, weather_dir=weather_dir, seed=seed, run=simulate_ochre, names=(*RIVALS, "guided")
     )

@@ -31,16 +31,18 @@ WITHOUT: dict[str, dict[str, object]] = {
     "cold_cost": {"cold_cost": 0.0},
     "reserve": {"reserve": 0.0, "late_reserve": 0.0, "doubt_range": (0.0, 0.0)},
     "lockout": {"warmest_lockout_c": -100.0},
+    "distrust": {"clean_fit_k": math.inf},
+    "flow": {"flow_share": 0.0, "cop_per_flow_k": 0.0},
     "curve": {"soft_evidence": 0.0},
 }
 HOMES = {
     "home-defrost-strips": ("landing", "pauses", "headroom", "staged_tie"),
-    "home-inverter-air": ("slopes", "caution", "pauses"),
+    "home-inverter-air": ("slopes", "caution", "pauses", "distrust"),
     "home-inverter-radiators": ("hunting_cost", "caution"),
     "home-proportional": ("aux_aversion",),
     "home-undersized": ("cold_cost", "reserve"),
     "home-lockout": ("lockout",),
-    "home-heat-curve": ("curve",),
+    "home-heat-curve": ("curve", "flow"),
 }
 """Each choice is taken out in the homes that it was made for."""
 

@@ -33,16 +33,23 @@ class Tuning:
     room_jitter_k: float = 0.1
     """With no running signal: a unit that cycles moves its power, or the room, more in a slot."""
     inverter_part_load: tuple[float, float] = (0.3, 0.15)
+    two_stage_part_load: tuple[float, float] = (0.15, 0.15)
     staged_part_load: tuple[float, float] = (-0.04, 0.04)
     """Prior mean and deviation of how much more heat a watt gives at no load than at full."""
     wet_part_load: float = 0.3
     """Added to that, for what a lagging emitter gains from running cooler."""
+    flow_share: float = 0.7
+    """With such an emitter, this much of the gain goes by its temperature and not by the load."""
+    cop_per_flow_k: float = 0.025
+    """What a unit on a heat curve gains for each kelvin less of flow temperature."""
     clean_fit_k: float = 0.05
     """A fit with no larger an error is believed about the part-load gain."""
 
     # Telling apart what the meter mixes.
     excess: float = 0.25
     """Power this far beyond what the compressor can have drawn is something else's."""
+    heater_jump: float = 2.5
+    """Power that is so many times the usual has a heater in it."""
     aux_size: float = 3.0
     """The power of aux, where no meter shows it."""
     lockout_jump: float = 1.6
@@ -64,7 +71,9 @@ class Tuning:
     # The thermostat.
     soft_gains: tuple[float, ...] = (2.0, 4.0, 8.0, 16.0)
     """Tried for a thermostat that answers over hours: heat per kelvin short, in house losses."""
-    soft_evidence: float = 0.8
+    authority: float = 0.8
+    """The share of a change of its setpoint that the room follows."""
+    soft_evidence: float = 0.92
     """Such a thermostat is believed if it cuts the error of a replay to this share."""
 
     # The plans that are compared.
@@ -75,6 +84,8 @@ class Tuning:
     first_depth_k: float = 1.5
     depth_growth: float = 1.5
     """A set-back goes at most so many times as deep as any recovery seen, plus the first depth."""
+    curve_depth: float = 2.0
+    """On a heat curve the room falls far less than its setpoint, which may go so much deeper."""
     lasting_slots: int = 8
     """Comfort must last this long after it is due."""
     tail_slots: int = 56
@@ -135,8 +146,14 @@ class Tuning:
     """That is a room whose cycles take it outside the band for so much of the time."""
     broken_share: float = 0.3
     """Or one whose reading is too coarse to tell, if the unit stops in so many of its slots."""
-    sag_k: float = 0.45
+    sag_k: float = 0.4
     """Or, in frost, one that falls this far in a defrost."""
+    sag_headroom_s: float = 900.0
+    """It gets its headroom so much sooner, since only warm walls break such a fall."""
+    curve_headroom_s: float = 3600.0
+    curve_late_k: float = 0.05
+    """A heat curve is seldom flat out, so a reserve of output does nothing for it. After this much
+    recent lateness it gets headroom instead, for as long as radiators need to answer."""
 
 
 TUNING = Tuning()

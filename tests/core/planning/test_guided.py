@@ -82,7 +82,7 @@ def test_a_day_too_cold_to_recover_is_not_set_back(taught):
 
 def test_a_unit_that_pays_for_running_hard_is_set_back_less(taught):
     model = taught[1].trained.model
-    thirsty = replace(model, part_load=0.9)
+    thirsty = replace(model, parameters=model.parameters._replace(part_load=np.array([[0.9]])))
     decision = morning(taught, 2, model=thirsty)[1]
     assert decision.setpoint_c >= 17.5
     assert decision.reason is Reason.NO_SAVING

@@ -12,6 +12,7 @@ from .deadband import SensorLag
 from .offset import Offset
 from .ramp import REST_S, AuxLimits, ramp_setpoint, rest_setpoint, snap, snap_down
 
+STALL_S = 280
 IDLE_SHORT_K = 0.4
 """A thermostat that leaves the unit off is no further than this below its setpoint."""
 
@@ -32,6 +33,9 @@ class Actuator:
         self._time: float | None = None
         self._defrosting = self._frosty = False
         self._running: bool | None = None
+        self._still: tuple[float, float] | None = None
+        self._started: tuple[float, float] | None = None
+        """The reading at which a stalled ramp was given one more step, and that setpoint."""
         self._reading_c: float | None = None
         self._setpoint_c: float | None = None
 
@@ -91,6 +95,20 @@ class Actuator:
         hidden_k = reading_c - (self._setpoint_c - IDLE_SHORT_K)
         return max(min(hidden_k, half_k) if hidden_k >= -half_k else half_k, self.sag_k())
 
+    def _stalled(self, now: float, reading_c: float) -> bool:
+        """Return whether the setpoint lies inside the deadband, where the rounding can hide it.
+
+        The unit then stays off and the reading stands, so the ramp would never go on.
+        """
+        lead_k = -math.inf if self._setpoint_c is None else self._setpoint_c - reading_c
+        half_k = self.resolution.step_k / 2
+        if self._running or not (half_k and 0 < lead_k <= IDLE_SHORT_K + half_k):
+            self._still = None
+        elif self._still is None or self._still[1] != reading_c:
+            self._still = (now, reading_c)
+        patience_s = STALL_S * (3 if self._running is None else 1)
+        return self._still is not None and now - self._still[0] >= patience_s
+
     def setpoint(
         self,
         now: float,
@@ -129,7 +147,16 @@ class Actuator:
                 setpoint_c = ramp_setpoint(
                     goal_c, reading_c, self._setpoint_c, settings, gap_k, guard_k
                 )
+                if self._stalled(now, reading_c) and self._setpoint_c is not None:
+                    on_c = snap(self._setpoint_c + (settings.setpoint_step_k or 0.25), settings)
+                    self._started = (reading_c, on_c)
+                if self._started is not None and self._started[0] == reading_c:
+                    setpoint_c = min(max(setpoint_c, self._started[1]), goal_c)
+                else:
+                    self._started = None
             setpoint_c = max(setpoint_c, least_c)
+        else:
+            self._still = self._started = None
         self._setpoint_c = setpoint_c
         self.watch.commit(setpoint_c, reading_c, ramping=ramping and setpoint_c > least_c)
         return setpoint_c

@@ -56,13 +56,19 @@ class AuxWatch:
         self._defrost_time = 0.0
         self._full_power_w: float | None = None
         self._coldest_c = -math.inf
-        self._tank = False
+        self._tank = self._on_curve = False
         self._excess_since: float | None = None
 
-    def expect(self, full_power_w: float | None, lockout_c: float, tank: bool) -> None:
-        """Take what training found. A lockout that is news explains the aux seen so far."""
-        if self._time is not None and self._coldest_c == -math.inf < lockout_c:
+    def expect(
+        self, full_power_w: float | None, lockout_c: float, tank: bool, on_curve: bool = False
+    ) -> None:
+        """Take what training found. A lockout that is news explains the aux seen so far.
+
+        So does a heat curve, whose heater goes by the flow's shortfall and not by the room's.
+        """
+        if on_curve or (self._time is not None and self._coldest_c == -math.inf < lockout_c):
             self.lessons.gap_k = self.lessons.after_s = None
+        self._on_curve = on_curve
         self._full_power_w, self._coldest_c, self._tank = full_power_w, lockout_c, tank
 
     def limits(self, settings: Settings) -> AuxLimits:
@@ -110,7 +116,7 @@ class AuxWatch:
         elif started and self._lead_k + max(fell_k, 0) > STARTING_LEAD_K:
             # Many units temper the air with aux while they defrost, whatever the setpoint.
             gentlest = (self.limits(settings).gap_k or math.inf) <= _least_gap_k(settings) + 0.01
-            if now - self._defrost_time >= 2 * REST_S:
+            if now - self._defrost_time >= 2 * REST_S and not self._on_curve:
                 self._learn(self._lead_k + max(fell_k, 0), run_s, now - before, settings)
                 self.lessons.time = now
             if self._suspect_run_s is not None or self.limits(settings).after_s is not None:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from ..log import Batch
+from ..log import SLOTS_PER_DAY, Batch
 from ..sensing.readings import resolution_k
 from ..settings import ON_TIME_K, Settings
 from ..tuning import TUNING
@@ -14,6 +16,7 @@ NUDGE_K = 1.0
 WINDOW_S = 290
 JUMP_K = 0.35
 KEEP = 0.97
+REMEMBER_S = 14 * 86400
 
 
 class SensorLag:
@@ -27,6 +30,9 @@ class SensorLag:
         self._running: bool | None = None
         self._marks: list[tuple[float, float]] = []
         self._first_k = self._second_k = 0.0
+        self._time = -math.inf
+        self.untimed = False
+        """Nothing tells when the unit starts, or the looks are too far apart to see a lag."""
 
     @property
     def trails(self) -> bool:
@@ -35,6 +41,8 @@ class SensorLag:
 
     def observe(self, now: float, reading: float, running: bool | None, step_k: float) -> None:
         """Take a reading, multiplied by the mode's sign, and the step that it is rounded to."""
+        self.untimed = running is None or 1.5 * WINDOW_S < now - self._time < 4 * WINDOW_S
+        self._time = now
         if running != self._running:
             known = running is not None and self._running is not None
             self._running, self._marks = running, [(now, reading)] * known
@@ -66,10 +74,8 @@ def swings_wide(recent: Batch, settings: Settings, trailing: bool = False) -> bo
     return bool(outside[cycling].mean() >= TUNING.wide_share)
 
 
-def cycles_unseen(recent: Batch) -> bool:
-    """Return whether the unit starts and stops within the hour, behind too coarse a reading."""
-    if len(recent) == 0 or resolution_k(recent.end_c) < ON_TIME_K:
-        return False
+def stops_often(recent: Batch) -> bool:
+    """Return whether the unit starts and stops within the hour."""
     ran = recent.running[recent.running > 0]
     return bool(len(ran) >= TUNING.evidence_slots and np.mean(ran < 1) > TUNING.broken_share)
 
@@ -90,19 +96,30 @@ class Headroom:
 
     def __init__(self, lag: SensorLag) -> None:
         """Start with a room that is not known to swing."""
-        self._lag, self._wide, self._hidden = lag, False, False
+        self._lag, self._wide, self._trails = lag, False, False
+        self._wide_at, self._slow = -math.inf, False
 
-    def review(self, recent: Batch, settings: Settings) -> None:
-        """Judge the last days' cycles anew."""
-        self._hidden = cycles_unseen(recent)
-        self._wide = self._hidden or swings_wide(recent, settings, self._lag.trails)
+    def review(self, recent: Batch, settings: Settings, *, slow: bool = False) -> None:
+        """Judge the last days' cycles anew. `slow` is a heat curve that has lately been late."""
+        self._slow = slow
+        coarse = resolution_k(recent.end_c) >= ON_TIME_K
+        # Most wall sensors trail, so that is assumed where a whole day could not have shown it.
+        untold = self._lag.untimed and len(recent) >= SLOTS_PER_DAY
+        self._trails = self._lag.trails or coarse or untold
+        now = float(recent.time[-1]) if len(recent) else 0.0
+        if (coarse and stops_often(recent)) or swings_wide(recent, settings, self._trails):
+            self._wide_at = now
+        # Between set-backs there may be too few hours of holding to see it again at once.
+        self._wide = 0 <= now - self._wide_at < REMEMBER_S
 
     def past_k(
         self, short_k: float, left_s: float, *, idle: bool, sag_k: float, interval_s: float
     ) -> float:
         """Return the headroom for a room that is `short_k` short, `left_s` before it is due."""
+        if self._slow and left_s <= TUNING.curve_headroom_s:
+            return NUDGE_K / 2
         sags = sag_k > TUNING.sag_k
         if not (self._wide or sags):
             return 0.0
-        unseen = self._lag.trails or self._hidden or sags
-        return nudge_k(short_k, idle, unseen, left_s, interval_s)
+        left_s -= sags * TUNING.sag_headroom_s
+        return nudge_k(short_k, idle, self._trails or sags, left_s, interval_s)

@@ -35,7 +35,12 @@ EMITTER_SLOTS = 48
 SAMPLES = 12
 BLUR = np.array([1, 2, 2, 2, 1]) / 8
 FEW_RECOVERIES = 3
+BLIND_DAYS = 2
+"""A coarse reading may hide a shallow recovery. After so long the model goes ahead without one."""
+SCALE_DEVIATIONS = 2.5
+"""Where little heat is measured, a fit gains by making the unit ever larger. This bounds that."""
 _PART_LOAD = 8
+_SCALES = [1, 9]
 
 
 def heat_bounds(
@@ -49,7 +54,7 @@ def heat_bounds(
 
 def _prior(mode: Mode, unit: Unit, wet: float) -> tuple[Floats, Floats]:
     """Return the mean and the standard deviation of what _unpack takes."""
-    heating, wet = mode is Mode.HEAT, wet * unit.modulating
+    heating, wet = mode is Mode.HEAT, wet * (unit.modulating and unit.least <= TUNING.first_stage)
     # Behind a lagging emitter the room shows little of what hard running costs.
     part_load = (
         unit.part_load[0] + wet * TUNING.wet_part_load,
@@ -177,6 +182,7 @@ def _solve(
         dampings = damping * np.array([0.03, 1, 30, 1000])
         scale = np.eye(len(z)) + 0.01 * np.diag(np.diag(precision))
         trials = z - np.array([np.linalg.solve(precision + d * scale, gradient) for d in dampings])
+        trials[:, _SCALES] = np.clip(trials[:, _SCALES], -SCALE_DEVIATIONS, SCALE_DEVIATIONS)
         tried = weight * scaled(trials)
         losses = (tried**2).sum(axis=(1, 2)) + (trials**2).sum(axis=1)
         best = int(np.argmin(np.nan_to_num(losses, nan=np.inf)))
@@ -235,18 +241,20 @@ def fit_response(
     rises = _rises(series)
     moments = series.time[rises > 0]
     recoveries = moments[np.diff(moments, prepend=-np.inf) > 3 * 3600]
-    if need_recovery and len(recoveries) == 0:
+    blind = series.resolution_k and len(batch) >= BLIND_DAYS * SLOTS_PER_DAY
+    if need_recovery and len(recoveries) == 0 and not blind:
         return None
     reference = settings.mode.sign * ASSUMED_OUTDOOR_C[settings.mode]
     gap_k = settings.aux_gap_k if settings.mode is Mode.HEAT else None
     hard = series.time[np.convolve(series.stretched(), np.ones(3), "same") >= 2]
     weights = _weights(series, hard[np.diff(hard, prepend=-np.inf) > 3 * 3600], window_days)
+    # A unit is seldom seen flat out or locked out, and does not change, so all of the log counts.
+    unit = recognise(series, np.maximum(weights, 0.5**HALF_LIVES / 2), reference, gap_k)
     # What has no weight is left out, but for a day and a half in which the masses settle.
     first_time = series.time[np.argmax(weights > 0)] - 1.5 * 86400
     series = Series.of(batch.since(first_time), settings)
     weights = weights[-len(series.time) :]
     series = replace(series, valid=series.valid & (weights > 0))
-    unit = recognise(series, weights, reference, gap_k)
     did = effort(series, unit)
     predictions = Predictions(*_smoothed(series, did), reference)
     if predictions.counted.sum() < 2 * HORIZON:
@@ -267,18 +275,21 @@ def fit_response(
         best[_PART_LOAD] = unit.part_load[0] + TUNING.wet_part_load * wet * (
             1 if unit.modulating else 0.5
         )
-    eases, doubt = float(best[_PART_LOAD]), float(np.sqrt(covariance[_PART_LOAD, _PART_LOAD]))
+    fitted, pull = _unpack(best), 0.0
+    doubt = float(np.sqrt(covariance[_PART_LOAD, _PART_LOAD]))
     if unit.modulating and unit.full_power_w is not None:
-        eases = _tempered(eases, doubt, error_k, (mean[_PART_LOAD], spread[_PART_LOAD]))
+        pull = (mean[_PART_LOAD] - fitted.part_load.item()) * _distrust(
+            doubt, error_k, spread[_PART_LOAD]
+        )
     draws = np.random.default_rng(0).standard_normal((SAMPLES // 2, len(best)))
     others = np.vstack([draws, -draws]) @ np.linalg.cholesky(covariance).T
     model = ResponseModel(
-        parameters=_unpack(best),
+        parameters=fitted,
         vector=best,
         sign=settings.mode.sign,
         unit=unit,
         wetness=wet,
-        part_load=max(eases, -0.1),
+        part_load_pull=float(pull),
         part_load_spread=doubt,
         error_k=error_k,
         recoveries=len(recoveries),
@@ -289,15 +300,13 @@ def fit_response(
     return model.with_curve(find_curve(model, series, heat_given(model, series, did)[0]))
 
 
-def _tempered(fitted: float, deviation: float, error_k: float, prior: tuple[float, float]) -> float:
-    """Return the part-load gain to reckon costs by.
+def _distrust(deviation: float, error_k: float, prior_deviation: float) -> float:
+    """Return how far the part-load gain is drawn back to its prior, from 0 to 1.
 
     Whatever else the model misses, such as sun that nothing measures, leaks into this parameter.
-    So the worse the fit, the further it is drawn back toward the prior.
     """
-    mean, spread = prior
     doubt = deviation**2 * max((error_k / TUNING.clean_fit_k) ** 2 - 1, 0)
-    return float(np.clip(fitted + (mean - fitted) * doubt / (doubt + spread**2), -0.1, 0.95))
+    return doubt / (doubt + prior_deviation**2)
 
 
 def heat_given(model: ResponseModel, series: Series, did: Effort) -> tuple[Floats, Mask]:

@@ -26,16 +26,31 @@ def recognise(series: Series, weights: Floats, reference: float, gap_k: float | 
     stretched = clean & series.stretched()
     least_w = _least_power(series, clean)
     stretched &= ~(series.power_w < TUNING.slowed * least_w)
+    if gap_k is not None:
+        stretched = _unaided(series, clean, stretched)
     full_w, slope = _full_power(series, clean, stretched, weights, reference)
     prior, tried = TUNING.inverter_part_load, bool(stretched.sum() >= TUNING.evidence_slots / 2)
     if full_w is None and least_w:
         ran = series.running[clean & (series.running > 0)]
         full_w = least_w * (1.0 if 2 * (ran < 1).sum() > len(ran) else TUNING.untried_reserve)
     unit = Unit(reference, full_w, slope, True, prior, gap_k, tried, lockout=lockout)
-    unit = _with_kind(unit, series, clean)
-    if gap_k is None and unit.modulating and unit.full_power_w is not None:
-        unit = _with_peaks(unit, series, clean)
+    unit = _with_kind(_with_peaks(unit, series, clean), series, clean)
+    if unit.modulating and unit.least > TUNING.first_stage:
+        unit = replace(unit, part_load=TUNING.two_stage_part_load)
     return _with_extras(unit, series, weights)
+
+
+def _unaided(series: Series, clean: Mask, stretched: Mask) -> Mask:
+    """Leave out the slots far above any usual power, if others show the unit behind without it.
+
+    A small unit on a heat curve may hardly ever be behind except with its heater on.
+    """
+    lasting = _lasting_w(series, clean)
+    if not _enough(drawn := lasting > TUNING.standby_w):
+        return stretched
+    usual = series.power_w <= TUNING.heater_jump * np.quantile(lasting[drawn], 0.9)
+    kept = stretched & (usual | (series.aux == 0))
+    return kept if kept.sum() >= TUNING.evidence_slots / 2 else stretched
 
 
 def _with_kind(unit: Unit, series: Series, clean: Mask) -> Unit:
@@ -56,9 +71,7 @@ def _with_kind(unit: Unit, series: Series, clean: Mask) -> Unit:
         strips = _enough(spikes) & (frostiness(series.outdoor) > 0)
         return _staged(staged, series, clean & ~spikes & ~strips)
     if not np.isnan(series.running[working]).all():
-        there = working & (series.lead_k() < 0.2 + series.resolution_k / 2) & (series.running == 1)
-        unbroken = np.convolve(there, np.ones(TUNING.evidence_slots)) == TUNING.evidence_slots
-        return unit if unbroken.sum() > TUNING.unbroken * working.sum() else staged
+        return unit if _runs_unbroken(series, working) else staged
     if _enough(working & ~np.isnan(share)):
         return unit if _jitter(share, working) < TUNING.power_jitter else staged
     calm_k = TUNING.room_jitter_k + series.resolution_k / 8
@@ -66,12 +79,32 @@ def _with_kind(unit: Unit, series: Series, clean: Mask) -> Unit:
 
 
 def _with_peaks(unit: Unit, series: Series, clean: Mask) -> Unit:
-    """Size an inverter that has no heater by its peaks: its own sensor throttles it when behind."""
-    share = np.nan_to_num(series.power_w / unit.full_power(series.outdoor))
-    if (series.valid & unasked(series, share)).mean() > TUNING.tank_share:
+    """Size an inverter by its peaks too: a mini-split's own sensor throttles it when it is behind.
+
+    Only peaks count that no heater can have made.
+    """
+    if unit.full_power_w is None:
         return unit
-    peak = float(np.quantile(share[clean], 0.999))
-    return replace(unit, full_power_w=(unit.full_power_w or 1.0) * max(peak, 1.0))
+    share = np.nan_to_num(series.power_w / unit.full_power(series.outdoor))
+    if unit.gap_k is not None:
+        working = clean & (np.abs(series.lead_k()) < TUNING.holding_k) & ~series.idle()
+        clean = clean & (frostiness(series.outdoor) == 0) & _runs_unbroken(series, working)
+        clean &= series.lead_k() < unit.gap_k / 2
+    if not _enough(clean) or _heats_a_tank(series, share):
+        return unit
+    peak = float(np.quantile(share[clean], 0.998))
+    return replace(unit, full_power_w=unit.full_power_w * max(peak, 1.0))
+
+
+def _runs_unbroken(series: Series, working: Mask) -> bool:
+    """Return whether the unit holds the room in runs of hours, as only an inverter can."""
+    there = working & (series.lead_k() < 0.2 + series.resolution_k / 2) & (series.running == 1)
+    unbroken = np.convolve(there, np.ones(TUNING.evidence_slots)) == TUNING.evidence_slots
+    return bool(unbroken.sum() > TUNING.unbroken * working.sum())
+
+
+def _heats_a_tank(series: Series, share: Floats) -> bool:
+    return bool(unasked(series, share)[series.valid].mean() > TUNING.tank_share)
 
 
 def _staged(unit: Unit, series: Series, chosen: Mask) -> Unit:
@@ -104,8 +137,7 @@ def _with_extras(unit: Unit, series: Series, weights: Floats) -> Unit:
     """Size what else is on the meter: aux, defrost strips and a tank."""
     if unit.full_power_w is not None:
         share = series.power_w / unit.full_power(series.outdoor)
-        tank = (series.valid & unasked(series, share)).sum() / series.valid.sum()
-        unit = replace(unit, tank=bool(tank > TUNING.tank_share))
+        unit = replace(unit, tank=_heats_a_tank(series, share))
         did = effort(series, unit)
         locked = unit.locked(series.outdoor)
         on = np.where(np.isnan(series.aux), np.where(locked, series.running, 0), series.aux)

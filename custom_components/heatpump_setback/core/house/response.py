@@ -98,6 +98,7 @@ class Course(NamedTuple):
     """1 in a lockout, else 0."""
     usual: Floats
     """The heat that the house loses at comfort."""
+    comfort: Floats
 
     def at(self, slots: slice | NDArray[np.intp]) -> Course:
         """Return some of the slots."""
@@ -122,6 +123,8 @@ class Run(NamedTuple):
     state: Floats
     aux: Floats
     """The heat that aux added to a full output, in each slot."""
+    emitted: Floats
+    """What the lagging emitter gave off in each slot, as a share of the full output."""
 
 
 @dataclass(frozen=True)
@@ -134,8 +137,6 @@ class ResponseModel:
     sign: float
     unit: Unit
     wetness: float
-    part_load: float
-    """What costs are reckoned by: the fitted parameter, as far as that can be trusted."""
     part_load_spread: float
     error_k: float
     """The typical error of its predictions, hours ahead, on the data that it was fitted to."""
@@ -148,6 +149,13 @@ class ResponseModel:
     """None for a thermostat that answers a setpoint at once."""
     stale: bool = False
     """No real set-back has been tried lately, or none in weather like the present."""
+    part_load_pull: float = 0.0
+    """From the fitted part-load gain toward its prior, as far as the fit cannot be trusted."""
+
+    @property
+    def part_load(self) -> float:
+        """Return the part-load gain that costs are reckoned by."""
+        return float(self.parameters.part_load.item() + self.part_load_pull)
 
     def with_curve(self, curve: Curve | None) -> ResponseModel:
         """Return the same house under another thermostat."""
@@ -176,7 +184,8 @@ class ResponseModel:
     @property
     def on_trial(self) -> bool:
         """Return whether recoveries should run flat out, to show what the unit has."""
-        return self.recoveries < (2 if self.unit.tried else TUNING.trial_recoveries)
+        needed = 2 if self.unit.tried else TUNING.trial_recoveries
+        return self.curve is None and self.recoveries < needed
 
     @property
     def cycles(self) -> bool:
@@ -226,6 +235,7 @@ class ResponseModel:
             power=np.where(locked, self.aux_output * self.aux_price, power),
             locked=locked.astype(float),
             usual=p.loss.item() * (comfort - inputs.outdoor),
+            comfort=np.broadcast_to(comfort, locked.shape),
         )
 
     @property
@@ -258,9 +268,15 @@ class ResponseModel:
 
     def power(self, course: Course, run: Run, caution: float = 0.0) -> Floats:
         """Return what a run draws, by slot and plan."""
-        _, _, power, locked, _ = (_columns(values, len(run.load)) for values in course)
-        share = np.where(locked > 0, run.load, self.power_share(run.load, caution))
-        return np.asarray(power * share + self.aux_price * run.aux)
+        _, _, power, locked, _, comfort = (_columns(values, len(run.load)) for values in course)
+        # What counts for radiators is how hot they are, and that follows the load with a lag.
+        trailing = np.minimum(run.emitted, 1) - run.load
+        level = np.maximum(run.load + TUNING.flow_share * self.wetness * trailing, 1e-6)
+        share = run.load * self.power_share(level, caution) / level
+        if self.curve is not None:
+            # A cooler room takes the same heat from a cooler flow.
+            share = share * (1 - TUNING.cop_per_flow_k * (comfort - run.room[1:]))
+        return np.asarray(power * np.where(locked > 0, run.load, share) + self.aux_price * run.aux)
 
     def run(
         self,
@@ -277,23 +293,24 @@ class ResponseModel:
         """
         matrix, by_heat, by_drive = self.step
         slots, plans = targets.shape
-        inflow, full, _, locked, usual = (_columns(values, slots) for values in course)
+        inflow, full, _, locked, usual, comfort = (_columns(values, slots) for values in course)
         state = np.broadcast_to(state.reshape(STATES, -1), (STATES, plans))
         forced = by_drive[:, None] * inflow[:, None, :]
         room, lifts = np.empty((slots + 1, plans)), np.empty((slots, plans))
-        aux = np.zeros((slots, plans))
+        aux, emitted = np.zeros((slots, plans)), np.empty((slots, plans))
         room[0], gain, column = state[0], by_heat[0], (by_heat / by_heat[0])[:, None]
         # Heat is counted here in the kelvins by which it lifts the room within the slot.
         most, spare = full * gain, (1 - locked) * self.aux_output * gain
         pushed = np.zeros(slots, bool) if push is None else np.asarray(push.share.any(axis=1))
         curve, limited = self.curve, rise_k < np.inf
         if curve is not None:
-            usual = gain * (usual + curve.bias)
+            # Radiators give more to a cooler room, which undoes a part of a lower setpoint.
+            usual = gain * (usual + curve.bias + (1 - TUNING.authority) * curve.gain * comfort)
 
         def wanted(target: Floats | float, k: int, free: Floats) -> Floats:
             if curve is None:
                 return (np.minimum(target, room[k] + rise_k) if limited else target) - free
-            return np.asarray(usual[k] + gain * curve.gain * (target - room[k]))
+            return np.asarray(usual[k] + gain * curve.gain * (TUNING.authority * target - room[k]))
 
         for k in range(slots):
             state = matrix @ state + forced[k]
@@ -310,8 +327,8 @@ class ResponseModel:
                 aux[k] = np.minimum(np.maximum(aux_below[k] - free - lift, 0), spare[k])
                 lift = lift + aux[k]
             state += column * lift
-            room[k + 1] = state[0]
-        return Run(room, lifts / most, state, aux / gain)
+            room[k + 1], emitted[k] = state[0], state[-1]
+        return Run(room, lifts / most, state, aux / gain, emitted / full)
 
 
 def _columns(values: Floats, slots: int) -> Floats:

@@ -20,9 +20,9 @@ from .series import Mask, Series, filled, near
 EVIDENCE_RECOVERIES = 3
 OVERCONFIDENCE = 2.0
 """The fit is this many times surer of what hard running costs than it should be."""
-MODEL_SHARE = 0.1
+MODEL_SHARE = 0.13
 """The deviation that the model's form adds, as a share of the saving."""
-USED_SHARE = (0.005, 0.015)
+USED_SHARE = (0.007, 0.015)
 """The same as a share of the energy of a day on which we acted: with air, and with radiators."""
 
 Span = tuple[float, float]
@@ -97,12 +97,8 @@ def total(days: Iterable[DaySaving]) -> Savings | None:
 def houses(model: ResponseModel) -> list[ResponseModel]:
     """Return the fitted house, then the others that would fit about as well."""
     count = len(model.samples.air)
-    tempering = model.part_load - model.parameters.part_load.item()
     others = (Parameters(*(field[k : k + 1] for field in model.samples)) for k in range(count))
-    return [
-        model,
-        *(replace(model, parameters=p, part_load=p.part_load.item() + tempering) for p in others),
-    ]
+    return [model, *(replace(model, parameters=parameters) for parameters in others)]
 
 
 def estimate_savings(

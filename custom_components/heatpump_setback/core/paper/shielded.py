@@ -32,8 +32,8 @@ class Shielded(Guided):
         start = self.learner.plan(replace(situation, previous=None), rng).start
         if start is None or start > situation.now:
             return plan
-        # The last half kelvin is left to the recovery, which times it.
-        near = sign * situation.settings.comfort_c - ON_TIME_K
+        # The last kelvin is left to the recovery, which times it.
+        near = sign * situation.settings.comfort_c - 2 * ON_TIME_K
         return replace(plan, hold_c=sign * max(sign * plan.hold_c, near))
 
 

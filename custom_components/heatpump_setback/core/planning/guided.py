@@ -125,6 +125,8 @@ class Guided:
         # A holiday leaves time to find out; a night does not.
         spare_k = (setback.due - situation.now) / (12 * 3600)
         known_k = max(TUNING.depth_growth * self.model.deepest_k + TUNING.first_depth_k, spare_k)
+        if self.model.curve is not None:
+            known_k *= TUNING.curve_depth
         return Task(
             now=max(situation.now, setback.start.timestamp()),
             end=setback.due,
@@ -201,7 +203,7 @@ class Guided:
         model = self.model
         far = model.sign * (situation.settings.comfort_c - situation.indoor_c) > ON_TIME_K
         # Lagging emitters swing for hours if their setpoint goes down and up again.
-        if (model.on_trial and far) or (model.wetness >= 1 and not model.cycles):
+        if (model.on_trial and far) or (model.wetness >= 0.5 and not model.cycles):
             return math.inf
         eases = not model.cycles and model.part_load >= TUNING.inverter_part_load[0] / 2
         return situation.interval_s + (TUNING.inverter_pause_s if eases else TUNING.pause_s)

@@ -34,6 +34,8 @@ class Margin:
     """The share of the unit's output that it does not count on."""
     inside_k: float = TUNING.margin_k
     """How far inside the comfort band it aims."""
+    late: float = 0.0
+    """The kelvins of recent lateness."""
 
     @classmethod
     def learn(cls, arrivals: Sequence[Arrival], resolution_k: float = 0.0) -> Margin:
@@ -50,7 +52,7 @@ class Margin:
         )
         first = TUNING.first_reserve * 0.5 ** (len(planned) / 2)
         reserve = TUNING.reserve + first + TUNING.late_reserve * late
-        return cls(reserve, min(inside_k, 0.9 * ON_TIME_K))
+        return cls(reserve, min(inside_k, 0.9 * ON_TIME_K), late)
 
 
 @dataclass(slots=True)
