@@ -143,9 +143,8 @@ class Controller:
         self._keeper.forget()
         if (model := trained.model) is not None:
             sure = model.unit.tried and not model.on_trial
-            self._actuator.watch.expect(
-                model.full_power_w if sure else None, model.unit.lockout, model.unit.tank
-            )
+            unit, full_w = model.unit, model.full_power_w if sure else None
+            self._actuator.watch.expect(full_w, unit.lockout, unit.tank, model.curve is not None)
         self.memory.savings = revised(self.memory.savings, trained.savings)
 
     def fall_back(self, cause: Exception) -> None:

@@ -23,6 +23,7 @@ from .planning.strategy import Policy, Situation
 from .planning.warm_up import Look, WarmingRun, WarmUps
 from .settings import Mode, Settings, WarmUp
 from .timeline import Timeline, Wish, aimed
+from .tuning import TUNING
 
 
 class Case(NamedTuple):
@@ -129,7 +130,9 @@ class Steering:
         if keeper.due(now, timeline, settings, case.policy, recovery is not None):
             situation = case.situation()
             if timeline.rises and timeline.rises[0].due - now <= LANDING_S:
-                self._headroom.review(situation.recent, situation.settings)
+                on_curve = case.model is not None and case.model.curve is not None
+                slow = on_curve and situation.margin.late > TUNING.curve_late_k
+                self._headroom.review(situation.recent, situation.settings, slow=slow)
             if has_safe_ramp(settings, self._actuator.limits(settings)):
                 set_c = observation.setpoint_c
                 held_c = (
@@ -176,7 +179,8 @@ class Steering:
                 interval_s=actuator.interval_s,
             )
             goal = max(goal, sign * rise.target_c + past_k) if past_k else goal
-        load = None if plan.load is None else 1.0 if flat_out else plan.load
+        behind = flat_out and (goal > sign * case.indoor_c or not actuator.idle)
+        load = 1.0 if behind and plan.load is not None else plan.load
         actuator.offset.expect(load, at_once=flat_out and sign > 0)
         return sign * goal, status
 
