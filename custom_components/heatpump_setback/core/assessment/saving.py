@@ -148,7 +148,7 @@ def built(model: ResponseModel, build: str) -> ResponseModel:
         direct=np.ones((1, 1)),
         part_load=np.full((1, 1), model.unit.part_load[0]),
     )
-    return replace(model, parameters=parameters)
+    return replace(model, parameters=parameters, part_load_pull=0.0)
 
 
 def _run(model: ResponseModel, series: Series, floors_c: Floats, settings: Settings) -> Replayed:
@@ -162,7 +162,7 @@ def _as_driven(model: ResponseModel) -> ResponseModel:
     run brings. And sun that nothing measures hides what an inverter gains by running gently.
     """
     model = replace(model, unit=replace(model.unit, rush=0.0))
-    hidden = model.unit.part_load[0] - model.parameters.part_load.item()
+    hidden = model.unit.part_load[0] - model.part_load
     return _with_part_load(model, max(hidden, 0)) if model.modulating else model
 
 
@@ -172,11 +172,7 @@ def _hard_running(model: ResponseModel, way: int) -> ResponseModel:
 
 
 def _with_part_load(model: ResponseModel, more: float) -> ResponseModel:
-    fitted, samples = (
-        p._replace(part_load=np.minimum(p.part_load + more, 0.95))
-        for p in (model.parameters, model.samples)
-    )
-    return replace(model, parameters=fitted, samples=samples)
+    return replace(model, part_load_pull=model.part_load_pull + more)
 
 
 def _others(model: ResponseModel) -> list[ResponseModel]:
