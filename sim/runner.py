@@ -108,7 +108,7 @@ def simulate(
     aux: list[float] = []
     setpoint: list[float] = []
     command = turned = Command()
-    writes, setpoint_c = -1, math.nan
+    writes, setpoint_c, unmetered = -1, math.nan, not scenario.sensors.aux_on_meter
     for step in range(conditions.steps):
         if step == changed:
             plant.alter(scenario.change.loss_factor, scenario.change.capacity_factor)
@@ -119,7 +119,7 @@ def simulate(
             reading = Reading(
                 step,
                 room_c,
-                sum(power[-every:]) / every if step else None,
+                (sum(power[-every:]) - unmetered * sum(aux[-every:])) / every if step else None,
                 plant.heating,
                 plant.cooling,
                 plant.aux_w > 0,

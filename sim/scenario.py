@@ -139,6 +139,8 @@ class Sensors:
     """The thermostat reports a defrost, if it reports running."""
     room_sensor: bool = False
     """A thermometer in the room, beside the thermostat's own."""
+    aux_on_meter: bool = True
+    """False for a furnace, or for strips on a circuit of their own."""
 
 
 @dataclass(frozen=True)

@@ -86,3 +86,12 @@ def test_only_a_wide_deadband_is_nudged_and_only_until_the_unit_runs(swing_k, nu
     assert rig(16.5, 20.21, running=False).setpoint_c == 20.5
     assert (rig(16.8, 20.21, running=False).setpoint_c > 20.5) is nudged
     assert rig(16.9, 20.31, running=True).setpoint_c == 20.5
+
+
+def test_a_unit_that_cycles_behind_whole_degrees_is_kept_running_until_comfort_is_due():
+    rig = Rig(Fixed(15, start_h=16), comfort_c=20)
+    for k in range(84):
+        rig(k / 12, 20.0, running=k % 4 == 0)
+    assert rig(16.5, 20.0, running=False).setpoint_c == 20
+    assert rig(16.9, 20.0, running=True).setpoint_c == 20.5
+    assert rig(17.01, 20.0, running=True).setpoint_c == 20

@@ -123,3 +123,14 @@ def test_power_alone_teaches_a_gap_only_if_it_cannot_be_a_defrost(outdoor_c, min
         power_w = 9000 if 1 <= k <= minutes // 5 else 4000
         rig(12 + k / 12, 16.2, outdoor_c=outdoor_c, running=True, power_w=power_w)
     assert (rig.controller.memory.lessons.time > 0) is lesson
+
+
+@pytest.mark.parametrize("running", [False, None])
+def test_a_ramp_that_whole_degrees_leave_inside_the_deadband_goes_on(running):
+    memory = Memory(lessons=Lessons(gap_k=0.9, time=at(0).timestamp()))
+    rig = Rig(Fixed(15, start_h=12), memory, setpoint_step_k=0.5)
+    for k in range(48):
+        rig(7 + k / 12, 20.0 - k // 16, running=running)
+    setpoints = [rig(12 + k / 12, 18.0, running=running).setpoint_c for k in range(12)]
+    assert setpoints[0] == 18.5
+    assert setpoints[-1] == max(setpoints) == 19

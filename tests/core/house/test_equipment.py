@@ -20,11 +20,12 @@ from sim.weather_year import synthetic
 
 
 @cache
-def lived(name, lockout_c=None, days=10):
+def lived(name, lockout_c=None, days=10, **sensors):
     """Return the scenario, the controller and the trace of some days in a Brussels January."""
     home = replace(load_scenario(name), days=days, start="01-01")
     if lockout_c is not None:
         home = replace(home, heat_pump=replace(home.heat_pump, lockout_c=lockout_c))
+    home = replace(home, sensors=replace(home.sensors, **sensors))
     conditions = make_conditions(home, synthetic(0))
     learner = Learner(conditions)
     trace = simulate(conditions, learner)
@@ -116,3 +117,26 @@ def test_set_backs_are_due_another_try_once_none_has_been_seen_for_long():
         steady[:, Sample._fields.index(name)] = settings.comfort_c
     assert not fit_response(batch, settings).stale
     assert fit_response(Batch(np.vstack([batch.rows, steady])), settings).stale
+
+
+def test_a_furnace_that_the_meter_does_not_see_is_a_lockout_too():
+    _, controller, _ = lived("home-lockout", 2.0, aux=False, aux_on_meter=False)
+    unit = controller.trained.model.unit
+    assert unit.lockout == pytest.approx(2.0, abs=0.6)
+    assert not unit.aux_metered
+
+
+def test_a_mini_split_is_sized_by_its_peaks_and_has_no_aux_to_learn_about():
+    home, controller, _ = lived("home-mini-split")
+    unit = controller.trained.model.unit
+    assert unit.full_power_w == pytest.approx(compressor_w(home), rel=0.25)
+    assert (unit.modulating, unit.lockout, controller.aux_gap_k) == (True, -np.inf, None)
+
+
+def test_on_a_heat_curve_the_same_heat_costs_less_in_a_cooler_room():
+    _, controller, _ = lived("home-heat-curve", days=10)
+    model, series = controller.trained.model, Series.of(controller.log.batch(), controller.settings)
+    course = model.course(series.weather(), 20.5).at(slice(8))
+    run = model.run(model.settled(20.5, course), course, np.full((8, 1), 20.5))
+    warm, cool = (model.power(course, run._replace(room=run.room - k)).sum() for k in (0, 2))
+    assert 0.9 < cool / warm < 0.97

@@ -11,10 +11,7 @@ from .aux_watch import FROST_C, AuxWatch, Lessons
 from .deadband import SensorLag
 from .offset import Offset
 from .ramp import REST_S, AuxLimits, ramp_setpoint, rest_setpoint, snap, snap_down
-
-STALL_S = 280
-IDLE_SHORT_K = 0.4
-"""A thermostat that leaves the unit off is no further than this below its setpoint."""
+from .stall import Stall
 
 
 class Actuator:
@@ -32,10 +29,7 @@ class Actuator:
         self._filter = ReadingFilter()
         self._time: float | None = None
         self._defrosting = self._frosty = False
-        self._running: bool | None = None
-        self._still: tuple[float, float] | None = None
-        self._started: tuple[float, float] | None = None
-        """The reading at which a stalled ramp was given one more step, and that setpoint."""
+        self._stall = Stall()
         self._reading_c: float | None = None
         self._setpoint_c: float | None = None
 
@@ -49,7 +43,6 @@ class Actuator:
         now = observation.time.timestamp()
         span_s = 0.0 if self._time is None else now - self._time
         self._time, self._defrosting = now, observation.defrosting
-        self._running = observation.running
         self._frosty = observation.outdoor_c is None or observation.outdoor_c <= FROST_C
         if 0 < span_s <= 1200:
             # Lean toward the long spans: they are what a run or a ramp has to survive.
@@ -72,6 +65,7 @@ class Actuator:
             self._reading_c = indoor_c + self.offset_k
         if self._reading_c is not None:
             self.resolution.feed(self._reading_c)
+            self._stall.observe(observation.running, self.resolution.step_k)
             if settings.mode is Mode.HEAT and observation.in_control:
                 self.watch.observe(observation, self._reading_c, settings)
 
@@ -86,28 +80,6 @@ class Actuator:
     def guard_k(self) -> float:
         """Return how far the room may be below its last reading by the next look."""
         return max(self.resolution.step_k / 2, self.sag_k())
-
-    def _ramp_guard_k(self, reading_c: float) -> float:
-        """Return the guard now. A unit that stays off shows that the rounding hides no cold."""
-        half_k = self.resolution.step_k / 2
-        if self._running is not False or self._setpoint_c is None:
-            return self.guard_k()
-        hidden_k = reading_c - (self._setpoint_c - IDLE_SHORT_K)
-        return max(min(hidden_k, half_k) if hidden_k >= -half_k else half_k, self.sag_k())
-
-    def _stalled(self, now: float, reading_c: float) -> bool:
-        """Return whether the setpoint lies inside the deadband, where the rounding can hide it.
-
-        The unit then stays off and the reading stands, so the ramp would never go on.
-        """
-        lead_k = -math.inf if self._setpoint_c is None else self._setpoint_c - reading_c
-        half_k = self.resolution.step_k / 2
-        if self._running or not (half_k and 0 < lead_k <= IDLE_SHORT_K + half_k):
-            self._still = None
-        elif self._still is None or self._still[1] != reading_c:
-            self._still = (now, reading_c)
-        patience_s = STALL_S * (3 if self._running is None else 1)
-        return self._still is not None and now - self._still[0] >= patience_s
 
     def setpoint(
         self,
@@ -143,20 +115,15 @@ class Actuator:
             elif limits.gap_k is not None:
                 # The room has further to fall while the unit defrosts.
                 gap_k = limits.gap_k - self._defrosting * min(self.sag_k(), limits.gap_k / 2)
-                guard_k = self._ramp_guard_k(reading_c)
+                guard_k = max(self._stall.hidden_k(reading_c, self._setpoint_c), self.sag_k())
                 setpoint_c = ramp_setpoint(
                     goal_c, reading_c, self._setpoint_c, settings, gap_k, guard_k
                 )
-                if self._stalled(now, reading_c) and self._setpoint_c is not None:
-                    on_c = snap(self._setpoint_c + (settings.setpoint_step_k or 0.25), settings)
-                    self._started = (reading_c, on_c)
-                if self._started is not None and self._started[0] == reading_c:
-                    setpoint_c = min(max(setpoint_c, self._started[1]), goal_c)
-                else:
-                    self._started = None
+                starting_c = self._stall.starting_c(now, reading_c, self._setpoint_c, settings)
+                setpoint_c = min(max(setpoint_c, starting_c), goal_c)
             setpoint_c = max(setpoint_c, least_c)
         else:
-            self._still = self._started = None
+            self._stall.forget()
         self._setpoint_c = setpoint_c
         self.watch.commit(setpoint_c, reading_c, ramping=ramping and setpoint_c > least_c)
         return setpoint_c
