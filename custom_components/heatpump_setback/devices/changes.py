@@ -11,7 +11,7 @@ from homeassistant.core import Context, State
 from ..const import HOUR_S, Setpoints
 from ..core.settings import Mode
 from .callers import Callers
-from .echoes import Echoes, near
+from .echoes import SETTLING_S, Echoes, near
 from .programme import Programme
 from .thermostat import Snapshot, has_two_setpoints
 
@@ -68,6 +68,8 @@ class Changes:
         self._displaced = _Displaced(last.shown) if last is not None and last.shown else None
         self._known: Snapshot | None = None
         self._was_lost = self._shows_holds = False
+        self._resumes_until = 0.0
+        """A holiday has ended, and the setpoint that it goes back to may be reported apart."""
         self._by_mode: dict[str | None, Setpoints] = {}
         """What each mode last had, the latest last."""
         self._idle_target: object = None
@@ -93,6 +95,8 @@ class Changes:
         elif known.bar or snapshot.bar:
             self._echoes.overrule()
             self._displaced = None
+            unmoved = near(known.setpoints, snapshot.setpoints, tolerance_k)
+            self._resumes_until = unmoved * (now + SETTLING_S)
         elif snapshot.on_schedule and known.on_schedule is False:
             change = self._back_on_schedule(now, state, known, snapshot, tolerance_k)
         elif not snapshot.setpoints:
@@ -134,8 +138,10 @@ class Changes:
             return self._report(now, author, shown, before, restores=True)
         if ours:
             return None
-        if context is None and self._was_lost and not _more_demand(before, shown):
-            # After an outage a colder setpoint is more likely a reset device than a wish.
+        # After an outage a colder setpoint is more likely a reset device than a wish.
+        reset = self._was_lost and not _more_demand(before, shown)
+        if context is None and (reset or now < self._resumes_until):
+            self._resumes_until = 0.0
             self._echoes.overrule()
             return None
         # Some show no hold even for a hand, so they are believed only once they have shown one.

@@ -37,7 +37,6 @@ from ..const import Setpoints
 from ..core.settings import Mode
 from .lookup import climate_entity
 from .profiles import Profile, recognise
-from .profiles import attribute_aux as attribute_aux
 
 SIDES: dict[str, tuple[Mode, ...]] = {
     HVACMode.HEAT: (Mode.HEAT,),
@@ -72,8 +71,6 @@ class Snapshot:
     reading_c: float | None = None
     action: str | None = None
     preset: str | None = None
-    by_caller: bool = False
-    """A user or an automation in Home Assistant caused this state."""
     bar: Bar | None = None
     aux_only: bool = False
     """Emergency heat: the compressor is switched off."""
@@ -119,7 +116,6 @@ class Snapshot:
             # MELCloud's word for a defrost. Elsewhere too, it is power that gives no heat yet.
             HVACAction.DEFROSTING if action == HVACAction.PREHEATING else action,
             attributes.get(ATTR_PRESET_MODE),
-            bool(state.context.user_id or state.context.parent_id),
         )
 
     @property

@@ -119,7 +119,7 @@ async def test_a_unit_on_the_other_scale_gets_whole_steps(home, connect, maker, 
         wanted = comfort_c * 1.8 + 32 if scale == "C" else comfort_c
         await home.call("climate.set_temperature", temperature=wanted)
         await unit.sync()
-        assert (unit.heat, home.status) == (unit.native(comfort_c), "comfort")
+        assert (round(unit.heat, 6), home.status) == (unit.native(comfort_c), "comfort")
     await away(home, unit)
     assert (home.status, home.issues) == ("setback", {})
     assert unit.heat_c <= max(15, maker.least_c + 1) + 0.01

@@ -39,7 +39,7 @@ class Unit:
     has = frozenset()
     """Of: off, holiday, schedule, aux, emergency."""
 
-    def __init__(self, home, mode, fahrenheit, scale=None, room_c=20, heat_c=18, cool_c=26):
+    def __init__(self, home, mode, fahrenheit, scale=None, room_c=21, heat_c=18, cool_c=26):
         self.home, self.hass, self.mode = home, home.hass, mode
         self.scale = scale or self.scales[-1 if fahrenheit else 0]
         self.room, self.heat, self.cool = map(self.native, (room_c, heat_c, cool_c))

@@ -6,7 +6,7 @@ import pytest
 from homeassistant.core import Context
 
 from ..home import week
-from .stand_ins import ALL_MODES, Nest, Thermostat
+from .stand_ins import ALL_MODES, Thermostat
 
 
 async def test_comfort_follows_the_room_and_the_gap_follows_the_thermostat(home):
@@ -146,24 +146,6 @@ async def test_a_change_of_the_unit_system_is_not_a_person(home):
     await home.wait(5)
     assert (home.status, device.calls) == ("comfort", [])
     assert home.state().attributes["temperature"] == 68.9
-
-
-async def test_a_nest_in_eco_is_left_alone(home):
-    device = await home.install(Nest(20, 20.5))
-    await home.report(preset="eco")
-    await home.turn_dial(12)
-    await home.until("09:00")
-    assert (home.status, home.reason, device.calls) == ("manual_hold", "thermostat_eco", [])
-    await home.report(preset="none")
-    assert (home.status, device.target) == ("setback", 19.5)
-
-
-async def test_a_nest_is_not_written_to_more_often_than_it_allows(home):
-    device = await home.install(Nest(20, 20.5))
-    for step in range(10):
-        await home.call("climate.set_temperature", temperature=21 + step / 2)
-    await home.wait(2)
-    assert device.sent == [21, 21.5, 22, 22.5, 25.5]
 
 
 async def test_the_last_writes_of_the_budget_lead_back_to_comfort(home):

@@ -23,6 +23,9 @@ class Gree(Unit):
         self.patches.enter_context(
             patch.object(self.hass.loop, "create_datagram_endpoint", self._open)
         )
+        # The test's clock jumps, which would pass for a unit that is slow to answer.
+        patience = "homeassistant.components.gree.coordinator.MAX_EXPECTED_RESPONSE_TIME_INTERVAL"
+        self.patch(patience, 7 * 86400)
         # The library keeps every device's handlers on the class.
         self.patches.enter_context(patch.dict(DeviceProtocol2._handlers))
         return {}
