@@ -30,7 +30,7 @@ from ..common.conversions import celsius
 from ..const import Setpoints
 from ..core.settings import Mode
 from .commands import RANGE_NAMES
-from .echoes import ROUNDING_K
+from .echoes import ROUNDING_K, STALE_S
 from .thermostat import Snapshot
 
 KEPT = 16
@@ -51,8 +51,8 @@ class Callers:
     """Listens to the calls on the bus."""
 
     def __init__(self, hass: HomeAssistant, entity_id: str, echo_s: float) -> None:
-        """Remember a call for `echo_s`, which is how long the thermostat may take to show it."""
-        self._hass, self._entity_id, self._echo_s = hass, entity_id, echo_s
+        """Prepare; `echo_s` is how long the thermostat usually takes to show a call."""
+        self._hass, self._entity_id, self._kept_s = hass, entity_id, max(echo_s, STALE_S)
         self._calls: deque[_Call] = deque(maxlen=KEPT)
         self._ours: Mapping[str, Any] | None = None
         self._chosen: State | None = None
@@ -102,7 +102,7 @@ class Callers:
         return state is self._chosen
 
     def _recent(self, now: float) -> list[_Call]:
-        return [call for call in reversed(self._calls) if abs(now - call.time) <= self._echo_s]
+        return [call for call in reversed(self._calls) if abs(now - call.time) <= self._kept_s]
 
     @callback
     def _concerns_us(self, event_data: Mapping[str, Any]) -> bool:

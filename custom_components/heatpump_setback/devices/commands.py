@@ -8,11 +8,12 @@ from homeassistant.components.climate.const import (
     ATTR_TARGET_TEMP_HIGH,
     ATTR_TARGET_TEMP_LOW,
     SERVICE_SET_TEMPERATURE,
+    ClimateEntityFeature,
     HVACMode,
 )
 from homeassistant.components.climate.const import DOMAIN as CLIMATE_DOMAIN
-from homeassistant.const import ATTR_TEMPERATURE
-from homeassistant.core import HomeAssistant
+from homeassistant.const import ATTR_SUPPORTED_FEATURES, ATTR_TEMPERATURE
+from homeassistant.core import HomeAssistant, State
 
 from ..const import Setpoints
 from ..core.settings import Mode
@@ -29,6 +30,13 @@ class Command(NamedTuple):
     domain: str
     action: str
     data: dict[str, float | str]
+
+
+def could_take_single(state: State | None, snapshot: Snapshot) -> bool:
+    """Return whether it shows a range in heat or cool mode, but declares one target as well."""
+    features = 0 if state is None else state.attributes.get(ATTR_SUPPORTED_FEATURES) or 0
+    declared = bool(features & ClimateEntityFeature.TARGET_TEMPERATURE)
+    return declared and snapshot.ranged and len(snapshot.sides) == 1
 
 
 def setpoint_command(

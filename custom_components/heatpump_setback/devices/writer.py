@@ -24,7 +24,7 @@ from ..storage.saved_state import Saved, Write
 from .budget import Budget
 from .callers import Callers
 from .changes import Changes, OutsideChange
-from .commands import setpoint_command
+from .commands import could_take_single, setpoint_command
 from .echoes import LATE_S, ROUNDING_K, WIDEST_GAP_K, Echoes, near, spread_k
 from .profiles import Profile
 from .programme import Programme
@@ -73,6 +73,7 @@ class Writer:
         self._narrowest_k = math.inf
         self._range_gap: tuple[float, float] = (0.0, 0.0)
         """A gap that the device seems to need, and until when to believe it."""
+        self._running = False
         self._single_too = False
         """In heat or cool mode, a range alone has had no effect."""
         self._asked_mode: tuple[HVACMode, float] | None = None
@@ -84,7 +85,13 @@ class Writer:
 
     def async_listen(self) -> CALLBACK_TYPE:
         """Begin to note who else calls the thermostat; return how to stop."""
-        return self._callers.async_listen()
+        unsubscribe, self._running = self._callers.async_listen(), True
+
+        def stop() -> None:
+            self._running = False
+            unsubscribe()
+
+        return stop
 
     def observe(self, now: float) -> OutsideChange | None:
         """Read the thermostat; return the change, if someone else has moved its setpoint."""
@@ -97,7 +104,8 @@ class Writer:
         if state is None or not snapshot.available:
             self._changes.lost()
             return None
-        if snapshot.bar is Bar.NOT_A_ROOM:
+        # The last look of an entry that stops must not leave an issue behind.
+        if snapshot.bar is Bar.NOT_A_ROOM and self._running:
             self._issues.report(Bar.NOT_A_ROOM.value, entity_id=state.entity_id)
         else:
             self._issues.clear(Bar.NOT_A_ROOM.value)
@@ -235,9 +243,12 @@ class Writer:
             return False
         self._repeats = min(self._repeats + 1, 10)
         if last.shown is None:
-            self._trouble(now, target, "it does not report the setpoint that it was sent")
+            self._trouble(now, "it does not report the setpoint that it was sent")
             self._suspect_rounding(now, target, self.snapshot.setpoints)
-            self._single_too = True
+            if self._single_too or not could_take_single(self._state, self.snapshot):
+                self._suspect_range_gap(now, target)
+            else:
+                self._single_too = True
         return True
 
     async def _async_write(self, now: float, target: Setpoints, timeout_s: float) -> None:
@@ -258,7 +269,8 @@ class Writer:
             write.accepted = False
             wait_s = min(FIRST_BACK_OFF_S * 2 ** min(self._refusals, 10), LONGEST_BACK_OFF_S)
             self._refusals, self._blocked_until = self._refusals + 1, now + wait_s
-            self._trouble(now, target, str(error))
+            self._trouble(now, str(error))
+            self._suspect_range_gap(now, target)
         else:
             self._refusals = 0
             if not free:
@@ -266,10 +278,12 @@ class Writer:
         self._task = None
         self._on_write()
 
-    def _trouble(self, now: float, target: Setpoints, cause: str) -> None:
+    def _trouble(self, now: float, cause: str) -> None:
         if self.failing_since is None:
             self.failing_since = now
             LOGGER.warning("Could not set %s; will retry: %s", self._config.thermostat, cause)
+
+    def _suspect_range_gap(self, now: float, target: Setpoints) -> None:
         if len(target) == 2 and spread_k(target) < self._narrowest_k - self.dial.tolerance_k:
             wider_k = next((k for k in RANGE_GAPS_K if k > spread_k(target) + 0.01), 0.0)
             self._range_gap = (min(wider_k, self._narrowest_k), now + DAY_S)

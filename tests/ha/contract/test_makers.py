@@ -32,9 +32,9 @@ async def test_lyric_takes_a_setpoint_after_auto(home, hass, connect, mode, setp
 async def test_melclouds_booster_in_a_defrost_is_no_lesson(home, connect, defrosting, learns):
     home.jump("2027-01-11 15:30")
     unit = await install(home, await connect(MelCloudWater, room_c=17, heat_c=17))
-    await unit.change(running=True)
-    await unit.change(defrosting=defrosting, aux=True)
-    await home.wait(45, step_min=5)
+    # The booster is read with the list of devices, which is due again after half an hour.
+    await home.until("15:58", step_min=4)
+    await unit.change(running=True, defrosting=defrosting, aux=True)
     assert home.state("aux_active").state == "on"
     assert (home.entry.runtime_data.controller.aux_gap_k < 1.5) == learns
 
@@ -45,7 +45,7 @@ async def test_nibe_without_cooling_keeps_its_room_sensor(home, connect):
     assert home.state().attributes["hvac_modes"] == ["heat"]
     await unit.change(mode="auto")
     assert (home.status, home.reason) == ("off", "unsupported_mode")
-    await home.call("climate.set_hvac_mode", hvac_mode="heat")
+    await unit.change(mode="heat")
     await away(home, unit)
     assert (unit.mode, unit.heat) == ("heat", 15)
 
@@ -59,8 +59,17 @@ async def test_honeywells_away_preset_is_a_holiday(home, connect):
     assert unit.heat == 21
 
 
+async def test_daikins_holiday_is_seen_if_it_is_set_in_home_assistant(home, connect):
+    unit = await install(home, await connect(Daikin))
+    await call(unit, "set_preset_mode", preset_mode="away")
+    await home.until("09:00", step_min=60)
+    assert (home.reason, unit.holiday, unit.writes) == ("thermostat_holiday", True, 1)
+    await call(unit, "set_preset_mode", preset_mode="none")
+    assert (home.status, unit.writes) == ("setback", 2)
+
+
 async def test_nest_is_not_written_to_more_often_than_it_allows(home, connect):
-    unit = await install(home, await connect(Nest))
+    unit = await install(home, await connect(Nest, room_c=26))
     for step in range(10):
         await home.call("climate.set_temperature", temperature=21.5 + step / 2)
     assert unit.writes == 1 + 4
@@ -113,7 +122,7 @@ async def test_the_writes_proposed_fit_into_tados_free_quota(home, connect):
 @pytest.mark.parametrize("maker", [Gree, Honeywell, Lyric, Sensibo])
 @pytest.mark.parametrize("scale", "CF")
 async def test_a_unit_on_the_other_scale_gets_whole_steps(home, connect, maker, scale):
-    unit = await connect(maker, fahrenheit=scale == "C", scale=scale)
+    unit = await connect(maker, fahrenheit=scale == "C", scale=scale, room_c=23)
     await install(home, unit)
     for comfort_c in (17, 18, 19, 22, 23):
         wanted = comfort_c * 1.8 + 32 if scale == "C" else comfort_c
@@ -140,11 +149,11 @@ async def test_a_gree_with_no_thermometer_gives_no_reading(home, connect):
 
 
 async def test_a_gree_that_starts_on_the_wrong_scale_is_no_hold(home, hass, connect):
-    unit = await install(home, await connect(Gree, fahrenheit=True))
-    await hass.config_entries.async_reload(unit.entry.entry_id)
-    await unit.sync()
-    assert hass.states.get(unit.entity_id).attributes["temperature"] == 158
-    await unit.change(light=0)
+    maker = type("Fresh", (Gree,), {"takes_scale": False})
+    unit = await install(home, await connect(maker, fahrenheit=True))
+    assert hass.states.get(unit.entity_id).attributes["temperature"] == 147
+    await unit.change(light=1)
+    await home.wait(20)
     assert (home.status, unit.heat) == ("comfort", 70)
 
 

@@ -1,8 +1,4 @@
-"""Thermostats and a relay, as real entities of Home Assistant.
-
-Each stand-in copies what its integration's climate.py shows and does. test_profiles.py holds them
-against the installed source.
-"""
+"""Thermostats of no particular make, and a relay, as real entities of Home Assistant."""
 
 from datetime import timedelta
 
@@ -132,6 +128,27 @@ class Thermostat(ClimateEntity):
         arrives = dt_util.utcnow() + timedelta(seconds=self.delay_s)
         self._on_the_way.append((arrives, dict(self.held)))
         self.report()
+
+
+class TwoSided(Thermostat):
+    modes = ALL_MODES
+
+
+class WholeFahrenheit(TwoSided):
+    """It declares no step, rounds, and shows a setpoint half a minute late."""
+
+    unit, step, limits, rounds_to, delay_s = F, None, (40, 90), 1, 30
+
+
+class ShowsAux(TwoSided):
+    """A slow one in Fahrenheit that lists the equipment that is running."""
+
+    unit, limits, delay_s, precision = F, (45, 95), 180, 0.1
+
+    @property
+    def extra_state_attributes(self):
+        running = ["heatPump"] * (self.action == "heating") + ["auxHeat1"] * self.aux
+        return {"equipment_running": ",".join([*running, "fan"] if running else [])}
 
 
 class Ecobee(Thermostat):

@@ -43,7 +43,7 @@ async def remote(home, mode, target):
 @pytest.mark.parametrize("rounded", [72, 74])
 async def test_late_rounding_is_no_hold_and_no_loop(home, told, rounded):
     home.use_fahrenheit()
-    device = Thermostat(70, 68, unit=F, step=1, limits=(50, 90))
+    device = Thermostat(73, 68, unit=F, step=1, limits=(50, 90))
     await home.install(device, comfort_temperature=73)
     await home.wait(0.1)
     await home.turn_dial(rounded)
@@ -61,8 +61,9 @@ async def test_a_later_larger_or_second_step_is_a_hand(home, told, minutes, turn
 
 
 async def test_the_rounding_of_a_range_does_not_widen_the_next(home):
-    device = Thermostat(22, None, "heat_cool", modes=ALL_MODES, rounds_to=1)
-    device.held |= {"target_temp_low": 20, "target_temp_high": 24}
+    device = Thermostat(
+        22, None, "heat_cool", modes=ALL_MODES, rounds_to=1, target_temp_low=20, target_temp_high=24
+    )
     await home.install(device, comfort_temperature=20, setback_temperature=15.5)
     await home.call("climate.set_preset_mode", preset_mode="away")
     assert device.pair == (16, 27)
@@ -193,6 +194,7 @@ async def test_a_utility_puts_back_a_setpoint_that_the_ramp_has_passed(home, tol
 async def test_a_scene_that_restores_the_thermostat_leaves_no_hold(home, hass):
     device = await home.install(Thermostat(20, 20.5))
     assert await async_setup_component(hass, "scene", {})
+    await home.settle()
     await home.call("scene.create", scene_id="before", snapshot_entities=[device.entity_id])
     await call(home, temperature=12)
     await call(home, "turn_off")

@@ -42,7 +42,7 @@ async def test_a_write_that_is_lost_is_repeated_ever_more_slowly(home):
 
 
 async def test_a_call_that_hangs_is_given_up(home, hass):
-    device = await home.install(Thermostat(20, 20.5))
+    device = await home.install(Thermostat(21.5, 20.5))
     works = device.async_set_temperature
 
     async def hang(**_):

@@ -9,7 +9,7 @@ class Daikin(Unit):
 
     domain, platforms, modes = "daikin", ("climate", "sensor"), ("heat", "cool")
     proposes = (0, 48, None)
-    has = frozenset({"off", "holiday"})
+    has = frozenset({"off"})
     shows_compressor = True
 
     async def connect(self):
@@ -24,6 +24,9 @@ class Daikin(Unit):
             self.mode = mode if query["pow"] == "1" else "off"
             if self.mode == before:
                 self.target, self.writes = float(query["stemp"]), self.writes + 1
+            return "ret=OK"
+        if url.path == "/common/set_holiday":
+            self.holiday = url.query["en_hol"] == "1"
             return "ret=OK"
         compressor = {"cmpfreq": 40 * self.running} if self.shows_compressor else {}
         values = {

@@ -17,7 +17,7 @@ class Gree(Unit):
     domain, modes, scales, least_c = "gree", ("heat", "cool"), "CF", 8
     proposes = (0, 48, None)
     has = frozenset({"off", "holiday"})
-    has_thermometer, light = True, 0
+    has_thermometer, takes_scale, light = True, True, 0
 
     async def connect(self):
         self.patches.enter_context(
@@ -33,7 +33,7 @@ class Gree(Unit):
     async def start(self):
         await super().start()
         # The entity takes the unit's scale only once something has changed there.
-        await self.change(light=1)
+        await self.change(light=int(self.takes_scale))
 
     async def _open(self, factory, **_):
         protocol = factory()

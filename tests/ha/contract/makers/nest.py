@@ -21,12 +21,18 @@ class Nest(Unit):
         self._messages = asyncio.Queue()
         self.serve("smartdevicemanagement.googleapis.com", self._answer)
         self.patch("google.pubsub_v1.SubscriberAsyncClient", lambda credentials: self)
+        # The library spaces commands out by sleeping, which has to move the frozen clock.
+        paced = SimpleNamespace(**vars(asyncio) | {"sleep": self._sleep})
+        self.patch("google_nest_sdm.rate_limiter.asyncio", paced)
         # Its cameras need the program ffmpeg, which a thermostat never runs.
         self.hass.config.components.add("ffmpeg")
         self.hass.data["ffmpeg"] = SimpleNamespace(binary="ffmpeg")
         subscription = "projects/made-up/subscriptions/made-up"
         data = {"sdm": {}, "project_id": "made-up", "subscription_name": subscription}
         return {"data": data | await self.oauth()}
+
+    async def _sleep(self, seconds):
+        self.home.freezer.tick(seconds + 0.001)
 
     async def streaming_pull(self, requests):
         async def stream():
