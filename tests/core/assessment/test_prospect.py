@@ -8,7 +8,7 @@ import pytest
 
 from setback_core.assessment import replay
 from setback_core.assessment.days import busy_stretch, floors_c
-from setback_core.assessment.saving import Assumed, prospect
+from setback_core.assessment.saving import REALISED, Assumed, prospect
 from setback_core.assessment.study import Missing, study
 from setback_core.log import Batch, Sample
 from setback_core.schedule import Block, WeeklySchedule, daily_blocks
@@ -66,7 +66,7 @@ def test_the_saving_is_a_little_less_than_that_of_recovering_late():
     late_pct = 100 * (1 - log().power_w.sum() / log(21).power_w.sum())
     answer = expect(studied())
     assert (answer.missing, answer.assumed, answer.working_days) == (None, (), 12)
-    assert 0.6 * late_pct < answer.saving.pct < late_pct
+    assert 0.6 * late_pct < answer.saving.pct / REALISED < late_pct
     kwh = answer.saving.pct / 100 * log(21).power_w.sum() / 4000
     assert answer.saving.kwh == pytest.approx(kwh, rel=0.05)
 

@@ -20,8 +20,10 @@ from .study import Missing, Study
 
 SIGMAS = 1.65
 OTHER_HOUSES = 4
+REALISED = 0.85
+"""The controller gets about this share of what its plans promise: it must learn, and guess."""
 FORM_POINTS = 1.8
-FORM_SHARE = 0.2
+FORM_SHARE = 0.25
 """What the model's form and the controller's learning add: points, and a share of the saving."""
 GENTLE_POINTS = 1.0
 """Taken off the low end for an inverter or a heat curve, where a small loss is slow to show."""
@@ -110,12 +112,12 @@ def prospect(
         )
         # The swings of a steady room say something of the house, but too little to go by alone.
         fitted = max(best.pct, 0.0)
-        pct, best = (fitted + max(usual.pct, 0.0)) / 2, usual
+        pct, best = REALISED * (fitted + max(usual.pct, 0.0)) / 2, usual
         # Nor has the unit shown that it has anything to spare for a recovery.
         low = min(heavy.pct, fitted) / 2 - BUILD_POINTS
         high = max(light.pct, fitted, pct) + BUILD_POINTS
     else:
-        pct = max(best.pct, 0.0)
+        pct = REALISED * max(best.pct, 0.0)
         others = [replay(h, series, plans, settings).pct - best.pct for h in _others(model)]
         both = [
             FORM_POINTS + FORM_SHARE * pct,
