@@ -8,12 +8,12 @@ from homeassistant.helpers import entity_registry as er
 from custom_components.heatpump_setback.diagnostics import async_get_config_entry_diagnostics
 from custom_components.heatpump_setback.repairs import async_create_fix_flow
 
-from .devices.stand_ins import ALL_MODES, Nest, Thermostat
+from .devices.stand_ins import ALL_MODES, Thermostat, TwoSided
 from .home import week
 
 
 async def test_modes_are_the_thermostats(home):
-    device = await home.install(Nest(22, 20, target_temp_low=18, target_temp_high=26))
+    device = await home.install(TwoSided(22, 20, target_temp_low=18, target_temp_high=26))
     assert home.state().attributes["hvac_modes"] == ALL_MODES
     await home.call("climate.set_temperature", temperature=25, hvac_mode="cool")
     assert (home.state().state, device.mode, device.target) == ("cool", "cool", 25)
@@ -33,7 +33,7 @@ async def test_modes_are_the_thermostats(home):
 
 
 async def test_each_side_learns_only_from_its_own_work(home):
-    device = Nest(22, None, "heat_cool", target_temp_low=20.5, target_temp_high=24)
+    device = TwoSided(22, None, "heat_cool", target_temp_low=20.5, target_temp_high=24)
     await home.install(device)
     for action in ("heating", "idle", "cooling", "cooling"):
         await home.report(action=action)
@@ -48,7 +48,7 @@ async def test_auto_with_a_range_is_heat_cool(home):
     class Sensi(Thermostat):
         platform_name, modes = "sensi", [*ALL_MODES[:3], HVACMode.AUTO]
         extra_state_attributes = property(lambda self: {"hvac_aux_stage": 100})
-        supported_features = property(lambda self: Nest().supported_features & 3)
+        supported_features = property(lambda self: TwoSided().supported_features & 3)
 
     device = await home.install(Sensi(target_temp_low=18, target_temp_high=26))
     await home.call("climate.set_hvac_mode", hvac_mode="heat_cool")
@@ -83,7 +83,7 @@ async def test_nothing_is_written_while_a_new_mode_is_on_its_way(home):
     ],
 )
 async def test_bad_targets_are_refused(home, data, key):
-    await home.install(Nest(20, 20.5))
+    await home.install(TwoSided(20, 20.5))
     with pytest.raises(ServiceValidationError) as raised:
         await home.call("climate.set_temperature", **data)
     assert raised.value.translation_key == key

@@ -7,7 +7,7 @@ from homeassistant.components.calendar import CalendarEntity, CalendarEvent
 from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import async_mock_service
 
-from ..devices.stand_ins import Ecobee, Thermostat
+from ..devices.stand_ins import ShowsAux, Thermostat
 
 
 class Calendar(CalendarEntity):
@@ -72,7 +72,7 @@ async def test_holiday_calendar(home, use, event, back):
 
 
 async def test_aux_alert_after_a_long_run(home, hass, use):
-    await home.install(Ecobee(69, 69))
+    await home.install(ShowsAux(69, 69))
     notices = async_mock_service(hass, "persistent_notification", "create")
     await use("aux_alert", aux_sensor=home.entity_id("aux_active"))
     for minutes in (10, 16):

@@ -10,7 +10,7 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 
 from custom_components.heatpump_setback.const import DOMAIN
 
-from ..devices.stand_ins import Nest, Thermostat
+from ..devices.stand_ins import Thermostat, TwoSided
 from ..home import SCHEDULE, week
 
 
@@ -99,7 +99,7 @@ async def test_get_plan(home):
 
 
 async def test_export_and_reset(home, hass_storage):
-    await home.install(Nest(20, 20.5))
+    await home.install(TwoSided(20, 20.5))
     await home.wait(15)
     await home.call("climate.set_hvac_mode", hvac_mode="cool")
     await home.wait(30)
@@ -175,7 +175,7 @@ async def test_only_arrivals_may_count(home):
     ],
 )
 async def test_a_blocks_temperature_replaces_the_set_back_temperature(home, value, pair):
-    device = Nest(22, None, "heat_cool", target_temp_low=20, target_temp_high=25)
+    device = TwoSided(22, None, "heat_cool", target_temp_low=20, target_temp_high=25)
     await home.install(device, week(("00:00", "24:00"), temperature=value))
     assert device.pair == pair
 

@@ -18,7 +18,7 @@ from sim.controllers.rivals import Constant, Naive
 from sim.plants.plant import Command
 from sim.runner import simulate
 
-from ..devices.stand_ins import Ecobee
+from ..devices.stand_ins import ShowsAux
 from ..home import week
 from ..house import HOURS, House, kwh, rival
 from ..named_home import NamedHome, conditions_of
@@ -63,7 +63,7 @@ async def test_a_fortnight_across_a_restart(home):
 
 @pytest.mark.long
 async def test_sixty_days_of_faults(home, hass):
-    house = await House(home, days=60).build(Ecobee(69, 69))
+    house = await House(home, days=60).build(ShowsAux(69, 69, platform_name="ecobee"))
     await house.install(aux_signal=None, aux_gap=1.5)
     device, rng, seen = home.device, np.random.default_rng(0), Counter()
 

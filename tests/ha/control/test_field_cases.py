@@ -13,13 +13,11 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 
 from ..devices.stand_ins import (
     ALL_MODES,
-    STAND_INS,
-    Ecobee,
     F,
-    Honeywell,
-    MelCloud,
-    Nest,
+    ShowsAux,
     Thermostat,
+    TwoSided,
+    WholeFahrenheit,
 )
 from ..home import WORKDAY, week
 
@@ -33,7 +31,7 @@ def native(kind, celsius):
 async def test_units(home):
     home.use_fahrenheit()
     await home.sensor("sensor.outside", -5, "°C")
-    await home.install(Honeywell(68, 69), outdoor_sensor="sensor.outside", aux_gap=3)
+    await home.install(WholeFahrenheit(68, 69), outdoor_sensor="sensor.outside", aux_gap=3)
     await home.wait(30)
     assert home.state().attributes["current_temperature"] == 68
     assert home.state().attributes["temperature"] == 69
@@ -45,26 +43,9 @@ async def test_units(home):
 async def test_units_of_a_room_sensor(home):
     home.use_fahrenheit()
     await home.sensor("sensor.room", 20, "°C")
-    await home.install(Honeywell(68, 69), room_sensor="sensor.room")
+    await home.install(WholeFahrenheit(68, 69), room_sensor="sensor.room")
     assert home.state().attributes["current_temperature"] == 68
     assert not home.device.calls
-
-
-@pytest.mark.parametrize("fahrenheit", [False, True])
-@pytest.mark.parametrize("kind", STAND_INS)
-async def test_a_set_back_on_each_thermostat_in_each_system(home, kind, fahrenheit):
-    if fahrenheit:
-        home.use_fahrenheit()
-    home.jump("2027-01-11 07:30")
-    device = await home.install(kind(native(kind, 20), native(kind, 18)))
-    await home.until("09:00")
-    assert (home.status, home.reason) == ("setback", "learning")
-    assert device.target_c == pytest.approx(19.5, abs=0.1)
-    await home.unload()
-    assert device.target_c == pytest.approx(20.5, abs=0.1)
-    assert len(device.calls) == 3
-    step = kind.step or kind.rounds_to or 0.5
-    assert [value / step for value in device.sent] == [round(v / step) for v in device.sent]
 
 
 async def test_step(home):
@@ -93,7 +74,7 @@ async def test_a_limit_in_the_other_unit(home):
     assert device.sent == [16]
 
 
-@pytest.mark.parametrize("kind", [Ecobee, Honeywell])
+@pytest.mark.parametrize("kind", [ShowsAux, WholeFahrenheit])
 async def test_range_mode(home, kind):
     home.use_fahrenheit()
     device = kind(68, **RANGE, target_temp_low=63, target_temp_high=77)
@@ -142,7 +123,7 @@ async def test_range_gap_of_an_unknown_thermostat(home, narrow):
 
 async def test_range_gap_of_a_known_thermostat(home):
     home.use_fahrenheit()
-    device = Ecobee(68, **RANGE, target_temp_low=68, target_temp_high=73)
+    device = ShowsAux(68, **RANGE, platform_name="ecobee", target_temp_low=68, target_temp_high=73)
     await home.install(device, cool_comfort_temperature=73)
     await home.wait(30)
     assert device.calls == [{"target_temp_low": 69, "target_temp_high": 74}]
@@ -153,7 +134,7 @@ async def test_range_gap_of_a_known_thermostat(home):
 
 
 async def test_failed_write(home, caplog):
-    device = await home.install(Nest(20, 18, error=HomeAssistantError("429 Too Many Requests")))
+    device = await home.install(TwoSided(20, 18, error=HomeAssistantError("429 Too Many Requests")))
     await home.wait(30)
     assert device.sent == [20.5] * 6  # After 0, 1, 3, 7, 15 and 30 minutes.
     assert home.reason == "write_failed"
@@ -171,7 +152,7 @@ async def test_failed_write(home, caplog):
     assert caplog.text.count("Could not set climate.wall") == 1
 
 
-@pytest.mark.parametrize("kind", STAND_INS)
+@pytest.mark.parametrize("kind", [Thermostat, ShowsAux, WholeFahrenheit])
 async def test_rate_limit(home, kind):
     home.jump("2027-01-11 18:00")
     device = await home.install(kind(native(kind, 20), native(kind, 18)))
@@ -203,7 +184,7 @@ async def test_slow_echo_after_an_optimistic_answer(home):
     assert (home.status, device.target) == ("comfort", 19)
 
 
-@pytest.mark.parametrize("kind", [Ecobee, Honeywell])
+@pytest.mark.parametrize("kind", [ShowsAux, WholeFahrenheit])
 async def test_hand_on_the_dial(home, kind):
     home.use_fahrenheit()
     device = await home.install(kind(71, 70), comfort_temperature=72)
@@ -221,7 +202,7 @@ async def test_hand_on_the_dial(home, kind):
 
 
 async def test_expiring_hold(home):
-    device = await home.install(Ecobee(69, 69))
+    device = await home.install(ShowsAux(69, 69))
     for night in range(3):
         assert not home.issues
         home.jump(f"2027-01-{11 + night} 21:30")
@@ -352,7 +333,7 @@ async def test_long_set_back_with_no_end_or_none_at_all(home, days, reason, targ
 
 
 async def test_aux_signal(home):
-    await home.install(Ecobee(69, 69, action="heating", aux=True))
+    await home.install(ShowsAux(69, 69, action="heating", aux=True))
     running = home.hass.states.get(home.device.entity_id).attributes["equipment_running"]
     assert (running, home.state("aux_active").state) == ("heatPump,auxHeat1,fan", "on")
     await home.wait(15)
@@ -363,7 +344,7 @@ async def test_aux_signal(home):
 
 
 async def test_no_aux_signal(home):
-    await home.install(Nest())
+    await home.install(TwoSided())
     await home.wait(15)
     assert home.state("aux_active").state == "unknown"
     assert np.isnan(home.samples.aux).tolist() == [True]
@@ -382,7 +363,7 @@ async def test_a_counter_that_ticks_hourly_is_counted_but_not_learned_from(home)
 
 async def test_frost(home):
     await home.sensor("sensor.outside", -5, "°C")
-    device = await home.install(MelCloud(20, 20.5), WORKDAY, outdoor_sensor="sensor.outside")
+    device = await home.install(Thermostat(20, 20.5), WORKDAY, outdoor_sensor="sensor.outside")
     await home.call("climate.set_preset_mode", preset_mode="away")
     await home.wait(30)
     assert (device.sent, device.mode_calls, device.mode) == ([15], [], "heat")

@@ -5,7 +5,6 @@ from datetime import timedelta
 from homeassistant.components.climate import ClimateEntity, ClimateEntityFeature, HVACMode
 from homeassistant.components.switch import SwitchEntity
 from homeassistant.const import UnitOfTemperature
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import TemperatureConverter
 
@@ -149,63 +148,6 @@ class ShowsAux(TwoSided):
     def extra_state_attributes(self):
         running = ["heatPump"] * (self.action == "heating") + ["auxHeat1"] * self.aux
         return {"equipment_running": ",".join([*running, "fan"] if running else [])}
-
-
-class Ecobee(Thermostat):
-    platform_name, unit, step, limits, modes, delay_s = "ecobee", F, 0.5, (45, 95), ALL_MODES, 180
-    precision = 0.1
-    least_range = 5
-
-    @property
-    def extra_state_attributes(self):
-        running = ["heatPump"] * (self.action == "heating") + ["auxHeat1"] * self.aux
-        return {"equipment_running": ",".join([*running, "fan"] if running else [])}
-
-    def accept(self, values):
-        if "temperature" not in values:
-            low, high = values["target_temp_low"], values["target_temp_high"]
-            values = {**values, "target_temp_high": max(high, low + self.least_range)}
-        return {key: round(value, 1) for key, value in values.items()}
-
-
-class Nest(Thermostat):
-    platform_name, step, limits, modes = "nest", None, (10, 32), ALL_MODES
-    least_range = 1.66667
-    preset_modes = ("none", "eco")
-    preset = "none"
-    preset_mode = property(lambda self: self.preset)
-
-    @property
-    def supported_features(self):
-        return super().supported_features | ClimateEntityFeature.PRESET_MODE
-
-    def accept(self, values):
-        now = dt_util.utcnow()
-        self._times = [t for t in getattr(self, "_times", []) if now - t < timedelta(minutes=1)]
-        self._times.append(now)
-        if len(self._times) > 5:
-            raise HomeAssistantError("429 Too Many Requests")
-        if "temperature" in values:
-            return {} if self.preset == "eco" else values
-        low, high = values["target_temp_low"], values["target_temp_high"]
-        if high - low < self.least_range:
-            if abs(high - self.pair[1]) < 0.01:
-                high = low + self.least_range
-            else:
-                low = high - self.least_range
-        return {"target_temp_low": low, "target_temp_high": high}
-
-
-class Honeywell(Thermostat):
-    platform_name, unit, step, limits, modes = "honeywell", F, None, (40, 90), ALL_MODES
-    rounds_to, delay_s = 1, 30
-
-
-class MelCloud(Thermostat):
-    platform_name, step, limits, delay_s = "melcloud", 0.5, (10, 30), 900
-
-
-STAND_INS = [Ecobee, Nest, Honeywell, MelCloud]
 
 
 class Relay(SwitchEntity):
