@@ -20,15 +20,12 @@ from ..metrics import Row
 from ..reports.terminal import on_all_cores, show
 
 WITHOUT: dict[str, dict[str, object]] = {
-    "landing": {"landing_k": 0.0, "landing_s": 0.0},
     "pauses": {"pause_s": math.inf, "inverter_pause_s": math.inf},
     "headroom": {"headroom_s": -math.inf},
     "staged_tie": {"staged_tie": TUNING.tie},
     "slopes": {"slopes_k_per_h": ()},
-    "caution": {"caution": 0.0},
     "hunting_cost": {"hunting_cost": 0.0},
     "aux_aversion": {"aux_aversion": 1.0},
-    "cold_cost": {"cold_cost": 0.0},
     "reserve": {"reserve": 0.0, "late_reserve": 0.0, "doubt_range": (0.0, 0.0)},
     "lockout": {"warmest_lockout_c": -100.0},
     "distrust": {"clean_fit_k": math.inf},
@@ -36,11 +33,11 @@ WITHOUT: dict[str, dict[str, object]] = {
     "curve": {"soft_evidence": 0.0},
 }
 HOMES = {
-    "home-defrost-strips": ("landing", "pauses", "headroom", "staged_tie"),
-    "home-inverter-air": ("slopes", "caution", "pauses", "distrust"),
-    "home-inverter-radiators": ("hunting_cost", "caution"),
+    "home-defrost-strips": ("headroom", "staged_tie"),
+    "home-inverter-air": ("slopes", "pauses", "distrust"),
+    "home-inverter-radiators": ("hunting_cost",),
     "home-proportional": ("aux_aversion",),
-    "home-undersized": ("cold_cost", "reserve"),
+    "home-undersized": ("reserve",),
     "home-lockout": ("lockout",),
     "home-heat-curve": ("curve", "flow"),
 }

@@ -90,22 +90,16 @@ class Tuning:
     """Comfort must last this long after it is due."""
     tail_slots: int = 56
     """Costs count this long after it is due, while the masses warm up again."""
-    landing_k: float = 0.5
-    landing_s: float = 720.0
-    """The last so much of a recovery is left for at least the last so long. A unit that cycles is
-    then running when comfort is due, and not at the bottom of its swing."""
     pause_s: float = 600.0
     inverter_pause_s: float = 1800.0
-    """A recovery that is this far ahead holds what it has, and goes on later. An inverter loses by
-    stopping and starting, so it has to be further ahead."""
+    """A unit that modulates, and is this far ahead in a recovery, holds what it has and goes on
+    later. One that gains at part load loses by stopping, so it has to be further ahead."""
 
     # What a plan costs.
-    cold_cost: float = 0.3
-    """Of a kelvin outside the comfort band for a slot."""
     aux_aversion: float = 3.0
     """Aux that a recovery calls counts so many times: a set-back is meant to do without it."""
-    caution: float = 0.5
-    """Deviations added to what hard running is believed to cost; a trial takes off twice that."""
+    retry_doubt: float = 1.0
+    """Deviations taken off what hard running is believed to cost, when a trial is due."""
     hunting_cost: float = 0.07
     """An inverter on lagging emitters overshoots when its load is moved, and loses this share."""
     unseen_loss: float = 0.4

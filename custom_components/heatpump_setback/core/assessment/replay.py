@@ -99,7 +99,6 @@ def _plan_one(
         working_share=working,
         step_k=settings.setpoint_step_k,
         interval_s=INTERVAL_S,
-        landing_k=TUNING.landing_k * model.cycles,
     )
     choice = Planner(model, horizon, task).choose()
     time = SLOT_S * np.arange(slots, dtype=np.float64)

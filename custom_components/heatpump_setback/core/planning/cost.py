@@ -28,8 +28,8 @@ def cost(model: ResponseModel, horizon: Horizon, run: Run) -> Floats:
     """Return what each plan costs, less the worth of the heat that it leaves in the house."""
     slots = len(run.load)
     course, price = horizon.course.at(slice(slots)), horizon.price[:slots]
-    # Without a meter there is nothing to learn by waiting, and the prior is the best guess.
-    caution = 0.0 if model.full_power_w is None else TUNING.caution * (-2 if model.stale else 1)
+    # Without a meter there is nothing to learn by trying, and the prior is the best guess.
+    caution = -TUNING.retry_doubt * (model.stale and model.full_power_w is not None)
     power = model.power(course, run, caution)
     # Some thermostats add aux to any hard run, inside the gap too.
     rushed = np.interp(run.load, TUNING.rushed, (0, 1)) * (1 - course.locked[:, None])

@@ -137,7 +137,6 @@ class Guided:
             working_share=situation.working_share,
             step_k=settings.setpoint_step_k,
             interval_s=situation.interval_s,
-            landing_k=TUNING.landing_k if self.model.cycles else 0.0,
         )
 
     def _plan_setback(self, situation: Situation, previous: GuidedPlan | None) -> GuidedPlan:
@@ -202,10 +201,11 @@ class Guided:
         """Return how far ahead a recovery must be before it holds what it has."""
         model = self.model
         far = model.sign * (situation.settings.comfort_c - situation.indoor_c) > ON_TIME_K
-        # Lagging emitters swing for hours if their setpoint goes down and up again.
-        if (model.on_trial and far) or (model.wetness >= 0.5 and not model.cycles):
+        # Lagging emitters swing for hours if their setpoint goes down and up again, and a unit that
+        # cycles would have to start once more.
+        if (model.on_trial and far) or model.wetness >= 0.5 or model.cycles:
             return math.inf
-        eases = not model.cycles and model.part_load >= TUNING.inverter_part_load[0] / 2
+        eases = model.part_load >= TUNING.inverter_part_load[0] / 2
         return situation.interval_s + (TUNING.inverter_pause_s if eases else TUNING.pause_s)
 
     def _load(self, situation: Situation, hold_c: float) -> float | None:
@@ -228,7 +228,7 @@ class Guided:
         if not self._going(situation, previous):
             return depth_k
         short_k = task.comfort - self.model.sign * situation.indoor_c
-        return min(depth_k, task.stepped(max(short_k, task.landing_k)))
+        return min(depth_k, task.stepped(max(short_k, 0.0)))
 
     def _assist(self, horizon: Horizon, task: Task) -> float | None:
         """Return when aux must join in, on a day when the compressor cannot hold comfort."""

@@ -38,8 +38,6 @@ class Task:
     step_k: float = 0.0
     interval_s: float = 0.0
     """The time between two looks at the room, and so between two rises of the setpoint."""
-    landing_k: float = 0.0
-    """The part of the rise that is always left for the last run."""
 
     @property
     def origin(self) -> float:
@@ -70,7 +68,7 @@ class Shape:
         below = TUNING.line_ends_k + self.slope_k_per_h * np.maximum(left_h, 1e-9)
         if task.step_k:
             below = task.step_k * np.floor(below / task.step_k + 0.5)
-        below = np.minimum(np.maximum(below, task.stepped(task.landing_k)), self.depth_k)
+        below = np.minimum(below, self.depth_k)
         return np.asarray(task.comfort - np.where(left_h > 0, below, 0.0))
 
 
@@ -102,15 +100,8 @@ class Planner:
         task, horizon, model = self._task, self._horizon, self._model
         shapes = self._shapes()
         starts = self.latest_starts(shapes)
-        # The cost is judged on what is expected, and the cold on what is feared. One run does both.
-        fulls = np.column_stack([horizon.course.full, self._feared.full])
-        course = horizon.course._replace(full=np.repeat(fulls, len(shapes), axis=1))
-        both = self._run(course, np.tile(self._held(shapes), 2), np.tile(starts, 2), aux=True)
-        run, feared = (Run(*half) for half in zip(*(np.hsplit(x, 2) for x in both), strict=True))
-        least = task.comfort - ON_TIME_K + TUNING.least_margin_k / 2
-        short = np.maximum(least - feared.room[self._slots :], 0).sum(axis=0)
+        run = self._run(horizon.course, self._held(shapes), starts, aux=True)
         costs = cost(model, horizon, run) / max(slot_cost(model, horizon), 1e-9)
-        costs += TUNING.cold_cost * short
         if model.modulating and model.curve is None:
             stirred = np.abs(run.load - run.load[:, -1:]).sum(axis=0)
             unseen = TUNING.unseen_loss * (model.full_power_w is None) * (stirred > TUNING.tie)
@@ -123,14 +114,14 @@ class Planner:
         if starts[best] <= task.now and horizon.state[0] > task.comfort - 2 * ON_TIME_K:
             reason = Reason.CAPACITY if self._slots > TUNING.lasting_slots else reason
         elif lowest[best] > lowest[0] + ON_TIME_K:
-            reason = Reason.CAPACITY if short[0] > short[best] + ON_TIME_K else Reason.NO_SAVING
+            reason = Reason.CAPACITY if needs_aux(model, horizon) else Reason.NO_SAVING
         return Choice(shapes[best], float(starts[best]), reason)
 
     def latest_starts(self, shapes: list[Shape]) -> Floats:
         """Return for each shape the last moment from which flat out arrives with the margin."""
         task = self._task
         held = self._held(shapes)[: self._slots + TUNING.lasting_slots]
-        last = max(task.end - (TUNING.landing_s if task.landing_k else task.interval_s), task.now)
+        last = max(task.end - task.interval_s, task.now)
         early, width = np.full(len(shapes), task.now), last - task.now
         for tries in TRIES if len(shapes) > 1 else (math.prod(TRIES) * 2,):
             width /= tries
@@ -163,10 +154,9 @@ class Planner:
             for slope in TUNING.slopes_k_per_h
             for depth_k in depths
             # Any other would be the same as a step, or as the full depth on that slope.
-            if depth_k == task.depth_k
-            or task.stepped(TUNING.landing_k) < depth_k < 2 * hours * slope
+            if depth_k == task.depth_k or depth_k < 2 * hours * slope
         ]
-        return [*shapes, Shape(0.0)] if not task.landing_k else shapes
+        return [*shapes, Shape(0.0)]
 
     def _held(self, shapes: list[Shape]) -> Floats:
         return np.column_stack([shape.targets(self._task, self._middles) for shape in shapes])

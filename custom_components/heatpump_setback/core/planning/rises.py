@@ -40,7 +40,6 @@ def latest_start(
         working_share=situation.working_share,
         step_k=situation.settings.setpoint_step_k,
         interval_s=situation.interval_s,
-        landing_k=TUNING.landing_k if model.cycles else 0.0,
     )
     slots = math.ceil((task.end - task.origin) / SLOT_S) + TUNING.lasting_slots
     toward = replace(situation, settings=aimed(situation.settings, rise.target_c))
