@@ -24,7 +24,10 @@ LANDING_S = 3600
 LANDING_EVERY_S = 300
 """How often a model's plan is renewed in the last hour of a set-back."""
 WARM_RUN_S = 2700
-"""A block past comfort is short and mostly at dawn, when defrosts spoil a finely paced rise."""
+"""A block past comfort is short and mostly at dawn, when defrosts spoil a finely paced rise.
+
+A unit that cycles is left to its plan: early, it would be at the bottom of its swing when due.
+"""
 
 
 class Aim(NamedTuple):
@@ -41,7 +44,7 @@ class PlanKeeper:
         """Start with no plan. `fail` is told what a strategy raised, and returns its stand-in."""
         self.plan: Plan | None = None
         self.starts: dict[Rise, float] = {}
-        self._rng, self._fail = rng, fail
+        self._rng, self._fail, self._cycles = rng, fail, True
         self._premises: tuple[object, ...] = ()
         self._asked: Situation | None = None
         self._planning: tuple[Situation, tuple[object, ...]] | None = None
@@ -86,6 +89,7 @@ class PlanKeeper:
     ) -> None:
         """Find the latest start of each rise that is near, and not left to the strategy."""
         wish, sign, self.starts = timeline.now, timeline.mode.sign, {}
+        self._cycles = model is None or model.cycles
         for index, rise in enumerate(timeline.rises):
             if rise.due - situation.now > LONGEST_LEAD_S + SLOT_S:
                 break
@@ -110,6 +114,7 @@ class PlanKeeper:
         if not wish.setback:
             return Aim(replace(plan, start=None if math.isinf(start) else start), rises[0])
         if sign * (rises[0].target_c - timeline.comfort_c) > 0:
+            plan = plan if self._cycles else _flat_out_from(plan, rises[0].due - WARM_RUN_S)
             plan = _toward_warmth(plan, timeline, start, soon, begun=recovery is not None)
         return Aim(plan, rises[0])
 
@@ -137,14 +142,16 @@ class PlanKeeper:
         return plan
 
 
+def _flat_out_from(plan: Plan, last: float) -> Plan:
+    paced_until = None if plan.paced_until is None else min(plan.paced_until, last)
+    return replace(plan, start=min(plan.start or last, last), paced_until=paced_until)
+
+
 def _toward_warmth(
     plan: Plan, timeline: Timeline, start: float, soon: float, *, begun: bool
 ) -> Plan:
     """Return a set-back's plan as it suits a step past comfort; `start` is that from comfort."""
     due, sign = timeline.rises[0].due, timeline.mode.sign
-    last = due - WARM_RUN_S
-    paced_until = None if plan.paced_until is None else min(plan.paced_until, last)
-    plan = replace(plan, start=min(plan.start or last, last), paced_until=paced_until)
     shallow = (
         sign * (plan.hold_c - timeline.comfort_c) > 0 and plan.reason is not Reason.CHEAP_POWER
     )
