@@ -121,7 +121,7 @@ class Timeline:
         """Return the steps up that the present wish may have to give way to, the nearest first.
 
         A step counts if it is higher than all before it. One that lies behind a set-back is left
-        to that set-back's plan.
+        to that set-back's plan, unless a hold comes first: that may leave the plan too little time.
         """
         first, sign = self.now, self.mode.sign
         if first.firm:
@@ -131,7 +131,8 @@ class Timeline:
         if found and found[0].setback.end is None:
             return tuple(found)
         for wish in self.wishes[1:]:
-            if not first.setback and sign * (wish.temperature_c - first.temperature_c) < 0:
+            falls = sign * (wish.temperature_c - first.temperature_c) < 0
+            if falls and not (first.setback or first.held):
                 break
             if sign * wish.temperature_c > level:
                 level = sign * wish.temperature_c

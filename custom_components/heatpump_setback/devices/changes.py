@@ -59,13 +59,21 @@ class Changes:
     """Follows the thermostat's snapshots, in order."""
 
     def __init__(
-        self, echoes: Echoes, callers: Callers, programme: Programme, range_gap_k: float
+        self,
+        echoes: Echoes,
+        callers: Callers,
+        programme: Programme,
+        range_gap_k: float,
+        found: Setpoints,
     ) -> None:
-        """Start from our last write, which a hold from before a restart has displaced."""
+        """Start from our last write, which a hold from before a restart has displaced.
+
+        `found` is what the thermostat last had that needed no write.
+        """
         self._echoes, self._callers, self._programme = echoes, callers, programme
         self._range_gap_k = range_gap_k
-        last = echoes.last
-        self._displaced = _Displaced(last.shown) if last is not None and last.shown else None
+        ours = found or (echoes.last and echoes.last.shown)
+        self._displaced = _Displaced(ours) if ours else None
         self._known: Snapshot | None = None
         self._was_lost = self._shows_holds = False
         self._resumes_until = 0.0
@@ -195,6 +203,11 @@ class Changes:
         """Return whether a setpoint that this mode did not have came from a remote or an app."""
         if snapshot.on_schedule:
             return False
+        if self._idle_target is None and not self._by_mode and self._displaced is not None:
+            # It has been off since a restart, so what we last had is all there is to go by.
+            ours, shown = self._displaced.setpoints, snapshot.setpoints
+            if ours.keys() == shown.keys():
+                return not near(ours, shown, within_k)
         if snapshot.ranged:
             return bool(before)
         (value_c,) = snapshot.setpoints.values()
@@ -219,13 +232,18 @@ class Changes:
         ours: bool,
     ) -> bool:
         displaced = self._displaced
-        if displaced is None or not near(displaced.setpoints, shown, tolerance_k):
+        if displaced is None:
             return False
         if not displaced.taken_back:
-            return True
-        # A utility puts back what it found, though the ramp has since gone past it.
-        late = now <= displaced.curtailed_until and author is not Author.PERSON
-        return late and not ours and not _more_demand(before, shown)
+            return near(displaced.setpoints, shown, tolerance_k)
+        # A utility puts back the side that it moved, though a ramp or a set-back has come since.
+        moved = {side: c for side, c in shown.items() if c != before.get(side)}
+        was = {side: c for side, c in displaced.setpoints.items() if side in moved}
+        late = now <= displaced.curtailed_until and author is not Author.PERSON and not ours
+        if not (late and moved and near(was, moved, tolerance_k)):
+            return False
+        self._echoes.heed(shown)  # It may have been a person, who will then set it again.
+        return True
 
     def _report(
         self,

@@ -40,6 +40,7 @@ class Echoes:
         """Start from the writes of before a restart, whose answers may still be on their way."""
         self._saved, self._echo_s = saved, echo_s
         self._forgiven: Setpoints = {}
+        self._heeded: Setpoints = {}
         self._overruled = False
         self._settles_until = 0.0
 
@@ -51,6 +52,10 @@ class Echoes:
     def overrule(self) -> None:
         """Note that the newest write no longer stands, so that the next is no repeat of it."""
         self._overruled = True
+
+    def heed(self, shown: Setpoints) -> None:
+        """Do not take the next return to these setpoints for a stale report."""
+        self._heeded = shown
 
     def record(self, write: Write) -> None:
         """Note a write that is about to be made."""
@@ -103,7 +108,9 @@ class Echoes:
         old = [w.shown or w.setpoints for w in recent if now - w.time <= stale_s]
         old += [w.before for w in recent if now - w.time <= self._echo_s]
         # A return to an old value looks like a stale report. If it happens twice, it is a person.
-        if among(old) and not near(self._forgiven, shown):
+        if near(self._heeded, shown):
+            self._heeded = {}
+        elif among(old) and not near(self._forgiven, shown):
             self._forgiven = shown
             return True
         return False

@@ -53,12 +53,14 @@ class Writer:
     ) -> None:
         """Prepare; `on_write` is called after each call to the thermostat."""
         self._hass, self._config, self._profile = hass, config, profile
-        self._issues, self._on_write = issues, on_write
+        self._saved, self._issues, self._on_write = saved, issues, on_write
         self._echoes = Echoes(saved, profile.echo_s)
         self._reader = Reader(hass, config.thermostat, profile)
         self._callers = Callers(hass, config.thermostat, profile.echo_s)
         self._programme = Programme(saved, issues, config.thermostat, profile.echo_s)
-        self._changes = Changes(self._echoes, self._callers, self._programme, config.range_gap_k)
+        self._changes = Changes(
+            self._echoes, self._callers, self._programme, config.range_gap_k, saved.found_c
+        )
         self.budget = Budget(saved, config.write_budget)
         self.snapshot = Snapshot()
         self.dial = Dial(least_c=config.frost_c, most_c=config.highest_c)
@@ -144,7 +146,9 @@ class Writer:
                 if all(value == self.snapshot.setpoints.get(s) for s, value in afforded.items()):
                     return
                 wanted, target = afforded, self._fit(now, afforded, leading)
-        if self._in_force(now, target):
+        in_force = self._in_force(now, target)
+        self._saved.found_c = dict(self.snapshot.setpoints) if in_force else {}
+        if in_force:
             self.rest()
         # An unanswered write may just have taught us that the device needs another value.
         elif self._may_write(now, target) and target == self._fit(now, wanted, leading):
@@ -166,6 +170,7 @@ class Writer:
         target = self._fit(now, comfort, leading)
         if self.barred or self._in_force(now, target):
             return True
+        self._saved.found_c = {}
         await self._async_write(now, target, HAND_OVER_TIMEOUT_S)
         return self._refusals == 0
 

@@ -41,6 +41,7 @@ _SCHEMA = vol.Schema(
         "relay_rests_until": _TIME,
         "energy_kwh": _AMOUNT,
         "run_h": _AMOUNT,
+        vol.Optional("found_c"): _SETPOINTS,
         vol.Optional("hold_firm"): bool,
         vol.Optional("hold_taken"): _SETPOINTS,
         vol.Optional("own_since"): _TIME,
@@ -105,6 +106,8 @@ class Saved:
     relay_rests_until: float = 0.0
     energy_kwh: float = 0.0
     run_h: float = 0.0
+    found_c: Setpoints = field(default_factory=dict)
+    """What the thermostat showed when it last needed no write."""
     hold_firm: bool = True
     """No recovery cuts the manual hold short."""
     hold_taken: Setpoints = field(default_factory=dict)
@@ -144,6 +147,7 @@ class Saved:
                 "writes": [_write(write) for write in data["writes"]],
                 "spent": list(data["spent"]),
                 "preset_called_off": Preset(data.get("preset_called_off", Preset.SCHEDULE)),
+                "found_c": _sides(data.get("found_c", {})),
                 "hold_taken": _sides(data.get("hold_taken", {})),
                 "own_c": _sides(data.get("own_c", {})),
                 "tracked": {key: Tracked(*row) for key, row in data.get("tracked", {}).items()},

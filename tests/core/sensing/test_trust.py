@@ -136,3 +136,13 @@ def test_what_is_known_is_stored_as_json_and_was_not_always():
         Memory.from_json(stored)
     del stored["thermometers"]
     assert Memory.from_json(stored).thermometers == Comparison()
+
+
+@pytest.mark.parametrize(("window_open", "distrusted"), [(True, False), (False, True)])
+def test_a_sensor_that_an_open_window_chills_has_not_fallen(window_open, distrusted):
+    rig = Rig()
+    for k in range(36):
+        rig(k / 12, 20.5 - k % 2 / 5, thermostat_c=20.5 - k % 2 / 5)
+    for k in range(1, 5):
+        rig(3 + k / 12, 20.5 - 0.7 * k, thermostat_c=20.5 - 0.2 * k, window_open=window_open)
+    assert (rig.controller.memory.thermometers.fault is not None) is distrusted

@@ -265,3 +265,45 @@ async def test_some_actions_are_for_administrators_and_automations(
         await hass.services.async_call(DOMAIN, action, data, True, Context(user_id=guest.id))
     for context in (Context(user_id=hass_admin_user.id), Context()):
         await hass.services.async_call(DOMAIN, action, data, True, context)
+
+
+async def test_a_colder_hold_that_ends_just_before_a_return_leaves_time_to_recover(home):
+    home.jump("2027-01-11 12:00")
+    device = await home.install(Thermostat(17.1, 17))
+    await home.call("away_until", time="2027-01-11 17:10")
+    await home.wait(20)
+    leads = home.let_the_room_follow()
+    await home.turn_dial(16)
+    await home.until("17:10")
+    assert device.room >= 20
+    assert max(leads) < GAP_K
+
+
+async def test_a_change_that_is_undone_after_the_set_back_began_does_not_cost_the_day(home):
+    home.jump("2027-01-11 06:30")
+    device = await home.install(Thermostat(20.2, 20))
+    await home.wait(20)
+    await home.turn_dial(18.5)
+    await home.until("09:00")
+    await home.turn_dial(20.5)
+    await home.wait(5)
+    assert (home.status, device.target) == ("setback", 19.5)
+    await home.turn_dial(20.5)
+    await home.wait(5)
+    assert (home.status, device.target) == ("manual_hold", 20.5)
+
+
+async def test_switching_on_at_a_temperature_is_held_after_a_restart_while_off(home):
+    class Blank(Thermostat):
+        target_temperature = property(lambda self: None if self.mode == "off" else self.target)
+
+    home.jump("2027-01-11 18:00")
+    device = await home.install(Blank(20, 20.5))
+    await home.report(mode="off")
+    await home.wait(20)
+    await home.crash()
+    await home.start()
+    device.mode = "heat"
+    await home.turn_dial(23)
+    await home.wait(20)
+    assert (home.status, device.target) == ("manual_hold", 23)

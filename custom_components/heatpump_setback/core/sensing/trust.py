@@ -81,6 +81,7 @@ class Trust:
         self._not_easy = dict.fromkeys(EASY, math.inf)
         """When the pair was last within each limit, and when it last disagreed."""
         self._overrun = False
+        self._aired = -math.inf
 
     def judge(
         self,
@@ -97,6 +98,7 @@ class Trust:
         now, known = observation.time.timestamp(), self.known
         span_s = 0.0 if self._time is None else min(abs(now - self._time), BRIDGE_S)
         self._time, self.bounds_k, self.doubted = now, UNBOUNDED, False
+        self._aired = now if observation.window_open else self._aired
         if observation.thermostat_c is None:
             if not self._is_room_sensors(now, observation.indoor_c, sign):
                 return observation
@@ -238,6 +240,9 @@ class Trust:
         far_k = STUCK_K + rounding_k + varies_k
         if now - known.room_since >= STILL_S and abs(self._unexplained_k) >= far_k:
             return Fault.STUCK
+        if 0 <= now - self._aired <= QUICK_S:
+            self._near = now  # An open window rightly chills one thermometer more than the other.
+            return None
         if (before := self._before_a_fall(pair)) is not None:
             known.kept_k = min(max(before.offset_k, known.usual_k), known.most_k)
             return Fault.ADRIFT

@@ -63,7 +63,8 @@ class PlainLists(Reader):
             return [period._replace(price=period.price * scale) for period in periods]
         currency = self.currency()
         dearest = _DEAREST.get(currency or "", _DEAREST_ELSEWHERE)
-        return periods if median(abs(period.price) for period in periods) <= dearest else []
+        telling = [abs(period.price) for period in periods if period.price]
+        return periods if median(telling or [0.0]) <= dearest else []
 
     def _compare(self, periods: list[Period], stated: float | None, listed: float | None) -> None:
         """Note the list's scale, if the state is the present price on another."""
