@@ -95,6 +95,7 @@ def test_each_thing_that_is_assumed_is_named_and_widens_the_range():
     assert expect(studied(), gap_known=False).assumed == (Assumed.AUX_GAP,)
     unmetered = expect(studied(lacking=("power_w",)))
     assert (unmetered.assumed, unmetered.saving.kwh) == ((Assumed.EFFICIENCY,), None)
+    assert width(unmetered) > known
 
 
 def test_what_is_missing():

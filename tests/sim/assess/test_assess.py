@@ -68,7 +68,7 @@ def test_every_format_gives_the_aux_the_schedule_and_the_saving(tmp_path, true_p
     }
     assert found["error_3h_k"] < found["persistence_3h_k"] / 2
     assert found["saving_low_pct"] <= true_pct <= found["saving_high_pct"]
-    assert found["saving_high_pct"] - found["saving_low_pct"] < 8
+    assert found["saving_high_pct"] - found["saving_low_pct"] < (12 if kind == "ecobee" else 8)
     assert (found["saving_kwh"] is None) == (kind == "ecobee")
 
 

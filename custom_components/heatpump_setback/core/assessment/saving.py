@@ -29,6 +29,8 @@ GENTLE_POINTS = 1.0
 """Taken off the low end for an inverter or a heat curve, where a small loss is slow to show."""
 FEW_DAYS_POINTS = 0.7
 """Taken off it for a very short log, and less as the days near a whole season."""
+UNMETERED_POINTS = (2.0, 1.0)
+"""Below and above, with no meter: run time hides stages, heat curves and what aux costs."""
 UNSEEN_AUX_SHARE = 0.15
 """Added where aux is not recorded, since its heat may have been taken for the compressor's."""
 BUILD_POINTS = 1.5
@@ -133,6 +135,8 @@ def prospect(
         low -= GENTLE_POINTS * (model.modulating or model.curve is not None)
         low -= FEW_DAYS_POINTS * (1 - days / SEASON_DAYS)
         high = pct + math.hypot(*both, max(cheaper, 0))
+        if Assumed.EFFICIENCY in assumed:
+            low, high = low - UNMETERED_POINTS[0], high + UNMETERED_POINTS[1]
     low = max(low, WORST_PCT)
     if not high - low <= WIDEST_RANGE:
         return Prospect(days, Missing.PRECISION, assumed=assumed)
