@@ -60,6 +60,10 @@ class Tuning:
     warmest_lockout_c: float = 8.0
     rushed: tuple[float, float] = (0.6, 1.0)
     """The loads between which a thermostat that adds aux to a hard run goes from none to all."""
+    duty_share: float = 0.96
+    """A thermostat whose reading is its setpoint so often while the unit cycles runs a duty."""
+    unseen_rush: float = 0.3
+    """Such a one adds aux to hard runs. With no aux signal, it is taken to add this much."""
     tank_share: float = 0.0025
     """A unit that runs hard and unasked in so many of all slots also heats a tank."""
 

@@ -140,3 +140,10 @@ def test_on_a_heat_curve_the_same_heat_costs_less_in_a_cooler_room():
     run = model.run(model.settled(20.5, course), course, np.full((8, 1), 20.5))
     warm, cool = (model.power(course, run._replace(room=run.room - k)).sum() for k in (0, 2))
     assert 0.9 < cool / warm < 0.97
+
+
+@pytest.mark.parametrize(("name", "duty"), [("home-proportional", True), ("home-lockout", False)])
+def test_a_thermostat_that_runs_a_duty_is_taken_to_add_aux_where_nothing_shows_it(name, duty):
+    _, controller, _ = lived(name, days=5) if duty else lived(name, 2.0)
+    blind = without(controller.log.batch(), "aux", "power_w")
+    assert (fit_response(blind, controller.settings).unit.rush >= 0.3) is duty

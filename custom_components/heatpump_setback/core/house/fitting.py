@@ -19,7 +19,7 @@ from .effort import Effort, effort
 from .recognition import recognise
 from .response import Parameters, ResponseModel, capacity, drive, transition, wetness
 from .series import ASSUMED_OUTDOOR_C, Mask, Series
-from .thermostat import find_curve
+from .thermostat import find_curve, runs_a_duty
 from .unit import Unit
 
 WINDOW_DAYS = 28
@@ -250,6 +250,8 @@ def fit_response(
     weights = _weights(series, hard[np.diff(hard, prepend=-np.inf) > 3 * 3600], window_days)
     # A unit is seldom seen flat out or locked out, and does not change, so all of the log counts.
     unit = recognise(series, np.maximum(weights, 0.5**HALF_LIVES / 2), reference, gap_k)
+    if gap_k is not None and np.isnan(batch.aux).all() and runs_a_duty(batch):
+        unit = replace(unit, rush=max(unit.rush, TUNING.unseen_rush))
     # What has no weight is left out, but for a day and a half in which the masses settle.
     first_time = series.time[np.argmax(weights > 0)] - 1.5 * 86400
     series = Series.of(batch.since(first_time), settings)

@@ -1,11 +1,12 @@
-"""Learns how the thermostat answers a setpoint: at once, or over hours as on a heat curve."""
+"""Learns how the thermostat answers a setpoint: at once, by a duty, or over hours on a curve."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..log import SLOTS_PER_DAY
+from ..log import SLOTS_PER_DAY, Batch
 from ..observation import Floats
+from ..sensing.readings import resolution_k
 from ..tuning import TUNING
 from .response import Curve, ResponseModel
 from .series import Series
@@ -41,3 +42,15 @@ def find_curve(model: ResponseModel, series: Series, heat: Floats) -> Curve | No
     errors = {curve: error_k(curve) for curve in map(Curve, gains.tolist(), spare.tolist())}
     best = min(errors, key=errors.__getitem__)
     return best if errors[best] < TUNING.soft_evidence * error_k(None) else None
+
+
+def runs_a_duty(batch: Batch) -> bool:
+    """Return whether the thermostat shows its setpoint as the room while the unit cycles.
+
+    One that switches in a deadband lets its reading move, unless that is in whole degrees Celsius.
+    """
+    cycling = (batch.to_comfort_h == 0) & (batch.running > 0) & (batch.running < 1)
+    if cycling.sum() < 2 * TUNING.evidence_slots or not 0 < resolution_k(batch.end_c) < 1:
+        return False
+    same = np.abs(batch.end_c - batch.setpoint_c)[cycling] < 0.06
+    return bool(same.mean() >= TUNING.duty_share)

@@ -107,7 +107,7 @@ class Planner:
             unseen = TUNING.unseen_loss * (model.full_power_w is None) * (stirred > TUNING.tie)
             costs += model.wetness * (TUNING.hunting_cost * stirred + unseen)
         # Among equals take the first: it is the plainest, and needs the fewest writes.
-        tie = TUNING.tie if model.modulating else TUNING.staged_tie
+        tie = TUNING.staged_tie if model.cycles or not model.modulating else TUNING.tie
         best = int(np.argmax(costs <= costs.min() + tie))
         lowest = run.room[: self._slots + 1].min(axis=0)
         reason = Reason.PLANNED
