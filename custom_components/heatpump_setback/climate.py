@@ -203,7 +203,9 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
         moved = [s for s, value in targets.items() if abs(value - self._target(s)) > 0.051]
         self._turn = _Turn(context, targets_c, {}, self.report.holding and not moved)
         if moved and config.dial == DialMode.HOLD:
-            await self.coordinator.async_hold({side: targets_c[side] for side in moved})
+            by_hand = context is not None and context.user_id is not None
+            hold = self.coordinator.async_turn if by_hand else self.coordinator.async_hold
+            await hold({side: targets_c[side] for side in moved})
         elif moved:
             self._turn = _Turn(context, targets_c, {side: config.comfort(side) for side in targets})
             await self.coordinator.async_set_comfort(targets_c)

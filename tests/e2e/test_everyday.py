@@ -117,6 +117,16 @@ def test_ending_a_hold(guest, card):
     assert ours(guest)["preset_mode"] == "schedule"
 
 
+def test_ending_a_hold_leaves_the_absence_under_it(guest, card, today):
+    back = today + timedelta(days=3, hours=17)
+    guest.call("heatpump_setback.away_until", entity_id=OURS, time=back.isoformat())
+    guest.call("heatpump_setback.warmer", entity_id=OURS)
+    expect(card.locator(".until")).to_contain_text("Held at")
+    tap(card, "Resume schedule")
+    expect(card.locator(".until")).to_have_text(says("Away until .*"))
+    assert (ours(guest)["preset_mode"], comfort_due(guest)) == ("away", back)
+
+
 def test_home_early_now(guest, card):
     with guest.taking(1):
         tap(card, "Comfortable now")

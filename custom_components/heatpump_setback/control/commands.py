@@ -20,6 +20,9 @@ from ..const import Preset, Setpoints
 from ..core.settings import ON_TIME_K, Mode
 from .pilot import Pilot
 
+PRESSES_K = 1.2
+"""A turn of the dial by no more than this is a press or two, and not a chosen temperature."""
+
 
 class Commands(ABC):
     """Each command returns once the states show it."""
@@ -50,8 +53,8 @@ class Commands(ABC):
         self.pilot.household.comfortable_now(_now())
         await self._async_show_command()
 
-    async def async_hold(self, held_c: Setpoints) -> None:
-        """Hold these temperatures until the schedule's next edge."""
+    async def async_hold(self, held_c: Setpoints, from_c: Setpoints | None = None) -> None:
+        """Hold these temperatures until the schedule's next edge, in place of `from_c`."""
         pilot, household = self.pilot, self.pilot.household
         wanted_c = {mode: line.now.temperature_c for mode, line in household.timelines.items()}
         held_c = {side: pilot.allowed_c(value_c) for side, value_c in held_c.items()}
@@ -63,23 +66,49 @@ class Commands(ABC):
                 held_c[other] = pilot.allowed_c(value_c + side.sign)
         recovering = any(pilot.sides[side].recovering for side in held_c)
         household.manual.release()
-        household.own.take(_now(), held_c, wanted_c, recovering=recovering)
+        household.own.take(_now(), held_c, wanted_c | (from_c or {}), recovering=recovering)
         await self._async_show_command()
+
+    async def async_turn(self, targets_c: Setpoints) -> None:
+        """Hold what a person has turned the dial to.
+
+        In a set-back the dial shows a limit, and the thermostat may be well above that. A press on
+        + then counts from where the thermostat is, or it would turn the heating down.
+        """
+        held_c = dict(targets_c)
+        for side, value_c in targets_c.items():
+            turned_k = value_c - self.pilot.household.timelines[side].now.temperature_c
+            kept_c = self._kept_c(side)
+            if 0 < side.sign * turned_k <= PRESSES_K and side.sign * (kept_c - value_c) >= 0:
+                held_c[side] = self._on_the_dial(kept_c + turned_k)
+        await self.async_hold(held_c)
 
     async def async_nudge(self, degrees: int) -> None:
         """Hold so many degrees more. A room that has not yet drifted to its set-back counts."""
         pilot, unit = self.pilot, self.hass.config.units.temperature_unit
         side, decision = pilot.leading, pilot.sides[pilot.leading].decision
-        wish = pilot.household.timelines[side].now
-        from_c = wish.temperature_c
+        from_c = self._kept_c(side)
         room_c = None if decision is None else decision.indoor_c
         harder = side.sign * degrees > 0
-        drift_k = 0.0 if wish.setback else ON_TIME_K
+        drift_k = 0.0 if pilot.household.timelines[side].now.setback else ON_TIME_K
         if harder and room_c is not None and side.sign * (room_c - from_c) > drift_k:
             from_c = room_c
+        to_c = self._on_the_dial(from_c + degrees * degree_k(unit))
+        await self.async_hold({side: to_c}, {side: from_c})
+
+    def _kept_c(self, side: Mode) -> float:
+        """Return what is wanted now, or in a set-back what the plan keeps in its place."""
+        wish = self.pilot.household.timelines[side].now
+        controller = self.pilot.sides[side].controller
+        if not (wish.setback and self.pilot.outcome.in_control):
+            return wish.temperature_c
+        planned_c = controller.held_setpoint_c - controller.offset_k
+        return side.sign * max(side.sign * wish.temperature_c, side.sign * planned_c)
+
+    def _on_the_dial(self, value_c: float) -> float:
+        unit = self.hass.config.units.temperature_unit
         step_k = degree_k(unit) if unit == UnitOfTemperature.FAHRENHEIT else 0.5
-        to_c = step_k * round((from_c + degrees * degree_k(unit)) / step_k)
-        await self.async_hold({side: round(to_c, 4)})
+        return round(step_k * round(value_c / step_k), 4)
 
     async def async_set_comfort(self, comfort_c: Mapping[Mode, float]) -> None:
         """Change the comfort temperature of these sides, and end a held temperature."""

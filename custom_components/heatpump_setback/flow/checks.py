@@ -16,6 +16,7 @@ from ..core.settings import Mode
 from ..devices.fitness import is_room_thermostat
 from ..devices.thermostat import SIDES, offered_modes
 from ..inputs.meter import is_meter_unit
+from ..inputs.prices.units import dearest
 from .fields import own_entities
 from .pages import sides_of
 
@@ -82,6 +83,8 @@ def _entities(hass: HomeAssistant, config: Config, others: list[Config]) -> _Fau
     meter = usable(hass.states.get(config.meter)) if config.meter else None
     if meter is not None and not is_meter_unit(meter.attributes.get(ATTR_UNIT_OF_MEASUREMENT)):
         yield "meter", "not_a_meter"
+    if (config.flat_price or 0) > dearest(hass.config.currency):
+        yield "flat_price", "price_in_cents"
     if config.away_when_empty and not config.presence:
         yield "away_when_empty", "needs_presence"
     if config.aux_relay is not None:

@@ -63,9 +63,9 @@ async def test_choosing_schedule_ends_a_hold_and_choosing_hold_keeps_the_present
     [
         ("05:00", 20.4, "warmer", 21.5),
         ("05:00", 20.4, "cooler", 19.5),
-        ("09:00", 17.9, "warmer", 19),
-        ("09:00", 15.4, "warmer", 16.5),
-        ("09:00", 17.9, "cooler", 14),
+        ("09:00", 17.9, "warmer", 20),
+        ("09:00", 15.4, "warmer", 17.5),
+        ("09:00", 17.9, "cooler", 18),
     ],
 )
 async def test_a_degree_is_held_for_now(
@@ -123,7 +123,7 @@ async def test_turning_a_recovery_down_calls_it_off_and_the_lateness_says_so(hom
     assert home.status == "recovering"
     await home.call("cooler")
     await home.until("16:55", step_min=15)
-    assert device.target == 14
+    assert device.target == 18
     await home.wait(5)
     assert (late[0].data["cause"], home.reason, device.target) == ("hold", "warm_up", 19)
     await home.restart()
@@ -264,3 +264,17 @@ async def test_an_entry_of_the_first_release_behaves_as_it_did(home, hass):
     await home.call("climate.set_temperature", temperature=21)
     await home.call("climate.set_preset_mode", preset_mode="comfort")
     assert (home.status, home.reason, device.target) == ("override", "too_cold", 21)
+
+
+@pytest.mark.parametrize(("by_hand", "to", "held"), [(1, 15.5, 20), (1, 18, 18), (0, 15.5, 15.5)])
+async def test_plus_on_the_dial_never_turns_the_heating_down(
+    home, hass, hass_admin_user, by_hand, to, held
+):
+    home.jump("2027-01-11 09:00")
+    device = await home.install(Thermostat(19.4, 20.5), **NEW)
+    assert (*shown(home, "temperature"), device.target) == (15, 19.5)
+    data = {"entity_id": home.entity_id(), "temperature": to}
+    context = Context(user_id=hass_admin_user.id if by_hand else None)
+    await hass.services.async_call("climate", "set_temperature", data, True, context)
+    await home.settle()
+    assert (*shown(home, "temperature"), device.target) == (held, held)

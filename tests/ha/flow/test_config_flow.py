@@ -148,6 +148,7 @@ async def test_proposals_by_maker(home, hass, platform, maker, gap_k):
         ("price_source", SCHEDULE, "same_schedule"),
         ("aux_relay", "switch.aux", "relay_in_use"),
         ("aux_relay", "switch.hall_emergency_heat", "not_a_relay"),
+        ("flat_price", 30, "price_in_cents"),
         ("aux_gap", 0.05, "gap_too_small"),
         ("aux_after", 3, "run_too_short"),
         ("setpoint_step", 0.01, "step_too_small"),

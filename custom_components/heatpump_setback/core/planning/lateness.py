@@ -8,6 +8,7 @@ import numpy as np
 
 from ..decision import Decision, Lateness, Reason, Status
 from ..observation import Forecast, Observation
+from ..settings import ON_TIME_K
 from ..timeline import Wish
 from .margin import Recovery
 
@@ -43,10 +44,14 @@ class Witness:
         """Take a look, with the decision that was made at it."""
         now = observation.time.timestamp()
         limited = decision.reason is Reason.CAPACITY and decision.status is not Status.SETBACK
+        # A hold that heats the room is not what made it late, unless it bars the recovery.
+        room_c = decision.indoor_c
+        heats = room_c is not None and sign * (wish.temperature_c - room_c) > ON_TIME_K
+        held = wish.held and (wish.firm or not heats)
         for cause, present in (
             (Lateness.WRITE_FAILED, observation.write_failed),
             (Lateness.WINDOW_OPEN, observation.window_open),
-            (Lateness.HOLD, wish.held and (recovery is None or not observation.in_control)),
+            (Lateness.HOLD, held and (recovery is None or not observation.in_control)),
             (Lateness.UNIT_LIMIT, limited),
         ):
             if present:

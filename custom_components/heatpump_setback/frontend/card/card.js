@@ -36,7 +36,7 @@ export class SetbackCard extends HTMLElement {
     super();
     const part = partsIn((this._parts = {}));
     this._asked = 0;
-    this._controls = new Controls((action, data) => this._act(action, data));
+    this._controls = new Controls((...call) => this._act(...call));
     this._plot = new Plot();
     this._record = new Record();
     this.attachShadow({ mode: "open" }).append(
@@ -128,9 +128,9 @@ export class SetbackCard extends HTMLElement {
     this._render();
   }
 
-  async _act(action, data) {
+  async _act(action, data, domain = DOMAIN) {
     // Home Assistant itself shows why an action was refused, in the user's language.
-    await this._hass.callService(DOMAIN, action, { entity_id: this._config.entity, ...data }).catch(() => {});
+    await this._hass.callService(domain, action, { entity_id: this._config.entity, ...data }).catch(() => {});
     this._refresh();
   }
 

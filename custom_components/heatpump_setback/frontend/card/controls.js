@@ -51,7 +51,13 @@ export class Controls {
     on("resume", () => {
       // The button is about to go, and would take the keyboard's place with it.
       parts.away.focus({ preventScroll: true });
-      act("resume_schedule");
+      // A hold during an absence goes first, so that ending it does not end the holiday too.
+      const { preset, wish } = this._data;
+      if (preset === "away" && ["hold", "thermostat"].includes(wish.source)) {
+        act("set_preset_mode", { preset_mode: "away" }, "climate");
+      } else {
+        act("resume_schedule");
+      }
     });
   }
 

@@ -53,3 +53,8 @@ def stated_price(state: State | None) -> float | None:
     if is_for_fuel(state) or (other and not is_per_energy(state)):
         return None
     return value * factor_of(state)
+
+
+def dearest(currency: str | None) -> float:
+    """Return the price of a kWh above which a number is surely in another unit, such as cents."""
+    return 5.0 if currency in ("AUD", "CAD", "CHF", "EUR", "GBP", "NZD", "USD") else 1e4

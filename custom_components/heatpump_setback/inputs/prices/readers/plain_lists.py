@@ -18,7 +18,7 @@ from ....common.config import Config
 from ....common.conversions import moment, number
 from ..periods import MOST_ITEMS, Entry, Period, entry, in_order, price_at, records
 from ..reader import Reader
-from ..units import factor_of, stated_price
+from ..units import dearest, factor_of, stated_price
 
 _STARTS = (
     "start", "start_time", "startsAt", "starts_at", "start_date", "from", "valid_from", "time",
@@ -34,9 +34,6 @@ _PRICES: dict[str, float | None] = {
 }
 """With the factor to a price for a kWh, where the key says it; otherwise the sensor's unit does."""
 _DAYS = {"today": 0, "prices_today": 0, "tomorrow": 1, "prices_tomorrow": 1}
-_DEAREST = dict.fromkeys(("AUD", "CAD", "CHF", "EUR", "GBP", "NZD", "USD"), 5.0)
-_DEAREST_ELSEWHERE = 1e4
-"""A list with half its prices for a kWh above these is not in the sensor's unit."""
 _VOTES_KEPT = 96
 
 
@@ -61,10 +58,8 @@ class PlainLists(Reader):
         if self._powers:
             scale = 10.0 ** mode(reversed(self._powers.values()))
             return [period._replace(price=period.price * scale) for period in periods]
-        currency = self.currency()
-        dearest = _DEAREST.get(currency or "", _DEAREST_ELSEWHERE)
         telling = [abs(period.price) for period in periods if period.price]
-        return periods if median(telling or [0.0]) <= dearest else []
+        return periods if median(telling or [0.0]) <= dearest(self.currency()) else []
 
     def _compare(self, periods: list[Period], stated: float | None, listed: float | None) -> None:
         """Note the list's scale, if the state is the present price on another."""
