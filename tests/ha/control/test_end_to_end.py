@@ -105,7 +105,8 @@ async def test_sixty_days_of_faults(home, hass):
 async def test_a_named_home_fares_as_in_the_simulator(home):
     ours, simulated = await NamedHome(home, DEFROST_STRIPS, tick_min=5).compare()
     assert ours["saving_pct"] > 1
-    assert ours["saving_pct"] == pytest.approx(simulated["saving_pct"], abs=0.5)
+    # In four days one defrost with strips is 0.7 points, and may fall on either side of the end.
+    assert ours["saving_pct"] == pytest.approx(simulated["saving_pct"], abs=1)
     assert ours["on_time_pct"] >= simulated["on_time_pct"]
     assert not home.issues
 

@@ -234,10 +234,10 @@ async def test_the_month_is_counted_from_its_first_day_with_ranges(home, ask):
     home.entry.runtime_data.controller.memory.savings = days
     await home.call("retrain")
     month = (await ask())["month"]
-    # Ten days of January. The range is 1.65 deviations of a tenth of the saving.
-    assert month["saved"] == pytest.approx([20, 16.7, 23.3])
-    assert month["pct"] == pytest.approx([10, 8.35, 11.65])
-    assert month["money"] == pytest.approx([5, 4.175, 5.825])
+    # Ten days of January. The range is 1.65 deviations of 13% of the saving.
+    assert month["saved"] == pytest.approx([20, 15.71, 24.29])
+    assert month["pct"] == pytest.approx([10, 7.855, 12.145])
+    assert month["money"] == pytest.approx([5, 3.9275, 6.0725])
     assert home.state("money_saved").state == "10.0"
 
 
@@ -247,7 +247,7 @@ async def test_money_saved_without_energy_has_a_range_too(home, ask):
     day = int(dt_util.utcnow().timestamp() // 86400) - 1
     home.entry.runtime_data.controller.memory.savings = {day: DaySaving(day, True, 18, 0, 0, 2.0)}
     await home.call("retrain")
-    assert (await ask())["month"]["money"] == pytest.approx([2, 1.67, 2.33])
+    assert (await ask())["month"]["money"] == pytest.approx([2, 1.571, 2.429])
 
 
 async def test_a_late_arrival_comes_with_its_cause_in_the_systems_unit(home, ask):
