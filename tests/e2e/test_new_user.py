@@ -173,12 +173,12 @@ def test_a_name_with_markup_stays_text(card):
 def test_the_entitys_own_dial_holds_and_leaves_comfort_alone(user, card):
     card.locator(".header").click()
     dialog = user.page.locator("ha-more-info-dialog")
-    before = user.states()[OURS]["attributes"]["temperature"]
     dialog.get_by_role("button", name="Increase temperature").click()
     user.until(f"hass.states['{OURS}'].attributes.preset_mode === 'hold'")
     user.shoot("more-info")
     dialog.get_by_role("button", name="Close").click()
-    expect(card.locator(".until")).to_have_text(says(f"Held at {before + 0.5:g} °C until 14:00"))
+    # The dial shows the floor of 15, and the first set-back keeps the thermostat at 19.5.
+    expect(card.locator(".until")).to_have_text(says("Held at 20 °C until 14:00"))
     assert user.states()[OURS]["attributes"]["comfort_temperature"] == 20.5
     card.get_by_role("button", name="Resume schedule").click()
     expect(card.locator(".standing")).to_be_hidden()

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .acting.actuator import Actuator
-from .acting.deadband import Headroom
+from .acting.deadband import Headroom, past_c
 from .acting.override import override_latched
 from .acting.ramp import has_safe_ramp
 from .decision import Decision, Event, Reason, Status, WarmingUp
@@ -178,7 +178,8 @@ class Steering:
                 sag_k=actuator.sag_k(),
                 interval_s=actuator.interval_s,
             )
-            goal = max(goal, sign * rise.target_c + past_k) if past_k else goal
+            if past_k:
+                goal = max(goal, sign * past_c(rise.target_c, past_k, case.settings))
         behind = flat_out and (goal > sign * case.indoor_c or not actuator.idle)
         load = 1.0 if behind and plan.load is not None else plan.load
         actuator.offset.expect(load, at_once=flat_out and sign > 0)

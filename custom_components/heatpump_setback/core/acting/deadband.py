@@ -10,6 +10,7 @@ from ..log import SLOTS_PER_DAY, Batch
 from ..sensing.readings import resolution_k
 from ..settings import ON_TIME_K, Settings
 from ..tuning import TUNING
+from .ramp import snap
 
 NUDGE_K = 1.0
 """The most by which the setpoint passes comfort, to start the unit."""
@@ -89,6 +90,14 @@ def nudge_k(short_k: float, idle: bool, unseen: bool, left_s: float, interval_s:
     if left_s > TUNING.headroom_s + interval_s / 2 or (short_k < -0.1 if idle else not unseen):
         return 0.0
     return NUDGE_K if idle and short_k > 0 and interval_s <= 400 else NUDGE_K / 2
+
+
+def past_c(target_c: float, past_k: float, settings: Settings) -> float:
+    """Return a target with its headroom, which rounding to whole Fahrenheit must not swallow."""
+    sign, set_c = settings.mode.sign, snap(target_c, settings)
+    wanted_c = target_c + sign * past_k
+    lost = snap(wanted_c, settings) == set_c and settings.setpoint_step_k < NUDGE_K
+    return set_c + sign * past_k if lost else wanted_c
 
 
 class Headroom:

@@ -87,10 +87,14 @@ async def test_energyzero_is_asked_for_the_kind_of_price_that_was_chosen(home, h
     own = supplier("energyzero", SAMPLES[DUTCH]["expected"]["periods"], options=options)
     own.serve()
     schema = hass.services.async_services()["energyzero"]["get_energy_prices"].schema
-    if "price_type" not in schema.schema:
-        pytest.skip("this release has neither all-in sensors nor quarter hours")
-    await read(hass, own.add("01J_today_energy_all_in_current_price", 0.3, {}))
+    # Older releases have neither all-in sensors nor quarter hours, and are asked for none.
+    newer = "price_type" in schema.schema
+    key = "all_in_current_price" if newer else "current_hour_price"
+    await read(hass, own.add(f"01J_today_energy_{key}", 0.3, {}))
     ((_, asked),) = own.asked
+    if not newer:
+        assert not {"price_type", "interval"} & asked.keys()
+        return
     assert asked["price_type"] is own.library.PriceType.ALL_IN
     assert asked["interval"] is own.library.Interval.QUARTER
 
