@@ -89,6 +89,9 @@ async def test_energyzero_is_asked_for_the_kind_of_price_that_was_chosen(home, h
     schema = hass.services.async_services()["energyzero"]["get_energy_prices"].schema
     # Older releases have neither all-in sensors nor quarter hours, and are asked for none.
     newer = "price_type" in schema.schema
+    if not newer:
+        (entry,) = hass.config_entries.async_entries("energyzero")
+        hass.config_entries.async_update_entry(entry, options={})
     key = "all_in_current_price" if newer else "current_hour_price"
     await read(hass, own.add(f"01J_today_energy_{key}", 0.3, {}))
     ((_, asked),) = own.asked
