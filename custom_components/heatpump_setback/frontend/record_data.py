@@ -12,12 +12,10 @@ from ..control.report import Report
 from ..core.assessment.saving import Assumed, Prospect
 from ..core.assessment.study import LEAST_DAYS
 from ..core.controller import LEARNED_RECOVERIES
-from ..core.house.savings import MODEL_SHARE, Savings
+from ..core.house.savings import MODEL_SHARE, NINE_IN_TEN, Savings
 from .chart_data import Degrees
 
 LEARNED_DAYS = 7
-NINE_IN_TEN = 1.65
-"""Deviations either side of an estimate."""
 
 
 def record(report: Report, today: datetime, degrees: Degrees, degree_k: float) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from enum import StrEnum
 import numpy as np
 
 from ..house.response import MASS_KEEP, ResponseModel
-from ..house.savings import houses
+from ..house.savings import NINE_IN_TEN, houses
 from ..house.series import Series
 from ..log import SLOT_H
 from ..observation import Floats
@@ -18,7 +18,6 @@ from .days import SEASON_DAYS
 from .replay import Replayed, plan, replay
 from .study import Missing, Study
 
-SIGMAS = 1.65
 OTHER_HOUSES = 4
 REALISED = 0.85
 """The controller gets about this share of what its plans promise: it must learn, and guess."""
@@ -123,7 +122,7 @@ def prospect(
         others = [replay(h, series, plans, settings).pct - best.pct for h in _others(model)]
         both = [
             FORM_POINTS + FORM_SHARE * pct,
-            SIGMAS * math.sqrt(np.mean(np.square(others))),
+            NINE_IN_TEN * math.sqrt(np.mean(np.square(others))),
             UNSEEN_AUX_SHARE * pct * (Assumed.AUX in assumed),
         ]
         dearer, cheaper = (

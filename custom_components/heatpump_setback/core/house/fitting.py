@@ -41,6 +41,7 @@ SCALE_DEVIATIONS = 2.5
 """Where little heat is measured, a fit gains by making the unit ever larger. This bounds that."""
 _PART_LOAD = 8
 _SCALES = [1, 9]
+"""The loss and the aux gain."""
 
 
 def heat_bounds(

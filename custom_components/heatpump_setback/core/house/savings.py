@@ -18,6 +18,8 @@ from .response import Course, Parameters, ResponseModel, Run
 from .series import Mask, Series, filled, near
 
 EVIDENCE_RECOVERIES = 3
+NINE_IN_TEN = 1.65
+"""Deviations either side of an estimate."""
 OVERCONFIDENCE = 2.0
 """The fit is this many times surer of what hard running costs than it should be."""
 MODEL_SHARE = 0.13
@@ -89,7 +91,7 @@ def total(days: Iterable[DaySaving]) -> Savings | None:
         return None
     whole = _added(kept)
     # One model's errors point the same way every day, so they add up and do not average out.
-    spread = 1.65 * math.hypot(whole.spread, MODEL_SHARE * whole.saved)
+    spread = NINE_IN_TEN * math.hypot(whole.spread, MODEL_SHARE * whole.saved)
     days_known = kept[-1].day - kept[0].day + 1
     return Savings(whole.metered, whole.used, whole.saved, spread, whole.money, days_known)
 

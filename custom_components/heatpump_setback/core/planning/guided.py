@@ -127,16 +127,12 @@ class Guided:
         known_k = max(TUNING.depth_growth * self.model.deepest_k + TUNING.first_depth_k, spare_k)
         if self.model.curve is not None:
             known_k *= TUNING.curve_depth
-        return Task(
+        return Task.of(
+            situation,
             now=max(situation.now, setback.start.timestamp()),
             end=setback.due,
             comfort=self.model.sign * settings.comfort_c,
             depth_k=min(allowed_k, known_k),
-            margin=situation.margin,
-            rise_k=situation.rise_k,
-            working_share=situation.working_share,
-            step_k=settings.setpoint_step_k,
-            interval_s=situation.interval_s,
         )
 
     def _plan_setback(self, situation: Situation, previous: GuidedPlan | None) -> GuidedPlan:

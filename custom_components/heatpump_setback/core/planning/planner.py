@@ -16,6 +16,7 @@ from ..tuning import TUNING
 from .cost import cost, needs_aux, slot_cost
 from .horizon import Horizon
 from .margin import Margin
+from .strategy import Situation
 
 NEVER = -100.0
 """A target that the room cannot fall to, in either mode."""
@@ -38,6 +39,23 @@ class Task:
     step_k: float = 0.0
     interval_s: float = 0.0
     """The time between two looks at the room, and so between two rises of the setpoint."""
+
+    @classmethod
+    def of(
+        cls, situation: Situation, now: float, end: float, comfort: float, depth_k: float
+    ) -> Task:
+        """Return a task under the margin and the thermostat's limits of a situation."""
+        return cls(
+            now=now,
+            end=end,
+            comfort=comfort,
+            depth_k=depth_k,
+            margin=situation.margin,
+            rise_k=situation.rise_k,
+            working_share=situation.working_share,
+            step_k=situation.settings.setpoint_step_k,
+            interval_s=situation.interval_s,
+        )
 
     @property
     def origin(self) -> float:

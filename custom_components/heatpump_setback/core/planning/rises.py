@@ -30,17 +30,7 @@ def latest_start(
     if model is None:
         hour_a_kelvin_s = 3600 * sign * (rise.target_c - situation.indoor_c)
         return rise.due - min(max(CAUTIOUS_LEAD_S, hour_a_kelvin_s), LONGEST_LEAD_S)
-    task = Task(
-        now=now,
-        end=rise.due,
-        comfort=sign * rise.target_c,
-        depth_k=sign * (rise.target_c - hold_c),
-        margin=situation.margin,
-        rise_k=situation.rise_k,
-        working_share=situation.working_share,
-        step_k=situation.settings.setpoint_step_k,
-        interval_s=situation.interval_s,
-    )
+    task = Task.of(situation, now, rise.due, sign * rise.target_c, sign * (rise.target_c - hold_c))
     slots = math.ceil((task.end - task.origin) / SLOT_S) + TUNING.lasting_slots
     toward = replace(situation, settings=aimed(situation.settings, rise.target_c))
     planner = Planner(model, look_ahead(model, toward, slots, task.origin), task)
