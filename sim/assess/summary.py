@@ -217,7 +217,8 @@ def _fit(result: Assessment) -> list[str]:
         lines.append(
             f"On {held.days} days that it had not seen, it predicts the room {AHEAD_H} hours ahead "
             f"with an error of {_kelvin(result, held.error_k, 2)}; assuming no change gives "
-            f"{_kelvin(result, held.persistence_k, 2)}."
+            f"{_kelvin(result, held.persistence_k, 2)}, and guessing its mean "
+            f"{_kelvin(result, held.mean_k, 2)}."
         )
     if study.work_error is not None and not study.has_setbacks:
         lines.append(

@@ -33,6 +33,8 @@ class HeldOut:
     predicted_c: Floats
     before_c: Floats
     """The room when the prediction was made, which is what persistence predicts."""
+    usual_c: Floats
+    """The room's mean in the days before."""
     days: int
 
     @property
@@ -44,6 +46,11 @@ class HeldOut:
     def persistence_k(self) -> float:
         """Return that of guessing that the room stays as it is."""
         return _rms(self.before_c - self.measured_c)
+
+    @property
+    def mean_k(self) -> float:
+        """Return that of guessing that the room is at its mean."""
+        return _rms(self.usual_c - self.measured_c)
 
 
 def predict_room(
@@ -70,7 +77,8 @@ def predict_room(
     measured, time = series.room[first + AHEAD_SLOTS], series.time[first]
     rooms = model.sign * np.array([measured, measured + error, series.room[first]])
     days = len(np.unique((time - start) // DAY_S))
-    return HeldOut(time + AHEAD_H * 3600, rooms[0], rooms[1], rooms[2], days)
+    usual_c = np.full(len(time), (batch.before(start) or batch).end_c.mean())
+    return HeldOut(time + AHEAD_H * 3600, rooms[0], rooms[1], rooms[2], usual_c, days)
 
 
 def work_error(
@@ -108,11 +116,11 @@ def walk_forward(batch: Batch, settings: Settings, days: int) -> HeldOut | None:
     for start in batch.time[-1] + SLOT_S - DAY_S * np.arange(days, 0, -1):
         model = fit_response(batch.before(start), settings, need_recovery=False, previous=model)
         if model and (day := predict_room(model, batch, settings, start, start + DAY_S)):
-            found.append([day.time, day.measured_c, day.predicted_c, day.before_c])
+            found.append([day.time, day.measured_c, day.predicted_c, day.before_c, day.usual_c])
     if not found:
         return None
-    time, measured_c, predicted_c, before_c = np.hstack(found)
-    return HeldOut(time, measured_c, predicted_c, before_c, len(found))
+    time, measured_c, predicted_c, before_c, usual_c = np.hstack(found)
+    return HeldOut(time, measured_c, predicted_c, before_c, usual_c, len(found))
 
 
 def _rms(errors: Floats) -> float:

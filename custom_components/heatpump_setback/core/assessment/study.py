@@ -22,6 +22,8 @@ SETBACK_SLOTS = 16
 MOST_UNSEEN_DAYS = 14
 SKILL = 0.85
 """A fit has skill if its error on unseen days is under this share of a plain guess's."""
+BEYOND_NOISE = 0.5
+"""On noise the mean has 0.71 of the error of "no change". Under this share it is not that luck."""
 STUCK_K = 0.5
 """An outdoor temperature with a smaller standard deviation is not being measured."""
 _WINDOW_DAYS = 20 * SEASON_DAYS
@@ -103,9 +105,17 @@ def _as_kept(batch: Batch, settings: Settings) -> Batch:
 def _unproven(found: Study) -> Missing | None:
     """Return why the fit is not to be believed, if it is not."""
     held = found.held_out
-    errors = [] if held is None else [held.error_k / max(held.persistence_k, 1e-6)]
+    passed = [] if held is None else [_beats_guesses(held, steady=not found.has_setbacks)]
     if not found.has_setbacks and found.work_error is not None:
-        errors.append(found.work_error)
-    if not errors:
+        passed.append(found.work_error < SKILL)
+    if not passed:
         return Missing.EVIDENCE
-    return None if min(errors) < SKILL else Missing.SKILL
+    return None if any(passed) else Missing.SKILL
+
+
+def _beats_guesses(held: HeldOut, steady: bool) -> bool:
+    """Return whether the room is predicted better than by "no change" and by its mean."""
+    if held.error_k < BEYOND_NOISE * held.persistence_k:
+        return True
+    # A thermostat keeps a steady room so near its mean that no fit beats that by much.
+    return held.error_k < min(SKILL * held.persistence_k, (1 if steady else SKILL) * held.mean_k)
