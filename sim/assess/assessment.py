@@ -8,7 +8,14 @@ import numpy as np
 
 from setback_core.assessment.days import SEASON_DAYS
 from setback_core.assessment.held_out import HeldOut
-from setback_core.assessment.saving import SMALL_GAP_K, Assumed, Saving, built, prospect
+from setback_core.assessment.saving import (
+    SMALL_GAP_K,
+    USUAL_GAP_K,
+    Assumed,
+    Saving,
+    built,
+    prospect,
+)
 from setback_core.assessment.study import LEAST_DAYS, LEAST_RECOVERIES, Missing, Study, study
 from setback_core.house.response import ResponseModel
 from setback_core.log import SLOT_S
@@ -19,7 +26,6 @@ from .habits import Wishes
 from .history import History
 from .season import Season, busier_side, pick_season
 
-USUAL_GAP_K = 1.5
 _QUANTITIES = {
     "indoor": "the room temperature",
     "outdoor": "the outdoor temperature",
@@ -32,9 +38,10 @@ _NEEDS = {
     Missing.EVIDENCE: f"{LEAST_RECOVERIES} or more nights of set-back, or a record of when the "
     "unit ran or of its power: without either, the fit cannot be tested on days it has not seen",
     Missing.SKILL: "a fit with skill: on days that it had not seen, this one was hardly better "
-    "than assuming no change. Check that the room is the one that the thermostat heats, and that "
-    "the outdoors and the unit are the right entities or columns",
-    Missing.SCHEDULE: "a schedule with a set-back in it (--setback and --setback-to)",
+    "than assuming no change or guessing the mean. Check that the room is the one that the "
+    "thermostat heats, and that the outdoors and the unit are the right entities or columns",
+    Missing.SCHEDULE: "a schedule with a set-back in it, of a quarter of an hour or more and "
+    "away from comfort (--setback and --setback-to)",
     Missing.PRECISION: "more nights of set-back, or a power meter: houses that fit this export "
     "save too differently",
 }

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import voluptuous as vol
 from homeassistant.const import ATTR_TEMPERATURE, WEEKDAYS
 from homeassistant.core import ServiceCall
@@ -15,6 +16,8 @@ from ..common.config import Config
 from ..common.conversions import celsius, from_celsius
 from ..const import DOMAIN
 from ..coordinator import Coordinator
+from ..core.assessment.saving import Prospect, Saving
+from ..core.assessment.study import Missing
 from ..core.compose import A_MONDAY, Levels, floors
 from ..core.schedule import WeeklySchedule, daily_blocks
 from ..core.settings import Mode, Settings
@@ -38,6 +41,9 @@ async def async_estimate_saving(
     if call.data["with_schedule"] and drawn is not None:
         weeks.append(drawn)
     found = await side.assessor.async_answer(side.controller, weeks)
+    if found.missing is Missing.SCHEDULE:
+        # Hours were given. They are too short or too near comfort to save anything.
+        found = Prospect(found.working_days, saving=Saving(0.0, 0.0, 0.0, None, np.empty(0)))
     saving = found.saving
     return {
         "mode": side.mode.value,
@@ -58,8 +64,10 @@ def _week(call: ServiceCall, settings: Settings, config: Config) -> WeeklySchedu
     blocks = daily_blocks(spans, map(WEEKDAYS.index, call.data["weekdays"]))
     floor_c = _floor_c(call, settings)
     week = WeeklySchedule(replace(block, setback_c=floor_c) for block in blocks)
+    # Hours at comfort stay in the week, so that they too replace drawn ones.
+    sleep_c = config.sleep(settings.mode)
     levels = Levels(
-        settings.mode, settings.comfort_c, settings.setback_c, config.sleep(settings.mode)
+        settings.mode, settings.comfort_c, settings.setback_c, sleep_c, warm_blocks=False
     )
     return floors(week.stretches(A_MONDAY), levels)
 

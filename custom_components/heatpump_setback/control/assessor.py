@@ -13,7 +13,7 @@ from homeassistant.util import dt as dt_util
 
 from ..common.issues import Issues
 from ..core.assessment.days import floors_c
-from ..core.assessment.saving import Prospect, prospect
+from ..core.assessment.saving import USUAL_GAP_K, Prospect, prospect, usual_gap_seen
 from ..core.assessment.study import Study, study
 from ..core.controller import Controller
 from ..core.log import SLOT_S
@@ -21,6 +21,8 @@ from ..core.schedule import WeeklySchedule
 from ..core.settings import Settings
 
 LIMIT_S = 300
+_ROUNDING_K = 0.03
+"""A form in Fahrenheit may hand the default back this far off."""
 _WHAT = "the saving to expect"
 
 
@@ -80,4 +82,11 @@ def _answer(
     floors = np.full(len(time), np.nan)
     for week in weeks:
         floors = np.where(np.isnan(floors), floors_c(week, clock_s, settings), floors)
-    return prospect(found, floors, settings)
+    return prospect(found, floors, settings, _gap_known(found, settings))
+
+
+def _gap_known(found: Study, settings: Settings) -> bool:
+    """Return whether the aux gap is more than a default: it was set, learned or seen."""
+    if settings.aux_gap_k is None or abs(settings.aux_gap_k - USUAL_GAP_K) > _ROUNDING_K:
+        return True
+    return found.series is not None and usual_gap_seen(found.series)

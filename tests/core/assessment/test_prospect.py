@@ -8,7 +8,7 @@ import pytest
 
 from setback_core.assessment import replay
 from setback_core.assessment.days import busy_stretch, floors_c
-from setback_core.assessment.saving import REALISED, Assumed, prospect
+from setback_core.assessment.saving import REALISED, Assumed, prospect, usual_gap_seen
 from setback_core.assessment.study import Missing, study
 from setback_core.log import Batch, Sample
 from setback_core.schedule import Block, WeeklySchedule, daily_blocks
@@ -117,6 +117,11 @@ def test_a_blocks_own_temperature_is_its_floor():
     shallow = expect(studied(), week).saving
     assert shallow.room_c.min() == pytest.approx(20, abs=0.05)
     assert shallow.pct < expect(studied()).saving.pct
+
+
+def test_the_usual_gap_is_seen_only_in_a_large_lead_with_aux_known_to_be_off():
+    found = (studied(), studied(21), studied(lacking=("aux",)))
+    assert [usual_gap_seen(each.series) for each in found] == [True, False, False]
 
 
 def test_the_days_studied_are_the_last_busy_ones_and_not_the_summer_after():

@@ -78,7 +78,9 @@ async def test_after_ten_days_of_history_the_sensor_agrees_with_assess(
     def assessed(path, hours, setback_c=settings.setback_c):
         found = read_exports([path], Reading(zone=ZoneInfo("America/New_York")))
         wishes = Wishes((hours,), None, settings.comfort_c, setback_c)
-        saving = assess(found, wishes=wishes).saving
+        result = assess(found, wishes=wishes)
+        saving = result.saving
+        assert ("aux_gap" in result.assumed) == ("aux_gap" in sensor.attributes["assumed"])
         return [saving.pct, saving.low_pct, saving.high_pct]
 
     # The download has no clouds in it, and the log has.
@@ -94,6 +96,12 @@ async def test_after_ten_days_of_history_the_sensor_agrees_with_assess(
     assert (await ask(temperature=20))["saving_pct"] < night["saving_pct"] / 2
     assert (await ask(weekdays=["sat"]))["saving_pct"] < night["saving_pct"] / 2
     assert (await ask(with_schedule=True))["saving_pct"] > shown[0]
+    hour = partial(ask, start="09:00", end="10:00", with_schedule=True)
+    warmer = [(await hour(temperature=level))["saving_pct"] for level in (18, 20, 20.5)]
+    assert shown[0] > warmer[0] > warmer[1] > shown[0] / 3
+    assert warmer[1] == pytest.approx(warmer[2], abs=0.5)
+    for nothing in (await ask(end="22:05"), await ask(temperature=20.5)):
+        assert (nothing["saving_pct"], nothing["missing"]) == (0, None)
     assert home.state("expected_saving") == sensor
 
     await home.draw(week(("09:00", "12:00")))

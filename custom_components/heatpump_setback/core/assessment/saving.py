@@ -15,7 +15,8 @@ from ..log import SLOT_H
 from ..observation import Floats
 from ..settings import Mode, Settings
 from .days import SEASON_DAYS
-from .replay import Replayed, plan, replay
+from .replay import Replayed, replay
+from .steps import plan_with_steps
 from .study import Missing, Study
 
 OTHER_HOUSES = 4
@@ -38,6 +39,7 @@ WORST_PCT = -2.5
 """The controller gives up set-backs that do not pay, so no range goes lower."""
 WIDEST_RANGE = 20.0
 """A range of more points than this says nothing, and is not given."""
+USUAL_GAP_K = 1.5
 SMALL_GAP_K = 1.1
 """2 F, about the least at which thermostats call aux."""
 BUILDS = {
@@ -93,7 +95,7 @@ def prospect(
     if not np.any(model.sign * (settings.comfort_c - floors_c) > 0):
         return Prospect(days, Missing.SCHEDULE)
     model, heating = _as_driven(model), settings.mode is Mode.HEAT
-    plans = plan(model, series, floors_c, settings)
+    plans = plan_with_steps(model, series, floors_c, settings)
     best = replay(model, series, plans, settings)
     depth_k = np.quantile(model.sign * (settings.comfort_c - best.room_c), 0.98)
     unseen = {
@@ -143,6 +145,14 @@ def prospect(
     return Prospect(days, None, Saving(pct, low, high, kwh, best.room_c), assumed)
 
 
+def usual_gap_seen(series: Series) -> bool:
+    """Return whether the setpoint has led the room by the usual aux gap with aux off."""
+    lead_k = series.setpoint - np.maximum(series.room[:-1], series.room[1:])
+    # Aux may answer a lead in the slot after it.
+    quiet = (series.aux[:-1] == 0) & (series.aux[1:] == 0)
+    return bool(np.any(quiet & (lead_k[:-1] >= USUAL_GAP_K)))
+
+
 def built(model: ResponseModel, build: str) -> ResponseModel:
     """Return the fitted losses and gains in a house of one of BUILDS."""
     p = model.parameters
@@ -157,7 +167,7 @@ def built(model: ResponseModel, build: str) -> ResponseModel:
 
 
 def _run(model: ResponseModel, series: Series, floors_c: Floats, settings: Settings) -> Replayed:
-    return replay(model, series, plan(model, series, floors_c, settings), settings)
+    return replay(model, series, plan_with_steps(model, series, floors_c, settings), settings)
 
 
 def _as_driven(model: ResponseModel) -> ResponseModel:
