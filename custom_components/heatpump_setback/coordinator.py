@@ -36,12 +36,12 @@ from .control.report import Report
 from .control.restarts import Restarts
 from .control.side_controller import Side
 from .core.controller import Controller
-from .core.log import Log
+from .core.log import SLOTS_PER_DAY, Log, Sample
 from .core.memory import Memory
 from .core.schedule import WeeklySchedule
 from .core.settings import Mode
 from .inputs.entity_watch import Watch
-from .inputs.recorder_history import async_history_samples
+from .inputs.recorder_history import async_history_samples, filled_in, filling_sensors, has_blanks
 from .storage.files import Storage
 from .storage.saved_state import Saved
 
@@ -300,6 +300,9 @@ class Coordinator(Commands):
             if self.saved.installed is None:
                 await self._async_learn_from_history()
                 self.saved.installed = dt_util.utcnow().timestamp()
+            else:
+                await self._async_fill_in_from_history()
+            self.saved.recalled = list(filling_sensors(self.config))
             # Policies are not stored, and the cautious timer would start a needless recovery.
             for side in pilot.sides.values():
                 if len(side.controller.log):
@@ -312,15 +315,36 @@ class Coordinator(Commands):
         if pilot.relay is not None:
             self._issues.clear("relay_left_on", pilot.relay.entity_id)
 
+    async def _async_history(self) -> dict[Mode, list[Sample]]:
+        settings = {mode: side.controller.settings for mode, side in self.pilot.sides.items()}
+        week = self.pilot.timetable.week or WeeklySchedule(())
+        return await async_history_samples(self.hass, self.config, settings, week)
+
     async def _async_learn_from_history(self) -> None:
         sides = self.pilot.sides
-        settings = {mode: side.controller.settings for mode, side in sides.items()}
-        week = self.pilot.timetable.week or WeeklySchedule(())
-        found = await async_history_samples(self.hass, self.config, settings, week)
-        for mode, samples in found.items():
+        for mode, samples in (await self._async_history()).items():
             if samples:
                 await self.hass.async_add_executor_job(sides[mode].controller.log.merge, samples)
                 self.storage.backdate(mode, samples[0].time)
+
+    async def _async_fill_in_from_history(self) -> None:
+        """Give the log the past of sensors that were chosen after it began."""
+        sides = self.pilot.sides
+        if not any(
+            has_blanks(side.controller.log.batch(), name)
+            for entity_id, name in filling_sensors(self.config).items()
+            for side in sides.values()
+            if entity_id not in self.saved.recalled
+        ):
+            return
+        for mode, samples in (await self._async_history()).items():
+            batch = sides[mode].controller.log.batch()
+            if samples and len(batch):
+                sides[mode].replace_log(filled_in(batch, samples))
+                # Less than a day's samples would not be written over those that are stored.
+                first = batch.time[-SLOTS_PER_DAY:][0]
+                self.storage.backdate(mode, min(samples[0].time, float(first)))
+        await self._async_save()
 
     async def _async_read_week(self) -> None:
         if await self.pilot.timetable.async_refresh():

@@ -231,6 +231,10 @@ class Side:
         else:
             self._issues.outage("the plan for the next day", None)
 
+    def replace_log(self, log: Log) -> None:
+        """Take a fuller record of the same days."""
+        self.controller.log, self._samples = log, log.batch()
+
     def reset(self) -> None:
         """Forget the house. What has been saved so far stays on the books."""
         old = self.controller

@@ -8,13 +8,14 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
+import numpy as np
 from homeassistant.core import HomeAssistant, State
 from homeassistant.util import dt as dt_util
 
 from ..common.config import Config
 from ..common.conversions import local
-from ..const import HOUR_S, LOGGER
-from ..core.log import Sample
+from ..const import DAY_S, HOUR_S, LOGGER
+from ..core.log import Batch, Log, Sample
 from ..core.observation import Observation
 from ..core.schedule import WeeklySchedule
 from ..core.sensing.sampler import samples_from_history
@@ -29,6 +30,13 @@ LIMIT_S = 120
 EVERY_S = 300
 SILENCE_S = 3 * HOUR_S
 """The recorder does not mark the time that it was down. This long without a row counts as such."""
+_FILLED_BY = {
+    "outdoor_sensor": "outdoor_c",
+    "weather": "outdoor_c",
+    "meter": "power_w",
+    "aux_signal": "aux",
+}
+"""The sensors without which a field of the samples stays unknown."""
 
 
 class Replay:
@@ -75,6 +83,29 @@ class Replay:
         for mode, observations in self._observations.items():
             if mode in snapshot.sides or (observations and observations[-1].learn):
                 observations.append(seen.for_side(mode))
+
+
+def filling_sensors(config: Config) -> dict[str, str]:
+    """Return the entities in use whose past could fill blanks, each with its field of Sample."""
+    return {entity: name for key, name in _FILLED_BY.items() if (entity := getattr(config, key))}
+
+
+def has_blanks(batch: Batch, name: str) -> bool:
+    """Return whether a field is unknown in any of the days that are read from the recorder."""
+    recent = batch.since(dt_util.utcnow().timestamp() - DAYS * DAY_S)
+    return bool(np.isnan(getattr(recent, name)).any())
+
+
+def filled_in(batch: Batch, samples: list[Sample]) -> Log:
+    """Return a log with its blanks filled in. No sample is added, and no known value changes."""
+    rows, recorded = batch.rows.copy(), np.array(samples)
+    _, ours, theirs = np.intersect1d(batch.time, recorded[:, 0], return_indices=True)
+    for column in map(Sample._fields.index, set(_FILLED_BY.values())):
+        logged = rows[ours, column]
+        rows[ours, column] = np.where(np.isnan(logged), recorded[theirs, column], logged)
+    log = Log()
+    log.merge(rows)
+    return log
 
 
 async def async_history_samples(

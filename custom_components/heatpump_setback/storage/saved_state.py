@@ -54,6 +54,7 @@ _SCHEMA = vol.Schema(
         vol.Optional("tracked"): {vol.Optional(str): vol.ExactSequence([int, _TIME, _TIME])},
         vol.Optional("left_at"): vol.Maybe(_TIME),
         vol.Optional("last_sides"): [vol.In([mode.value for mode in Mode])],
+        vol.Optional("recalled"): [str],
     },
     required=True,
 )
@@ -125,6 +126,8 @@ class Saved:
     left_at: float | None = None
     last_sides: list[Mode] = field(default_factory=list)
     """Those of the mode that was last driven."""
+    recalled: list[str] = field(default_factory=list)
+    """The sensors whose past has been read from the recorder."""
 
     def to_json(self) -> dict[str, Any]:
         """Return a copy that can be stored."""

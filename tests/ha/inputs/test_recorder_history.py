@@ -90,3 +90,23 @@ async def test_history_on_tados_own_schedule_is_learned_from(recorder_mock, home
     await home.install(device)
     assert len(home.samples) >= 7
     assert set(home.samples.setpoint_c) == {19}
+
+
+@pytest.mark.parametrize("hours", [3, 30])
+async def test_a_sensor_chosen_later_fills_the_blanks_of_the_log(recorder_mock, home, hass, hours):
+    device, outdoors = await home.add(Thermostat(20, 20.5)), "sensor.outdoor_temperature"
+    hass.states.async_set(outdoors, 3, {"unit_of_measurement": "°C"})
+    home.each_step.append(lambda: setattr(device, "room", 40.1 - device.room))
+    await home.wait(hours=hours)
+    await async_wait_recording_done(hass)
+    await home.install(device, observe_only=True)
+    await home.restart()
+    before = home.samples
+    assert np.isnan(before.outdoor_c).all()
+
+    await home.configure(outdoor_sensor=outdoors)
+    with patch("homeassistant.components.recorder.history.get_significant_states") as read:
+        await home.restart()
+    read.assert_not_called()
+    assert set(home.samples.outdoor_c) == {3}
+    np.testing.assert_array_equal(*(np.delete(b.rows, 3, axis=1) for b in (before, home.samples)))
