@@ -28,7 +28,7 @@ from .roles import Reading
 from .summary import as_object, sections
 
 _NAMED = {
-    "thermostat": "Of several: the climate entity, the ecobee's name or the Nest's device_id.",
+    "thermostat": "Of several: the climate entity, the Nest's device_id, or its name in the file.",
     "indoor": "The column or entity with the room temperature.",
     "outdoor": "... the outdoor temperature.",
     "setpoint": "... the setpoint.",

@@ -21,6 +21,9 @@ from .rows import LIMIT_ROWS, Rows
 LIMIT_MB = 300
 """For each file. Ten years of 5-minute rows fit, with room for extra sensors."""
 HOTTEST_C = 48
+DOUBTFUL = (17, 35)
+"""An outdoor median above the first as Celsius, or below the second as Fahrenheit, may be the
+other scale's."""
 _SHEETS = {
     "ecobee": (sheets.read_ecobee, sheets.tell_ecobee),
     "log": (sheets.read_log, sheets.tell_log),
@@ -47,7 +50,7 @@ def read_exports(paths: Sequence[Path], reading: Reading | None = None) -> Histo
     zone = reading.zone or next(filter(None, map(nest.home_zone, takeouts)), None)
     _tell_sheets(history, files, zone)
     download.tell(history, zone)
-    _scale_outdoors(history, several_files=len(tables) > 1)
+    _scale_outdoors(history, several_files=len(tables) > 1 and "plain" in history.formats)
     for role, name in reading.names.items():
         if key(name) not in map(key, history.sources.values()):
             raise InputError(
@@ -126,19 +129,29 @@ def _tell_sheets(
                 f"{clashes} rows have the time of another row but other values; "
                 "the later ones count."
             )
+        if kind == "plain":
+            one_home.refuse_turns(time, columns)
         _SHEETS[kind][1](history, time, columns)
 
 
 def _scale_outdoors(history: History, several_files: bool) -> None:
-    """Convert an outdoor column with no unit, now that the room's is known."""
+    """Convert an outdoor temperature with no unit, now that the room's is known."""
     given = history["outdoor_as_given"]
     if not len(given):
         return
-    fahrenheit = history.fahrenheit or bool(np.quantile(given.value, 0.95) > HOTTEST_C)
-    if fahrenheit != history.fahrenheit or (fahrenheit and several_files):
+    usual, high = np.quantile(given.value, (0.5, 0.95)).tolist()
+    fahrenheit = history.fahrenheit or high > HOTTEST_C
+    if fahrenheit:
+        doubtful = not history.fahrenheit or (usual < DOUBTFUL[1] and high <= HOTTEST_C)
+    else:
+        cooling = history["cool_running"]
+        doubtful = usual > DOUBTFUL[0] and (cooling is history["heat_running"] or not cooling.hours)
+    if doubtful or (fahrenheit and several_files):
+        scale, other = ("Fahrenheit", "C") if fahrenheit else ("Celsius", "F")
         history.guess(
-            f"{quote(history.sources['outdoor'])} was read as Fahrenheit. If that is wrong, end "
-            "its name in (C)."
+            f"{quote(history.sources['outdoor'])} was read as {scale}, which makes it usually "
+            f"{usual:.0f} {scale[0]} outdoors. If that is wrong, end its name in ({other}) in the "
+            "file."
         )
     converted = Signal.of(given.start, given.end, celsius(given.value, fahrenheit))
     history.add("outdoor", replace(converted, sampled=given.sampled))

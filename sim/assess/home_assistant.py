@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time as system_time
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, tzinfo
 
 import numpy as np
@@ -24,11 +25,12 @@ from .roles import (
     flag,
     is_fahrenheit,
     metered_power,
+    named_scale,
     on_share,
     watts,
 )
 from .rows import Parse, Rows, read_rows
-from .values import misfit
+from .values import MOST_STAGES, is_duration, is_energy, misfit, of_full_output
 
 HEADER = {"entity id", "state", "last changed"}
 LIMIT_ENTITIES = 5000
@@ -144,6 +146,10 @@ class Download:
         for role, (name, start, end, columns) in entities.items():
             if role == "thermostat":
                 _thermostat(history, start, end, columns, fahrenheit, set(entities))
+            elif role == "outdoor" and self._reading.unit is None and named_scale(name) is None:
+                # A sensor may have another unit than the thermostat.
+                given = Signal.of(start, np.minimum(end, start + STALE_S), columns["state"])
+                history.add("outdoor_as_given", given)
             else:
                 _sensor(history, role, name, start, end, columns["state"], fahrenheit)
         self._tell_clock(history, time, zone)
@@ -244,11 +250,31 @@ def _sensor(
     if role == "energy":
         history.add("power", metered_power(start, state))
         return
+    if role in ("aux", "running") and is_energy(name):
+        history.add(role, _counted_running(name, start, state, history))
+        return
     if role in ("indoor", "outdoor", "setpoint"):
         state = celsius(state, is_fahrenheit(name, state, fahrenheit))
         end = end if role == "setpoint" else np.minimum(end, start + STALE_S)
     elif role == "power":
         state = watts(name, state)
     elif role in ("aux", "running"):
+        if is_duration(name) and len(np.unique(state[state > 0])) > MOST_STAGES:
+            raise InputError(
+                f"{quote(name)} counts a run time, which does not show when it ran; for --{role}, "
+                "name an entity that is on or off, a power or an energy"
+            )
         state = on_share(np.abs(state))
     history.add(role, Signal.of(start, end, state))
+
+
+def _counted_running(name: str, time: Floats, total: Floats, history: History) -> Signal:
+    """Return the share of the time that something ran, from its counter of energy."""
+    power = metered_power(time, total)
+    share, full_w = of_full_output(power.value)
+    history.guess(
+        f"{quote(name)} was read as a counter of energy, and {full_w / 1000:.1f} kW as running "
+        "flat out. Its times are only as exact as its readings: a switch or a power sensor is "
+        "better."
+    )
+    return replace(power, value=share)

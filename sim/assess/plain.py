@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..files.file_times import parse_time
 from ..files.text_file import Table, key, quote
 from .history import History, Signal
+from .one_home import Labels
 from .roles import (
     COOLING,
     ROLES,
@@ -38,7 +39,7 @@ LONGEST_HOLD_S = 12 * 3600
 USUAL_STEP_S = 300
 _TIME = r"time|date|datetime|date[ /]time|time ?stamp|zeit|zeitstempel|datum|uhrzeit|tijd|heure"
 _MAYBE_TIME = r"time|date|zeit|datum|tijd|heure|start|\b(from|when|ts|utc|(creat|updat)ed)\b"
-_SECOND_STAGE = r"(stage|stg|heat|aux) ?[23]\b"
+_SECOND_STAGE = r"(stage|stg|heat|aux) ?([23])\b"
 _WORK = ("running", "aux")
 _UNCLEAR = (
     "may be in one of several units; end its name in (sec), (min), (%) or (W), whichever is right"
@@ -109,7 +110,10 @@ def read_plain(table: Table, reading: Reading, history: History, room: int) -> R
     wanted: dict[str, tuple[int, Parse]] = {
         str(column.index): (column.index, column.parse) for o in offered.values() for column in o
     }
-    rows = read_rows(table, when, wanted, reading.date_order, room)
+    labels = Labels(table, when)
+    rows = read_rows(table, when, wanted | labels.wanted, reading.date_order, room)
+    own = [str(column.index) for role in ("indoor", "setpoint") for column in offered[role]]
+    rows = labels.of_one(rows, own, reading, history)
     if any(re.search(r"\b(utc|gmt)\b(?![-+ ]*\d)", table.keys[i]) for i in when):
         rows.times = replace(rows.times, offset_s=np.nan_to_num(rows.times.offset_s))
     read = {int(index): values for index, values in rows.columns.items()}
@@ -140,10 +144,7 @@ def read_plain(table: Table, reading: Reading, history: History, room: int) -> R
             if asked or not problem:
                 _take(rows.columns, names, role, column.name, values, history)
                 if guess and column.name in names.values():
-                    history.guess(
-                        f"{quote(column.name)} was read as {guess} of running in each row. If that "
-                        "is wrong, end its name in (sec), (min) or (%)."
-                    )
+                    history.guess(f"{quote(column.name)} was read as {guess}.")
     if "power" in names and "energy" in names:
         unused = "power" if "energy" in reading.names else "energy"
         del names[unused], rows.columns[unused]
@@ -190,7 +191,8 @@ def _take(
     signal = f"{side}_{role}" if side else role
     if signal not in names:
         columns[signal], names[signal] = values, name
-    elif role in _WORK and re.search(_SECOND_STAGE, words(name)):
+    elif role in _WORK and (stage := re.search(_SECOND_STAGE, words(name))):
+        names[signal + stage[2]] = name
         columns[signal] = (np.fmax if role == "aux" else staged)(columns[signal], values)
     else:
         history.guess(

@@ -25,12 +25,14 @@ _MEDIANS = {
 """Where the median of a quantity can lie, in any of its usual units."""
 _UNITS_S = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0}
 _UNIT_WORDS = {
+    "energy": r"\bk?wh\b",
     "seconds": r"\b(s|secs?|seconds)\b",
     "minutes": r"\b(mins?|minutes)\b",
     "hours": r"\b(h|hrs?|hours)\b",
     "percent": r"%|\b(pct|percent)\b",
     "level": r"\b(k?w|watts?|power|hz|rpm|rps|freq\w*|speed|amps?|current)\b",
 }
+_ENERGY = r"energ|verbrauch|verbruik"
 _DURATION = r"time\b|duration|laufzeit|looptijd|dur[eé]e"
 _SLACK = 1.02
 """A run time may be rounded up past the length of its row."""
@@ -75,13 +77,14 @@ def staged(first: Floats, second: Floats) -> Floats:
 def shares(
     name: str, values: Floats, step_s: float, longest: float
 ) -> tuple[Floats, str | None] | None:
-    """Return the share of each row that something was on, and the unit if that is a guess.
+    """Return the share of each row that something was on, and how it was read if that is a guess.
 
     `longest` is the largest run time in the file, since its columns share one unit. None: the
     values may mean several things.
     """
-    text, most = words(name), float(np.nanmax(values, initial=0))
-    unit = next((unit for unit, has in _UNIT_WORDS.items() if re.search(has, text)), None)
+    unit, most = _named_unit(name), float(np.nanmax(values, initial=0))
+    if unit == "energy":
+        return _energy_shares(values, step_s)
     if unit == "level":
         return on_share(values), None
     if unit == "percent":
@@ -105,9 +108,50 @@ def shares(
         if not fitting:
             return None
         unit = fitting[-1]
-        guess = None if most * _UNITS_S[unit] == step_s else unit
+        if most * _UNITS_S[unit] != step_s:
+            guess = (
+                f"{unit} of running in each row. If that is wrong, end its name in (sec), (min) "
+                "or (%)"
+            )
     share = values * _UNITS_S[unit] / step_s
     return (np.clip(share, 0, 1), guess) if np.mean(share > _SLACK) <= 0.05 else None
+
+
+def _named_unit(name: str) -> str | None:
+    text = words(name)
+    unit = next((unit for unit, has in _UNIT_WORDS.items() if re.search(has, text)), None)
+    return "energy" if unit is None and re.search(_ENERGY, text) else unit
+
+
+def is_energy(name: str) -> bool:
+    """Return whether a name speaks of energy."""
+    return _named_unit(name) == "energy"
+
+
+def _energy_shares(values: Floats, step_s: float) -> tuple[Floats, str | None]:
+    """Return the share of each row that something was on, from a counter or what each row used."""
+    steps = np.diff(values, append=np.nan)
+    apart_s = step_s * np.diff(np.flatnonzero(steps < 0))
+    reset_daily = len(apart_s) > 0 and not np.any(apart_s % 86400)
+    counter = _counts_up(values) or reset_daily or (np.any(steps > 0) and not np.any(steps < 0))
+    used = np.where(steps >= 0, steps, np.nan) if counter else values
+    share, full = of_full_output(used)
+    form = "a counter of energy" if counter else "the energy used in each row"
+    guess = (
+        f"{form}, and {full:g} in a row as running throughout it. If it never ran for a whole "
+        "row, its hours come out too high"
+    )
+    return share, guess if full else None
+
+
+def of_full_output(used: Floats) -> tuple[Floats, float]:
+    """Return energies or powers as shares of about their largest, and that."""
+    if not np.any(used > 0):
+        return used, 0.0
+    # A meter shows a few watts while the heater is off, and may catch up in one leap.
+    used = np.where(used <= 0.02 * np.nanquantile(used, 0.999), 0, used)
+    full = float(np.quantile(used[used > 0], 0.95, method="higher")) if np.any(used > 0) else 1.0
+    return np.minimum(used / full, 1), full
 
 
 def is_duration(name: str) -> bool:

@@ -75,6 +75,39 @@ def test_an_unclear_unit_is_asked_for_and_the_advice_works(tmp_path):
     assert read(tmp_path, text.replace("backup", "backup (min)"))["aux"].hours == pytest.approx(1)
 
 
+@pytest.mark.parametrize(
+    ("name", "values", "form"),
+    [
+        ("aux_kwh", [0, 0.4, 0.4, 0.2, 0, 0], "the energy used in each row"),
+        ("aux energy", [1, 400, 400, 200, 1, 1], "the energy used in each row"),
+        ("aux (kWh)", [7, 7.4, 7.8, 8, 8, 8], "a counter"),
+    ],
+)
+def test_aux_may_be_an_energy_and_the_guess_is_said(tmp_path, name, values, form):
+    history = read(tmp_path, table(f"time,{name}", values, step_min=6), names={"aux": name})
+    assert history["aux"].hours == pytest.approx(0.25)
+    assert f"was read as {form}" in history.guesses[0]
+
+
+def test_an_entity_for_aux_may_count_energy(tmp_path):
+    rows = zip(("00:00", "01:00", "01:30", "05:00"), (7, 7, 9.5, 9.5), strict=True)
+    text = HISTORY + "".join(f"sensor.aux_energy,{kwh},2025-01-14T{t}:00Z\n" for t, kwh in rows)
+    history = read(tmp_path, text, names={"aux": "sensor.aux_energy"})
+    assert (history["aux"].hours, "5.0 kW" in history.guesses[0]) == (0.5, True)
+
+
+def test_an_entity_that_counts_a_run_time_is_refused(tmp_path):
+    text = HISTORY + "".join(f"sensor.aux_time,{k},2025-01-14T0{k}:00:00Z\n" for k in range(6))
+    names = {"aux": "sensor.aux_time"}
+    assert "counts a run time" in refusal(lambda: read(tmp_path, text, names=names))
+
+
+def test_every_stage_that_counts_is_listed(tmp_path):
+    history = read(tmp_path, table("time,aux1 (min),aux2 (min)", [0, 0, 0], [0, 60, 0]))
+    assert history["aux"].hours == 1
+    assert history.sources == {"aux": "aux1 (min)", "aux2": "aux2 (min)"}
+
+
 def test_energy_may_be_what_each_row_used(tmp_path):
     history = read(tmp_path, table("time,energy_kwh", [1, 2, 1, 3, 1, 2, 0.5, 2]))
     assert history["power"].hours == 12500
@@ -204,7 +237,50 @@ def test_two_thermostats_with_no_names_are_refused(tmp_path):
     assert read(tmp_path, down, down).rows == 60
 
 
+def zones(label, names=("down", "up"), apart_s=20):
+    rows = (
+        f"{MONDAY + timedelta(seconds=300 * k + apart_s * zone)},{names[zone]},{18 + 3 * zone}"
+        for k in range(48)
+        for zone in (0, 1)
+    )
+    return "\n".join([f"time,{label},indoor", *rows])
+
+
+@pytest.mark.parametrize("apart_s", [0, 20])
+@pytest.mark.parametrize(
+    ("label", "names"),
+    [("thermostat", ("down", "up")), ("Room", ("Hall", "Loft")), ("zone", ("1", "2"))],
+)
+def test_two_thermostats_in_one_table_are_named_and_the_advice_works(
+    tmp_path, label, names, apart_s
+):
+    text = zones(label, names, apart_s)
+    assert "two thermostats, '{}' and '{}'".format(*names) in refusal(read, tmp_path, text)
+    history = read(tmp_path, text, names={"thermostat": names[1]})
+    assert (history.rows, set(history["indoor"].value)) == (48, {21})
+    assert f"Not used: the rows of '{names[0]}'." in history.notes
+
+
+def test_rows_that_take_turns_under_another_heading_are_refused(tmp_path):
+    assert "in a column called thermostat" in refusal(read, tmp_path, zones("floor"))
+
+
+def test_a_renamed_thermostat_is_one(tmp_path):
+    assert read(tmp_path, table("time,name,indoor", "aaaabbbb", [20] * 8)).rows == 8
+
+
 # Skill, and what has not been seen
+
+
+@pytest.mark.parametrize("night_c", [21, 18])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_room_of_noise_gives_no_number(tmp_path, night_c, seed):
+    rng, hours = np.random.default_rng(seed), np.arange(10 * 96) / 4
+    room = rng.normal(21, 0.6, len(hours)).round(1)
+    setpoint = np.where(hours % 24 < 8, night_c, 21)
+    columns = (room, 5 * np.sin(hours / 9), setpoint, rng.random(len(hours)).round(2))
+    text = table("time,indoor,outdoor,setpoint,running", *columns, step_min=15)
+    assert "a fit with skill" in as_object(assess(read(tmp_path, text)))["missing"][0]
 
 
 def test_a_fit_without_skill_gives_no_number_and_no_house(tmp_path):
@@ -269,6 +345,30 @@ def test_an_outdoor_file_takes_the_rooms_scale_in_any_order_and_says_so(tmp_path
     assert "was read as Fahrenheit" in history.guesses[0]
     named = (text.replace("outdoor", "outdoor (C)") for text in texts)
     assert at(read(tmp_path, *named), "outdoor", "01:00") == 32
+
+
+@pytest.mark.parametrize(
+    ("room", "outdoor", "unit", "outdoor_c"), [(68, 2, "(C)", 2), (20, 32, "(F)", 0)]
+)
+@pytest.mark.parametrize("form", ["table", "download"])
+def test_outdoors_that_may_be_on_the_other_scale_are_said_and_the_advice_works(
+    tmp_path, form, room, outdoor, unit, outdoor_c
+):
+    text = table("time,indoor,outdoor", [room] * 3, [outdoor] * 3)
+    if form == "download":
+        text = HISTORY + "".join(
+            f"sensor.{name},{value},2025-01-14T0{hour}:00:00Z\n"
+            for hour in range(3)
+            for name, value in (("indoor", room), ("outdoor", outdoor))
+        )
+    assert f"end its name in {unit}" in read(tmp_path, text).guesses[0]
+    named = read(tmp_path, text.replace("outdoor", f"outdoor {unit}"))
+    assert (at(named, "outdoor", "01:00"), named.guesses) == (outdoor_c, [])
+
+
+@pytest.mark.parametrize(("room", "outdoor"), [(68, 45), (20, 5)])
+def test_outdoors_that_fit_the_rooms_scale_need_no_check(tmp_path, room, outdoor):
+    assert not read(tmp_path, table("time,indoor,outdoor", [room] * 3, [outdoor] * 3)).guesses
 
 
 def test_a_weather_file_in_utc_does_not_change_the_homes_clock(tmp_path):
