@@ -59,6 +59,10 @@ def home_report(conditions: Conditions, rows: Sequence[Row], traces: Traces) -> 
         heading("The whole period"),
         _energy_figure(traces),
         heading("The paper's measures"),
+        paragraph(
+            "This part is for readers who want to compare with the research paper of Ruelens et "
+            "al. (2015); you do not need it to judge the saving."
+        ),
         _measures(conditions, traces),
     ]
     return page("What set-back saves in a simulated home", parts)
@@ -220,7 +224,10 @@ def _week(conditions: Conditions, name: str, trace: Trace, week: slice) -> Figur
     room.set_title(f"{name}: {story.NAMES[name]}", loc="left")
     shades = [Patch(color=SETBACK_GREY, label="set-back"), Patch(color=AUX_RED, label="aux")]
     room.legend(handles=shades, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
-    power.set_ylabel("power, kW")
+    power.set(ylabel="power, kW", xlabel="")
+    midnights = range(week.start, week.stop + 1, STEPS_PER_DAY)
+    dates = [f"{date.day} {date:%b}" for date in map(conditions.time, midnights)]
+    power.set_xticks([1 + step / STEPS_PER_DAY for step in midnights], dates)
     return figure
 
 

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from sim.reports import html_page as report
-from sim.reports.plots import daily_m, deviation_k
+from sim.reports.plots import _week, daily_m, deviation_k
 from sim.runner import Trace
 
 from ..controllers.paper_runs import conditions_of
@@ -42,6 +42,12 @@ def test_users_text_stays_text_in_every_part():
 def trace(daily_w, indoor_c=20.5):
     power_w = np.repeat(np.array(daily_w, float), 1440)
     return Trace(np.full(len(power_w) + 1, indoor_c), power_w, 0 * power_w, 0 * power_w, 0)
+
+
+def test_the_week_has_dates_with_the_month():
+    conditions = conditions_of("tight-winter", 2)
+    axes = _week(conditions, "naive", trace([0, 0]), slice(0, 2 * 1440)).axes[-1]
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["1 Jan", "2 Jan", "3 Jan"]
 
 
 def test_daily_m_is_the_papers_and_is_undefined_on_an_idle_day():

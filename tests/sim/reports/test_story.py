@@ -30,6 +30,9 @@ def test_a_run_gives_the_house_then_the_conclusion_then_the_table(tmp_path):
     assert "ordinary thermostat schedule" in pictures[0]
     assert "in red" in pictures[0]
     assert pictures[-1].startswith("D is")
+    assert page.texts.index("The paper's measures") < next(
+        k for k, text in enumerate(page.texts) if text.startswith("This part is for readers")
+    )
 
 
 @pytest.mark.parametrize(
