@@ -20,13 +20,15 @@ from ..metrics import Row
 from ..reports.terminal import on_all_cores, show
 
 WITHOUT: dict[str, dict[str, object]] = {
-    "pauses": {"pause_s": math.inf, "inverter_pause_s": math.inf},
+    "pauses": {"pause_s": math.inf},
+    "recovery_weight": {"recovery_weight": 0.0},
+    "frost": {"frost_margin_k": 0.0, "defrost_s": 0.0},
     "headroom": {"headroom_s": -math.inf},
     "staged_tie": {"staged_tie": TUNING.tie},
     "slopes": {"slopes_k_per_h": ()},
     "hunting_cost": {"hunting_cost": 0.0},
     "aux_aversion": {"aux_aversion": 1.0},
-    "reserve": {"reserve": 0.0, "late_reserve": 0.0, "doubt_range": (0.0, 0.0)},
+    "reserve": {"reserve": 0.0, "late_reserve": 0.0, "doubt_share": 0.0},
     "lockout": {"warmest_lockout_c": -100.0},
     "distrust": {"clean_fit_k": math.inf},
     "flow": {"flow_share": 0.0, "cop_per_flow_k": 0.0},
@@ -34,7 +36,8 @@ WITHOUT: dict[str, dict[str, object]] = {
 }
 HOMES = {
     "home-defrost-strips": ("headroom", "staged_tie"),
-    "home-inverter-air": ("slopes", "pauses", "distrust"),
+    "home-inverter-air": ("slopes", "frost", "distrust"),
+    "home-desert-cooling": ("pauses", "recovery_weight"),
     "home-inverter-radiators": ("hunting_cost",),
     "home-proportional": ("aux_aversion",),
     "home-undersized": ("reserve",),

@@ -18,7 +18,7 @@ from functools import partial
 import numpy as np
 
 from .acting.actuator import Actuator
-from .acting.ramp import safe_lead_k, working_share
+from .acting.ramp import slot_rise_k, working_share
 from .decision import Arrived, Decision, Event, Outlook, Reason
 from .house.fitting import WINDOW_DAYS
 from .house.savings import Savings, revised, total
@@ -38,7 +38,6 @@ from .settings import ON_TIME_K, Settings
 from .steering import Case, Steering
 from .timeline import Timeline, aimed, plain
 from .training import Trained, train
-from .tuning import TUNING
 
 RECENT_S = 3 * 86400
 LEARNED_RECOVERIES = 7
@@ -295,15 +294,7 @@ class Controller:
         comfort_c = wish.temperature_c if rise is None else rise.target_c
         settings = aimed(self.settings, comfort_c, boosts=not wish.held)
         limits = actuator.limits(settings)
-        rise_k = math.inf
-        if limits.gap_k is not None:
-            lead_k = safe_lead_k(limits.gap_k, actuator.guard_k())
-            rise_k = (
-                TUNING.ramp_share
-                * max(lead_k - settings.setpoint_step_k / 2, 0.2)
-                * SLOT_S
-                / actuator.interval_s
-            )
+        step_k, interval_s = settings.setpoint_step_k, actuator.interval_s
         return Situation(
             now=now,
             settings=settings,
@@ -316,8 +307,8 @@ class Controller:
             floor_c=wish.temperature_c,
             recovering=self.memory.recovery is not None,
             margin=Margin.learn(self.memory.arrivals, self._resolution.step_k),
-            rise_k=rise_k,
-            working_share=working_share(limits, actuator.interval_s),
-            interval_s=actuator.interval_s,
+            rise_k=slot_rise_k(limits.gap_k, actuator.guard_k(), step_k, interval_s),
+            working_share=working_share(limits, interval_s),
+            interval_s=interval_s,
             previous=self._keeper.plan,
         )

@@ -132,7 +132,10 @@ class Steering:
             if timeline.rises and timeline.rises[0].due - now <= LANDING_S:
                 on_curve = case.model is not None and case.model.curve is not None
                 slow = on_curve and situation.margin.late > TUNING.curve_late_k
-                self._headroom.review(situation.recent, situation.settings, slow=slow)
+                cycles = case.model is None or case.model.cycles
+                self._headroom.review(
+                    situation.recent, situation.settings, slow=slow, cycles=cycles
+                )
             if has_safe_ramp(settings, self._actuator.limits(settings)):
                 set_c = observation.setpoint_c
                 held_c = (

@@ -36,8 +36,13 @@ class Tuning:
     two_stage_part_load: tuple[float, float] = (0.15, 0.15)
     staged_part_load: tuple[float, float] = (-0.04, 0.04)
     """Prior mean and deviation of how much more heat a watt gives at no load than at full."""
+    stage_loss: float = 0.5
+    """With ducted air, the share of a staged unit's extra draw at full duty that buys no heat."""
+    wet_lag_h: tuple[float, float] = (0.12, 0.32)
+    wet_direct: tuple[float, float] = (0.3, 0.55)
+    """From air to radiators by the heat's mean lag, and back by the share that has none."""
     wet_part_load: float = 0.3
-    """Added to that, for what a lagging emitter gains from running cooler."""
+    """Added to the part-load gain, for what a lagging emitter gains from running cooler."""
     flow_share: float = 0.7
     """With such an emitter, this much of the gain goes by its temperature and not by the load."""
     cop_per_flow_k: float = 0.025
@@ -72,6 +77,9 @@ class Tuning:
     """How far errors count in heat (1) and not in kelvin (0). While a thermostat evens out stray
     heat, errors in kelvin favour too heavy a house, and errors in heat too light a one."""
 
+    recovery_weight: float = 4.0
+    """Added to the weight of errors in a flat-out recovery, which is what the model is for."""
+
     # The thermostat.
     soft_gains: tuple[float, ...] = (2.0, 4.0, 8.0, 16.0)
     """Tried for a thermostat that answers over hours: heat per kelvin short, in house losses."""
@@ -94,10 +102,8 @@ class Tuning:
     """Comfort must last this long after it is due."""
     tail_slots: int = 56
     """Costs count this long after it is due, while the masses warm up again."""
-    pause_s: float = 600.0
-    inverter_pause_s: float = 1800.0
-    """A unit that modulates, and is this far ahead in a recovery, holds what it has and goes on
-    later. One that gains at part load loses by stopping, so it has to be further ahead."""
+    pause_s: float = 1500.0
+    """A recovery that is this far ahead holds what it has, and goes on later."""
 
     # What a plan costs.
     aux_aversion: float = 3.0
@@ -117,18 +123,26 @@ class Tuning:
     """Set-backs that were given up are tried again after so long, or in weather so different."""
 
     # The margin.
-    reserve: float = 0.02
-    """The heat that a recovery does not count on, besides a deviation of the model's doubt."""
-    doubt_range: tuple[float, float] = (0.02, 0.15)
-    """The least and the most of the model's doubt that is reckoned with."""
+    reserve: float = 0.01
+    """The heat that a recovery does not count on, besides the model's doubt."""
+    doubt_share: float = 0.5
+    most_doubt: float = 0.08
+    """The deviations of that doubt that are reckoned with, and the most that they may come to."""
     first_reserve: float = 0.2
     """Added while the model is new; it halves with every two recoveries."""
-    margin_k: float = 0.3
-    least_margin_k: float = 0.2
+    margin_k: float = 0.2
+    least_margin_k: float = 0.1
     """How far inside the comfort band a recovery aims, at first and after a clean record."""
-    wet_margin_k: float = 0.1
-    """Added with lagging emitters, which warm the walls, and a sensor on one, before the air."""
-    late_reserve: float = 0.1
+    frost_margin_k: float = 0.12
+    wet_margin_k: float = 0.2
+    """Added in frost, or with lagging emitters, which warm a sensor's wall before the air."""
+    sooner_s: float = 180.0
+    defrost_s: float = 480.0
+    """The time that a recovery keeps in hand, and what frost adds. Where the room creeps toward
+    comfort, a margin in minutes costs far less than one in kelvins."""
+    cycle_answer_s: float = 900.0
+    """A unit that cycles may sit out a rest, or a part of a duty, before it answers."""
+    late_reserve: float = 0.22
     """Added to the reserve for each kelvin of lateness."""
     late_memory: float = 0.96
     """What is left of a miss after each later arrival."""

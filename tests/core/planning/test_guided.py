@@ -83,8 +83,9 @@ def test_a_day_too_cold_to_recover_is_not_set_back(taught):
 def test_a_unit_that_pays_for_running_hard_is_set_back_less(taught):
     model = taught[1].trained.model
     thirsty = replace(model, parameters=model.parameters._replace(part_load=np.array([[0.9]])))
-    decision = morning(taught, 2, model=thirsty)[1]
-    assert decision.setpoint_c >= 17.5
+    (usual, _), (copy, decision) = morning(taught, 2), morning(taught, 2, model=thirsty)
+    coldest_c = [min(p.indoor_c for p in c.outlook_job()().points) for c in (usual, copy)]
+    assert coldest_c[1] > coldest_c[0] + 0.5
     assert decision.reason is Reason.NO_SAVING
 
 

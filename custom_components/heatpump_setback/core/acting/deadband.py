@@ -108,15 +108,21 @@ class Headroom:
         self._lag, self._wide, self._trails = lag, False, False
         self._wide_at, self._slow = -math.inf, False
 
-    def review(self, recent: Batch, settings: Settings, *, slow: bool = False) -> None:
-        """Judge the last days' cycles anew. `slow` is a heat curve that has lately been late."""
+    def review(
+        self, recent: Batch, settings: Settings, *, slow: bool = False, cycles: bool = True
+    ) -> None:
+        """Judge the last days' cycles anew. `slow` is a heat curve that has lately been late.
+
+        Headroom makes an inverter surge, so only a unit that `cycles` gets it on suspicion.
+        """
         self._slow = slow
         coarse = resolution_k(recent.end_c) >= ON_TIME_K
         # Most wall sensors trail, so that is assumed where a whole day could not have shown it.
         untold = self._lag.untimed and len(recent) >= SLOTS_PER_DAY
         self._trails = self._lag.trails or coarse or untold
         now = float(recent.time[-1]) if len(recent) else 0.0
-        if (coarse and stops_often(recent)) or swings_wide(recent, settings, self._trails):
+        unseen = cycles and coarse and stops_often(recent)
+        if unseen or swings_wide(recent, settings, self._trails):
             self._wide_at = now
         # Between set-backs there may be too few hours of holding to see it again at once.
         self._wide = 0 <= now - self._wide_at < REMEMBER_S

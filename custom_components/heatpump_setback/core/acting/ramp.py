@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from ..log import SLOT_S
 from ..settings import Mode, Settings
+from ..tuning import TUNING
 
 GUARD_K = 0.2
 """Room left inside the aux gap for the room to sag between two readings."""
@@ -46,6 +48,14 @@ def snap_down(value_c: float, settings: Settings) -> float:
 def safe_lead_k(gap_k: float, guard_k: float) -> float:
     """Return the largest lead that is inside the gap with the room `guard_k` below its reading."""
     return gap_k - max(min(GUARD_K, gap_k / 5), min(guard_k, gap_k - LEAST_LEAD_K), 0.0)
+
+
+def slot_rise_k(gap_k: float | None, guard_k: float, step_k: float, interval_s: float) -> float:
+    """Return how far the ramp inside the aux gap lets the room climb in one slot."""
+    if gap_k is None:
+        return math.inf
+    lead_k = max(safe_lead_k(gap_k, guard_k) - step_k / 2, 0.2)
+    return TUNING.ramp_share * lead_k * SLOT_S / interval_s
 
 
 def has_safe_ramp(settings: Settings, limits: AuxLimits) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..acting.ramp import AuxLimits, safe_lead_k, working_share
+from ..acting.ramp import AuxLimits, slot_rise_k, working_share
 from ..house.response import Course, Push, ResponseModel
 from ..house.series import Series
 from ..log import SLOT_H, SLOT_S, SLOTS_PER_DAY
@@ -22,7 +22,7 @@ from .days import spells
 
 INTERVAL_S = 300
 """How often the thermostat is taken to report."""
-MARGIN = Margin(0.05, 0.35)
+MARGIN = Margin(0.05, 0.3)
 """About what the controller settles on after some weeks."""
 LONGEST_PLAN = 3 * SLOTS_PER_DAY
 PLANS = 14
@@ -107,11 +107,7 @@ def _plan_one(
 
 
 def _rise_k(settings: Settings) -> float:
-    """Return how far the ramp inside the aux gap lets the room climb in one slot."""
-    if settings.aux_gap_k is None:
-        return math.inf
-    lead_k = safe_lead_k(settings.aux_gap_k, 0) - settings.setpoint_step_k / 2
-    return max(lead_k, 0.2) * SLOT_S / INTERVAL_S
+    return slot_rise_k(settings.aux_gap_k, 0.0, settings.setpoint_step_k, INTERVAL_S)
 
 
 def replay(house: ResponseModel, series: Series, plans: Plans, settings: Settings) -> Replayed:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..log import SLOT_H, SLOTS_PER_DAY, Batch
 from ..observation import Floats
@@ -18,7 +19,7 @@ from .drivers import Weather
 from .effort import Effort, effort
 from .recognition import recognise
 from .response import Parameters, ResponseModel, capacity, drive, transition, wetness
-from .series import ASSUMED_OUTDOOR_C, Mask, Series
+from .series import ASSUMED_OUTDOOR_C, Mask, Series, near
 from .thermostat import find_curve, runs_a_duty
 from .unit import Unit
 
@@ -55,12 +56,14 @@ def heat_bounds(
 
 def _prior(mode: Mode, unit: Unit, wet: float) -> tuple[Floats, Floats]:
     """Return the mean and the standard deviation of what _unpack takes."""
-    heating, wet = mode is Mode.HEAT, wet * (unit.modulating and unit.least <= TUNING.first_stage)
-    # Behind a lagging emitter the room shows little of what hard running costs.
-    part_load = (
-        unit.part_load[0] + wet * TUNING.wet_part_load,
-        unit.part_load[1] * (1 - 0.6 * wet),
-    )
+    heating, part_load = mode is Mode.HEAT, unit.part_load
+    if not unit.modulating:
+        # A draw that grows with the duty is a loss with radiators, and else mostly a second stage.
+        lost = np.interp(wet, (0, 1), (TUNING.stage_loss, 1))
+        part_load = (part_load[0] + lost * unit.duty_draw, part_load[1])
+    elif not unit.two_stage:
+        # Behind a lagging emitter the room shows little of what hard running costs.
+        part_load = (part_load[0] + wet * TUNING.wet_part_load, part_load[1] * (1 - 0.6 * wet))
     table = [
         (np.log(0.25), 1.0),  # air
         (np.log(0.028 if heating else 0.04), 0.8),  # loss
@@ -95,7 +98,7 @@ def _unpack(vectors: Floats) -> Parameters:
         emitter_keep=np.exp(-SLOT_H / np.minimum(positive[:, 5:6], 6.0)),
         direct=positive[:, 6:7] / (1 + positive[:, 6:7]),
         capacity_slope=v[:, 7:8],
-        part_load=np.clip(v[:, 8:9], -0.1, 0.95),
+        part_load=np.clip(v[:, 8:9], -0.3, 0.95),
         aux_gain=positive[:, 9:10],
         wall_lag=v[:, 10:11],
         gains=np.hstack([v[:, 12:13] * positive[:, 1:2], v[:, 13:]]),
@@ -118,6 +121,9 @@ class Predictions:
         self.counted: Mask = np.logical_and.accumulate(series.valid[self._slots], axis=0)
         self._first = np.vstack([series.room[self.starts], series.masses()[:, self.starts]])
         self._seen = series.room[self._slots + 1]
+        climbing = (series.flat_out() & (series.setback > 0))[self._slots]
+        self.bearing: Floats = 1 + TUNING.recovery_weight * climbing
+        """How much each prediction counts: most where the unit is bringing the room back."""
         self._past = np.maximum(self.starts - 1 - np.arange(EMITTER_SLOTS)[:, None], 0)
         self.known_share = float((did.low == did.high)[series.valid].mean())
 
@@ -158,7 +164,7 @@ def _solve(
     predictions: Predictions, weights: Floats, mean: Floats, spread: Floats, first: Floats
 ) -> tuple[Floats, Floats, float]:
     """Return the most probable parameters, their covariance, and the typical error."""
-    recency = predictions.counted * weights[predictions.starts]
+    recency = predictions.counted * weights[predictions.starts] * predictions.bearing
     growth = np.sqrt(0.3 + 0.7 * np.arange(1, HORIZON + 1) / HORIZON)[:, None]
     # Overlapping predictions share their errors; together they are worth about one an hour.
     worth = recency * STRIDE / (4 * HORIZON)
@@ -200,12 +206,18 @@ def _solve(
 def _rises(series: Series) -> Floats:
     """Return, for slots in which the room was raised on demand, its rise over the last 12 hours."""
     span = 48
-    padded = np.concatenate(
-        [np.full(span, np.inf), np.where(series.valid, series.room[1:], np.inf)]
-    )
-    lowest = np.lib.stride_tricks.sliding_window_view(padded, span + 1).min(axis=1)
-    asked = np.fmin(series.room[1:], series.setpoint) - lowest
-    worked = (series.lead_k() > -0.3) & (series.running != 0) & ~(series.power_w < 50)
+
+    def risen(values: Floats) -> Floats:
+        known = np.where(series.valid & ~np.isnan(values), values, np.inf)
+        padded = np.concatenate([np.full(span, np.inf), known])
+        return np.asarray(values - sliding_window_view(padded, span + 1).min(axis=1))
+
+    room = series.room[1:]
+    # On a heat curve the room may stand above its setpoint, and still be heated.
+    steady = (series.running == 1) & ~near(series.running < 1, 2)
+    above_k = np.maximum(room - series.setpoint, 0) * ~steady
+    asked = np.fmin(risen(room) - np.nan_to_num(above_k), risen(series.setpoint))
+    worked = (steady | (series.lead_k() > -0.3)) & (series.running != 0) & ~(series.power_w < 50)
     return np.asarray(
         np.where(series.raised() & worked & series.valid & (asked >= 0.3), asked, 0.0)
     )
@@ -271,8 +283,8 @@ def fit_response(
         mean, spread = _prior(settings.mode, unit, wet)
         start = mean if first is None else first
         best, covariance, error_k = _solve(predictions, weights, mean, spread, start)
-        assumed, wet, first = wet, wetness(_unpack(best)), best
-        if not unit.modulating or abs(wet - assumed) < 0.3:
+        assumed, wet, first = wet, wetness(_unpack(best), settings.mode.sign), best
+        if abs(wet - assumed) < 0.3:
             break
     if unit.full_power_w is None:
         best[_PART_LOAD] = unit.part_load[0] + TUNING.wet_part_load * wet * (

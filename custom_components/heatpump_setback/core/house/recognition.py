@@ -35,8 +35,13 @@ def recognise(series: Series, weights: Floats, reference: float, gap_k: float | 
         full_w = least_w * (1.0 if 2 * (ran < 1).sum() > len(ran) else TUNING.untried_reserve)
     unit = Unit(reference, full_w, slope, True, prior, gap_k, tried, lockout=lockout)
     unit = _with_kind(_with_peaks(unit, series, clean), series, clean)
-    if unit.modulating and unit.least > TUNING.first_stage:
+    if unit.two_stage:
         unit = replace(unit, part_load=TUNING.two_stage_part_load)
+    elif not unit.modulating and full_w and _enough(seen := stretched & (series.power_w > 0)):
+        # Polls that keep step with short cycles mislead about the size. Flat-out runs do not.
+        share = float(np.median((series.power_w / unit.full_power(series.outdoor))[seen]))
+        size = min(max(share, 1 - TUNING.excess), 1.0)
+        unit = replace(unit, full_power_w=size * (unit.full_power_w or full_w))
     return _with_extras(unit, series, weights)
 
 
@@ -65,7 +70,7 @@ def _with_kind(unit: Unit, series: Series, clean: Mask) -> Unit:
     if _enough(timed := held & ~np.isnan(series.running + share)):
         used = share[timed].sum()
         level = used / max(series.running[timed].sum(), used, 1e-9)
-        if level < TUNING.slowed:
+        if level < TUNING.slowed or _varies_in_runs(series, timed, share):
             return replace(unit, least=_while_running(series, timed, share, 0.1))
         spikes = clean & (share > 1 + TUNING.excess)
         strips = _enough(spikes) & (frostiness(series.outdoor) > 0)
@@ -76,6 +81,15 @@ def _with_kind(unit: Unit, series: Series, clean: Mask) -> Unit:
         return unit if _jitter(share, working) < TUNING.power_jitter else staged
     calm_k = TUNING.room_jitter_k + series.resolution_k / 8
     return unit if _jitter(series.room[1:], working) <= calm_k else staged
+
+
+def _varies_in_runs(series: Series, held: Mask, share: Floats) -> bool:
+    """Return whether the unit mostly holds the room in long runs, and at changing power."""
+    unbroken = held & ~near(series.running != 1, 2)
+    if not _enough(unbroken) or 2 * unbroken.sum() < (held & (series.running > 0)).sum():
+        return False
+    low, usual = np.quantile(share[unbroken], (0.15, 0.7))
+    return bool(low < TUNING.slowed * usual)
 
 
 def _with_peaks(unit: Unit, series: Series, clean: Mask) -> Unit:
@@ -124,12 +138,11 @@ def _staged(unit: Unit, series: Series, chosen: Mask) -> Unit:
     weighted = design.T * duty
     ridge = np.diag([0.0, 0.1, SLOPE_PRIOR / span])
     above, bonus, slope = np.linalg.solve(weighted @ design + ridge, weighted @ level).tolist()
-    mean, spread = unit.part_load
     return replace(
         unit,
         full_power_w=(unit.full_power_w or 1.0) * math.exp(min(max(above, 0), TUNING.excess)),
         power_slope=unit.power_slope + slope,
-        part_load=(mean + min(max(bonus, 0), TUNING.wet_part_load), spread / 2),
+        duty_draw=min(max(bonus, 0), TUNING.wet_part_load),
     )
 
 

@@ -59,10 +59,15 @@ def capacity(p: Parameters, outdoor: Floats, reference: float) -> Floats:
     return np.asarray(rated * (1 - p.frost * frostiness(outdoor)))
 
 
-def wetness(p: Parameters) -> float:
-    """Return how much one house's emitters lag: 0 like ducted air, 1 like radiators or a floor."""
+def wetness(p: Parameters, sign: float = 1.0) -> float:
+    """Return how much one house's emitters lag: 0 like ducted air, 1 like radiators or a floor.
+
+    A trailing sensor and heavy walls also fit as a lag, but leave much of the heat direct. And
+    radiators do not cool.
+    """
     lag_h = ((1 - p.direct) * SLOT_H / -np.log(p.emitter_keep)).item()
-    return float(np.clip((lag_h - 0.12) / 0.2, 0, 1))
+    indirect = np.interp(p.direct.item(), TUNING.wet_direct, (1, 0))
+    return float(np.interp(lag_h, TUNING.wet_lag_h, (0, 1)) * indirect * (sign > 0))
 
 
 def transition(p: Parameters) -> tuple[Floats, Floats, Floats]:
@@ -190,7 +195,7 @@ class ResponseModel:
     @property
     def cycles(self) -> bool:
         """Return whether the room swings about the setpoint as the unit starts and stops."""
-        return self.curve is None and (not self.modulating or self.unit.least > TUNING.first_stage)
+        return self.curve is None and (not self.modulating or self.unit.two_stage)
 
     @cached_property
     def step(self) -> tuple[Floats, Floats, Floats]:

@@ -47,6 +47,13 @@ class Unit:
     rush: float = 0.0
     """The aux that the thermostat adds to a recovery that runs flat out, inside the gap too."""
     tank: bool = False
+    duty_draw: float = 0.0
+    """How much more a unit that cycles draws while running when its duty is full."""
+
+    @property
+    def two_stage(self) -> bool:
+        """Return whether it slows down, but not far enough to hold the room without stopping."""
+        return self.modulating and self.least > TUNING.first_stage
 
     def full_power(self, outdoor: Floats) -> Floats:
         """Return the compressor's power at full output for each outdoor temperature: W, or 1."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..house.response import ResponseModel
@@ -33,7 +35,8 @@ def improve(
     moves together. Each decision continues from the last, so the plan settles within hours.
     """
     unit = slot_cost(model, horizon)
-
+    # That long runs spare starts is too uncertain a gain to make the house warmer for.
+    model = replace(model, part_load_pull=model.part_load_pull + max(-model.part_load, 0))
     aux_below = least - model.aux_sag_k if needs_aux(model, horizon) else None
 
     def costs(options: Mask) -> Floats:

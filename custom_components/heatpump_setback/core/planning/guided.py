@@ -197,12 +197,11 @@ class Guided:
         """Return how far ahead a recovery must be before it holds what it has."""
         model = self.model
         far = model.sign * (situation.settings.comfort_c - situation.indoor_c) > ON_TIME_K
-        # Lagging emitters swing for hours if their setpoint goes down and up again, and a unit that
-        # cycles would have to start once more.
-        if (model.on_trial and far) or model.wetness >= 0.5 or model.cycles:
+        # Lagging emitters swing for hours if their setpoint goes down and up again, and only walls
+        # that were warmed early break the fall in a defrost.
+        if (model.on_trial and far) or model.wetness >= 0.5 or situation.frost:
             return math.inf
-        eases = model.part_load >= TUNING.inverter_part_load[0] / 2
-        return situation.interval_s + (TUNING.inverter_pause_s if eases else TUNING.pause_s)
+        return situation.interval_s + TUNING.pause_s
 
     def _load(self, situation: Situation, hold_c: float) -> float | None:
         """Return the load that holding takes in the next hour, if there are two sensors."""

@@ -12,7 +12,7 @@ from ..settings import ON_TIME_K
 from ..tuning import TUNING
 
 KEPT = 100
-MOST_MISSED = 2.0
+MOST_MISSED = 1.0
 """More lateness than this has a cause that no margin mends."""
 
 
@@ -42,14 +42,12 @@ class Margin:
         """Return a margin that would have covered the worst recent miss."""
         planned = [a for a in arrivals if a.error_k is not None]
         fading = TUNING.late_memory ** np.arange(len(planned) + 1)[::-1]
-        # The prior is the oldest miss. A rounded reading hides one of up to half its step.
-        prior_k = TUNING.margin_k - TUNING.least_margin_k
-        errors = np.minimum([prior_k, *(a.error_k or 0.0 for a in planned)], ON_TIME_K)
-        inside_k = TUNING.least_margin_k + max(float((errors * fading).max()), resolution_k / 2)
-        late = min(
-            float(fading[1:] @ [min(max(a.short_k - ON_TIME_K + 0.1, 0), 1) for a in planned]),
-            MOST_MISSED,
-        )
+        # The prior is the oldest miss. Rounding alone makes a miss of up to half a step.
+        prior_k, blur_k = TUNING.margin_k - TUNING.least_margin_k, resolution_k / 2
+        errors = np.minimum([prior_k, *((a.error_k or 0.0) - blur_k for a in planned)], ON_TIME_K)
+        inside_k = TUNING.least_margin_k + max(float((errors * fading).max()), 0.0)
+        shorts_k = np.array([a.short_k for a in planned]) - blur_k / 2
+        late = min(float(fading[1:] @ np.clip(shorts_k - ON_TIME_K + 0.1, 0, 1)), MOST_MISSED)
         first = TUNING.first_reserve * 0.5 ** (len(planned) / 2)
         reserve = TUNING.reserve + first + TUNING.late_reserve * late
         return cls(reserve, min(inside_k, 0.9 * ON_TIME_K), late)

@@ -39,6 +39,8 @@ class Task:
     step_k: float = 0.0
     interval_s: float = 0.0
     """The time between two looks at the room, and so between two rises of the setpoint."""
+    frost: float = 0.0
+    """How far the weather calls for defrosts, which take time and let the room sag."""
 
     @classmethod
     def of(
@@ -55,6 +57,7 @@ class Task:
             working_share=situation.working_share,
             step_k=situation.settings.setpoint_step_k,
             interval_s=situation.interval_s,
+            frost=situation.frost,
         )
 
     @property
@@ -109,7 +112,7 @@ class Planner:
         self._slots = max(round((task.end - horizon.now) / SLOT_S), 1)
         self._middles = horizon.now + SLOT_S * (np.arange(len(horizon.price)) + 0.5)
         course = horizon.course
-        doubt = np.clip(horizon.doubt, *TUNING.doubt_range)
+        doubt = np.minimum(TUNING.doubt_share * horizon.doubt, TUNING.most_doubt)
         doubt = (doubt + task.margin.reserve) * (self._middles < task.end)
         self._feared = course._replace(full=np.maximum(course.full - doubt, 0.01))
 
@@ -139,7 +142,8 @@ class Planner:
         """Return for each shape the last moment from which flat out arrives with the margin."""
         task = self._task
         held = self._held(shapes)[: self._slots + TUNING.lasting_slots]
-        last = max(task.end - task.interval_s, task.now)
+        answer_s = max(task.interval_s, TUNING.cycle_answer_s * self._model.cycles)
+        last = max(task.end - answer_s, task.now)
         early, width = np.full(len(shapes), task.now), last - task.now
         for tries in TRIES if len(shapes) > 1 else (math.prod(TRIES) * 2,):
             width /= tries
@@ -147,7 +151,9 @@ class Planner:
             tried = np.minimum(early[:, None] + width * counts, last)
             fine = self._arrives(np.repeat(held, tries, axis=1), tried.ravel())
             early += width * (fine.reshape(tried.shape) * counts).max(axis=1)
-        return np.asarray(np.minimum(early, last))
+        # A shape that needs no last run has nothing to start sooner.
+        sooner_s = (TUNING.sooner_s + task.frost * TUNING.defrost_s) * (early < last - width / 2)
+        return np.asarray(np.clip(early - sooner_s, task.now, last))
 
     def expected(self, choice: Choice) -> Run:
         """Return the run until comfort is due."""
@@ -192,7 +198,9 @@ class Planner:
     def _arrives(self, held: Floats, starts: Floats) -> Floats:
         task = self._task
         room = self._run(self._feared, held, starts).room
-        inside_k = TUNING.least_margin_k + TUNING.wet_margin_k * self._model.wetness
+        inside_k = TUNING.least_margin_k + max(
+            TUNING.wet_margin_k * self._model.wetness, TUNING.frost_margin_k * task.frost
+        )
         aim = task.comfort - ON_TIME_K + max(task.margin.inside_k, inside_k)
         fine = (room[self._slots] >= aim) & (
             room[self._slots :].min(axis=0) >= task.comfort - ON_TIME_K + TUNING.least_margin_k / 2

@@ -9,10 +9,11 @@ from typing import Protocol
 import numpy as np
 
 from ..decision import Reason
+from ..house.drivers import frostiness
 from ..log import Batch
 from ..observation import Forecast, Observation
 from ..schedule import Setback
-from ..settings import Settings
+from ..settings import Mode, Settings
 from .margin import Margin
 
 CAUTIOUS_DEPTH_K = 1.0
@@ -65,6 +66,14 @@ class Situation:
     interval_s: float
     """The usual time between two observations."""
     previous: Plan | None
+
+    @property
+    def frost(self) -> float:
+        """Return how far defrosts are to be expected, from 0 to 1."""
+        outdoor_c = self.observation.outdoor_c
+        if self.settings.mode is Mode.COOL:
+            return 0.0
+        return 1.0 if outdoor_c is None else float(frostiness(np.array(outdoor_c)))
 
 
 class Policy(Protocol):
