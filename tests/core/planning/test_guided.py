@@ -160,3 +160,14 @@ def test_planning_apart_gives_the_same_decision_and_moves_nothing_meanwhile(taug
     assert apart.step(seen, setbacks) == inline.step(seen, setbacks)
     assert apart.held_setpoint_c < 20
     assert apart.planning_job() is inline.planning_job() is None
+
+
+def test_in_deep_cold_aux_is_let_in_as_early_as_it_needs(taught):
+    model = taught[1].trained.model
+    weak = replace(model, unit=replace(model.unit, aux_size=1.0))
+    copy, now = morning(taught, -25, model=weak, hours=3)[0], taught[0].time(SEVEN)
+    setbacks, decisions = (Setback(now, now + timedelta(hours=3)),), []
+    for minutes in range(5, 50, 5):
+        seen = Observation(now + timedelta(minutes=minutes), 20.5 - minutes / 15, outdoor_c=-25)
+        decisions.append(copy.step(seen, setbacks))
+    assert (decisions[-1].setpoint_c, decisions[-1].reason) == (20.5, Reason.CAPACITY)

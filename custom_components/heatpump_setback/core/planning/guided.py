@@ -28,6 +28,8 @@ RECHOOSE_S = 3600
 """How often the shape is chosen again. The start is planned at every decision once it is near."""
 FAR_S = 9000
 """A start that is further off than this is not planned again until the shape is."""
+ASSIST_SLOTS = 20
+"""The longest that aux is let in before comfort is due. In deep cold even aux needs hours."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -228,7 +230,7 @@ class Guided:
     def _assist(self, horizon: Horizon, task: Task) -> float | None:
         """Return when aux must join in, on a day when the compressor cannot hold comfort."""
         model, course = self.model, horizon.course
-        short_k, slots = task.comfort - horizon.state[0], TUNING.lasting_slots
+        short_k, slots = task.comfort - horizon.state[0], min(len(course.full), ASSIST_SLOTS)
         if model.sign < 0 or short_k <= ON_TIME_K or task.end - task.now > slots * SLOT_S:
             return None
         load = model.parameters.loss.item() * task.comfort - course.inflow[0]
