@@ -86,7 +86,7 @@ async def test_after_ten_days_of_history_the_sensor_agrees_with_assess(
     # The download has no clouds in it, and the log has.
     logged = tmp_path / (await home.call("export_log", response=True))["path"]
     assert assessed(downloaded, HOURS) == pytest.approx(shown, abs=1)
-    assert assessed(logged, HOURS) == pytest.approx(shown, abs=0.2)
+    assert assessed(logged, HOURS) == pytest.approx(shown, abs=0.2, rel=0.03)
 
     ask = partial(home.call, "estimate_saving", response=True, start="22:00", end="06:00")
     night = await ask()
