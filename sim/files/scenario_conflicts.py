@@ -68,14 +68,23 @@ def _rules(scenario: Scenario) -> list[tuple[tuple[str, ...], bool, str]]:
             "must not be below lockout_c, or nothing may heat between the two",
         ),
         (
-            ("heat_pump.defrost_cooling", "heat_pump.defrost_strips_w"),
+            tuple(f"heat_pump.defrost_{k}" for k in ("cooling", "strips_w", "min", "every_min")),
             not unit.defrost,
             "needs defrost = true",
         ),
-        (("heat_pump.first_stage_gain",), unit.first_stage == 1, "needs first_stage below 1"),
-        (("heat_pump.cop_per_flow_k",), not curve, "needs curve_gain above 0 under [thermostat]"),
         (
-            ("hot_water.booster_w", "thermostat.shows_hot_water"),
+            ("thermostat.second_stage_gap_k", "thermostat.second_stage_after_min"),
+            unit.first_stage == 1,
+            "needs first_stage below 1 under [heat_pump]",
+        ),
+        (("heat_pump.first_stage_gain",), unit.first_stage == 1, "needs first_stage below 1"),
+        (
+            ("heat_pump.cop_per_flow_k", "thermostat.emitter_w_k", "thermostat.aux_degree_minutes"),
+            not curve,
+            "needs curve_gain above 0 under [thermostat]",
+        ),
+        (
+            ("hot_water.minutes", "hot_water.booster_w", "thermostat.shows_hot_water"),
             scenario.hot_water.times_a_day == 0,
             "needs times_a_day above 0 under [hot_water]",
         ),

@@ -69,6 +69,8 @@ class Tuning:
     """A thermostat whose reading is its setpoint so often while the unit cycles runs a duty."""
     unseen_rush: float = 0.3
     """Such a one adds aux to hard runs. With no aux signal, it is taken to add this much."""
+    strips_share: float = 0.04
+    """A unit whose power in frost is this much higher, outside rises too, has defrost strips."""
     tank_share: float = 0.0025
     """A unit that runs hard and unasked in so many of all slots also heats a tank."""
 

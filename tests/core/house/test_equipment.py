@@ -147,3 +147,14 @@ def test_a_thermostat_that_runs_a_duty_is_taken_to_add_aux_where_nothing_shows_i
     _, controller, _ = lived(name, days=5) if duty else lived(name, 2.0)
     blind = without(controller.log.batch(), "aux", "power_w")
     assert (fit_response(blind, controller.settings).unit.rush >= 0.3) is duty
+
+
+def test_aux_in_bursts_between_polls_is_not_taken_for_defrost_strips():
+    _, controller, _ = lived("home-proportional")
+    batch = controller.log.batch()
+    rows = batch.rows.copy()
+    rows[:, Sample._fields.index("aux")] = 0
+    series = Series.of(Batch(rows), controller.settings)
+    did = effort(series, replace(controller.trained.model.unit, defrost=0.0))
+    assert did.aux[series.raised()].sum() > 2
+    assert not did.other[series.raised()].any()

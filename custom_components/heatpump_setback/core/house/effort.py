@@ -80,6 +80,8 @@ def _split(series: Series, unit: Unit) -> tuple[Floats, Floats, Floats]:
     far = near(lead_k >= (unit.gap_k or np.inf), 1)
     frostless = (frostiness(series.outdoor) == 0) & (lead_k > TUNING.holding_k) & (not unit.tank)
     called = locked | np.where(np.isnan(series.aux), far | frostless, flagged)
+    strips = (unit.defrost > TUNING.strips_share) & (frostiness(series.outdoor) > 0)
+    called |= unit.bursts & series.raised() & ~strips
     return compressor, rest * called, rest * ~called
 
 

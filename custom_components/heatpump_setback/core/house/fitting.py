@@ -262,8 +262,9 @@ def fit_response(
     hard = series.time[np.convolve(series.stretched(), np.ones(3), "same") >= 2]
     weights = _weights(series, hard[np.diff(hard, prepend=-np.inf) > 3 * 3600], window_days)
     # A unit is seldom seen flat out or locked out, and does not change, so all of the log counts.
-    unit = recognise(series, np.maximum(weights, 0.5**HALF_LIVES / 2), reference, gap_k)
-    if gap_k is not None and np.isnan(batch.aux).all() and runs_a_duty(batch):
+    lasting, duty = np.maximum(weights, 0.5**HALF_LIVES / 2), runs_a_duty(batch)
+    unit = recognise(series, lasting, reference, gap_k, duty=duty and gap_k is not None)
+    if gap_k is not None and np.isnan(batch.aux).all() and duty:
         unit = replace(unit, rush=max(unit.rush, TUNING.unseen_rush))
     # What has no weight is left out, but for a day and a half in which the masses settle.
     first_time = series.time[np.argmax(weights > 0)] - 1.5 * 86400

@@ -19,8 +19,13 @@ SLOPE_PRIOR = 1000.0
 """Pulls the power's slope with the weather toward zero, as hard as a few slots would."""
 
 
-def recognise(series: Series, weights: Floats, reference: float, gap_k: float | None) -> Unit:
-    """Return the unit that a series shows; `weights` favour recent slots."""
+def recognise(
+    series: Series, weights: Floats, reference: float, gap_k: float | None, *, duty: bool = False
+) -> Unit:
+    """Return the unit that a series shows; `weights` favour recent slots.
+
+    `duty` says that the thermostat seems to run a duty.
+    """
     lockout = find_lockout(series, gap_k is not None) if reference > 0 else -math.inf
     clean = series.valid & (aux_signal(series, gap_k) == 0) & (series.outdoor >= lockout + 0.5)
     stretched = clean & series.stretched()
@@ -42,7 +47,8 @@ def recognise(series: Series, weights: Floats, reference: float, gap_k: float | 
         share = float(np.median((series.power_w / unit.full_power(series.outdoor))[seen]))
         size = min(max(share, 1 - TUNING.excess), 1.0)
         unit = replace(unit, full_power_w=size * (unit.full_power_w or full_w))
-    return _with_extras(unit, series, weights)
+    cycles = unit.two_stage or not unit.modulating
+    return _with_extras(replace(unit, bursts=duty and cycles), series, weights)
 
 
 def _unaided(series: Series, clean: Mask, stretched: Mask) -> Mask:

@@ -49,6 +49,8 @@ class Unit:
     tank: bool = False
     duty_draw: float = 0.0
     """How much more a unit that cycles draws while running when its duty is full."""
+    bursts: bool = False
+    """The thermostat runs a duty, and adds aux to a rise in bursts that polls can miss."""
 
     @property
     def two_stage(self) -> bool:
