@@ -85,12 +85,15 @@ class Shape:
 
     def targets(self, task: Task, time: Floats) -> Floats:
         """Return the temperature to hold at each time."""
-        left_h = (task.end - time) / 3600
-        below = TUNING.line_ends_k + self.slope_k_per_h * np.maximum(left_h, 1e-9)
-        if task.step_k:
-            below = task.step_k * np.floor(below / task.step_k + 0.5)
-        below = np.minimum(below, self.depth_k)
-        return np.asarray(task.comfort - np.where(left_h > 0, below, 0.0))
+        return _targets(task, time, self.depth_k, self.slope_k_per_h)
+
+
+def _targets(task: Task, time: Floats, depth_k: Floats | float, slope: Floats | float) -> Floats:
+    left_h = (task.end - time) / 3600
+    below = TUNING.line_ends_k + slope * np.maximum(left_h, 1e-9)
+    if task.step_k:
+        below = task.step_k * np.floor(below / task.step_k + 0.5)
+    return np.asarray(task.comfort - np.where(left_h > 0, np.minimum(below, depth_k), 0.0))
 
 
 @dataclass(frozen=True, slots=True)
@@ -183,7 +186,8 @@ class Planner:
         return [*shapes, Shape(0.0)]
 
     def _held(self, shapes: list[Shape]) -> Floats:
-        return np.column_stack([shape.targets(self._task, self._middles) for shape in shapes])
+        depths, slopes = np.array([(shape.depth_k, shape.slope_k_per_h) for shape in shapes]).T
+        return _targets(self._task, self._middles[:, None], depths, slopes)
 
     def _run(self, course: Course, held: Floats, starts: Floats, aux: bool = False) -> Run:
         model, horizon, task = self._model, self._horizon, self._task
