@@ -26,17 +26,15 @@ FORM_POINTS = 1.8
 FORM_SHARE = 0.25
 """What the model's form and the controller's learning add: points, and a share of the saving."""
 GENTLE_POINTS = 1.0
-"""Taken off the low end for an inverter or a heat curve, where a small loss is slow to show."""
+"""Taken off the low end unless an inverter and a heat curve are ruled out: losses hide there."""
 FEW_DAYS_POINTS = 0.7
 """Taken off it for a very short log, and less as the days near a whole season."""
 UNMETERED_POINTS = (2.0, 1.0)
 """Below and above, with no meter: run time hides stages, heat curves and what aux costs."""
 UNSEEN_AUX_SHARE = 0.15
 """Added where aux is not recorded, since its heat may have been taken for the compressor's."""
-BUILD_POINTS = 1.5
-"""Beyond the lightest and the heaviest build."""
 WORST_PCT = -2.5
-"""The controller gives up set-backs that do not pay, so no range goes lower."""
+"""The controller gives up set-backs that it finds not to pay, so no range goes lower."""
 WIDEST_RANGE = 20.0
 """A range of more points than this says nothing, and is not given."""
 USUAL_GAP_K = 1.5
@@ -117,8 +115,8 @@ def prospect(
         fitted = max(best.pct, 0.0)
         pct, best = REALISED * (fitted + max(usual.pct, 0.0)) / 2, usual
         # Nor has the unit shown that it has anything to spare for a recovery.
-        low = min(heavy.pct, fitted) / 2 - BUILD_POINTS
-        high = max(light.pct, fitted, pct) + BUILD_POINTS
+        low = min(heavy.pct, fitted) / 2 - FORM_POINTS
+        high = max(light.pct, fitted, pct) + FORM_POINTS
     else:
         pct = REALISED * max(best.pct, 0.0)
         others = [replay(h, series, plans, settings).pct - best.pct for h in _others(model)]
@@ -133,12 +131,12 @@ def prospect(
         )
         slower = 0.0 if worst == settings else _run(model, series, floors_c, worst).pct - best.pct
         low = pct - math.hypot(*both, min(dearer, 0), min(slower, 0))
-        low -= GENTLE_POINTS * (model.modulating or model.curve is not None)
-        low -= FEW_DAYS_POINTS * (1 - days / SEASON_DAYS)
         high = pct + math.hypot(*both, max(cheaper, 0))
         if Assumed.EFFICIENCY in assumed:
             low, high = low - UNMETERED_POINTS[0], high + UNMETERED_POINTS[1]
-    low = max(low, WORST_PCT)
+    # Only a setpoint that has moved can show a heat curve.
+    low -= GENTLE_POINTS * (model.modulating or model.curve is not None or not study.has_setbacks)
+    low = max(low - FEW_DAYS_POINTS * (1 - days / SEASON_DAYS), WORST_PCT)
     if not high - low <= WIDEST_RANGE:
         return Prospect(days, Missing.PRECISION, assumed=assumed)
     kwh = None if model.full_power_w is None else pct / 100 * best.constant / 1000
