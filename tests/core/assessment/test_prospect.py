@@ -98,6 +98,12 @@ def test_each_thing_that_is_assumed_is_named_and_widens_the_range():
     assert width(unmetered) > known
 
 
+@pytest.mark.parametrize("night_c", [17, 21])
+def test_a_short_history_lowers_the_range_with_set_backs_or_without(night_c):
+    season = expect(replace(studied(night_c), working_days=60))
+    assert expect(studied(night_c)).saving.low_pct < season.saving.low_pct - 0.5
+
+
 def test_what_is_missing():
     assert study(Batch(log().rows[:0]), SETTINGS).missing is Missing.DAYS
     short = study(log().before(MONDAY + 5 * 86400), SETTINGS)
