@@ -23,6 +23,8 @@ def require_ochre() -> Path:
     spec = find_spec("ochre")
     if spec is None or spec.origin is None:
         raise InputError('this needs OCHRE, on Python 3.11 or 3.12: pip install ".[ochre]"')
+    if find_spec("_tkinter") is None:
+        raise InputError("OCHRE imports tkinter, which this Python lacks; on Debian: python3-tk")
     return Path(spec.origin).parent / "defaults"
 
 
