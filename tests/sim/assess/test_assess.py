@@ -169,12 +169,12 @@ def test_an_export_is_never_overwritten(tmp_path):
 
 
 def test_the_bench_compares_each_range_with_the_truth(monkeypatch):
-    monkeypatch.setattr(bench, "HOMES", {"home-desert-cooling": "ecobee"})
+    monkeypatch.setattr(bench, "HOMES", {"home-heavy-night": "ecobee"})
     rows = json.loads(run("--days", 8, "--json", command=bench.command))
     assert [row["export"] for row in rows] == ["set-backs", "constant"]
     assert all(row["low_pct"] < row["assessed_pct"] < row["high_pct"] for row in rows)
-    cooled = replace(load_scenario("home-desert-cooling"), days=8)
-    true_pct = saving_pct(make_conditions(cooled, load_weather(cooled.weather)))
+    home = replace(load_scenario("home-heavy-night"), days=8)
+    true_pct = saving_pct(make_conditions(home, load_weather(home.weather)))
     assert [row["saving_pct"] for row in rows] == [true_pct, true_pct]
 
 
