@@ -100,6 +100,8 @@ class SetbackConfigFlow(_Forms, ConfigFlow, domain=DOMAIN):
         if config.curve:
             # The unit stands in a cellar or a cupboard, so its area says nothing about the room.
             sensors = {k: v for k, v in sensors.items() if k not in ("room_sensor", "windows")}
+        if not pages.can_heat(hass, config):
+            sensors.pop("aux_signal", None)
         self._found = proposals.names_of(hass, sensors)
         self._form.values |= proposals.propose_settings(hass, config) | sensors
         return await (self.async_step_curve() if config.curve else self.async_step_comfort())
@@ -123,7 +125,7 @@ class SetbackConfigFlow(_Forms, ConfigFlow, domain=DOMAIN):
                 pages.TEMPERATURES[pages.sides_of(hass, config)[0]],
                 folded=pages.sections(hass, config),
                 only_suggested=proposals.NEW_CHOICES,
-                unshown=pages.unshown(config),
+                unshown=pages.unshown(hass, config),
             )
         if user_input is None or not self._form.submit(user_input):
             return self._show("comfort", last=True, found=", ".join(self._found) or "0")

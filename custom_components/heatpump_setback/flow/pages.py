@@ -107,6 +107,11 @@ def sides_of(hass: HomeAssistant, config: Config) -> tuple[Mode, ...]:
     return (Mode.HEAT,) if config.curve else offered_sides(described(hass, config.thermostat))
 
 
+def can_heat(hass: HomeAssistant, config: Config) -> bool:
+    """Return whether the thermostat can heat. One that only cools has no auxiliary heat."""
+    return Mode.HEAT in sides_of(hass, config)
+
+
 def has_peak_hours(config: Config) -> bool:
     """Return whether the prices come from a schedule helper."""
     return (config.price_source or "").startswith("schedule.")
@@ -125,9 +130,14 @@ def page(hass: HomeAssistant, name: str, config: Config) -> list[Field]:
     return [item for item in _TOPICS[name] if item.name not in left_out]
 
 
-def unshown(config: Config) -> set[str]:
-    """Return the fields of the sections that set-up does not show, but takes from a program."""
-    return _NOT_FOR_NEWCOMERS | ({_ROOM_SENSOR.name} if config.curve else set())
+def unshown(hass: HomeAssistant, config: Config) -> set[str]:
+    """Return the fields that set-up does not show, but still accepts from a program."""
+    names = set(_NOT_FOR_NEWCOMERS)
+    if config.curve:
+        names.add(_ROOM_SENSOR.name)  # The form before this one has asked for it.
+    if not can_heat(hass, config):
+        names.update(item.name for item in _TOPICS["aux"])
+    return names
 
 
 def sections(hass: HomeAssistant, config: Config) -> dict[str, list[Field]]:

@@ -283,3 +283,44 @@ async def test_removed_entities_raise_an_issue(home, hass):
     await home.settle()
     assert home.issues["entity_missing"].translation_placeholders["entity_id"] == "climate.wall"
     assert home.state().state == "unavailable"
+
+
+@pytest.mark.parametrize("modes", [["cool"], ["heat"], ["heat", "cool"]], ids="+".join)
+async def test_only_a_thermostat_that_heats_is_asked_about_aux(home, hass, modes):
+    class ShowsAux(Thermostat):
+        extra_state_attributes = property(lambda self: {"hvac_aux_stage": 0})
+
+    await home.add(ShowsAux(mode=modes[0], modes=modes))
+    flows, heats = hass.config_entries.flow, "heat" in modes
+    first = await flows.async_init(DOMAIN, context={"source": "user"})
+    second = await flows.async_configure(first["flow_id"], {"thermostat": "climate.wall"})
+    assert ("aux" in second["data_schema"].schema) == heats
+    assert ("Wall" in second["description_placeholders"]["found"]) == heats
+    answers = {"aux": {"aux_signal": "binary_sensor.aux", "aux_gap": 2}}
+    config = Config.of((await flows.async_configure(first["flow_id"], answers))["result"])
+    assert (config.aux_signal, config.aux_gap_k) == ("binary_sensor.aux", 2)
+
+
+@pytest.mark.parametrize("metered", [False, True])
+async def test_a_new_entry_keeps_a_tinkerers_entities_out_of_sight(home, hass, metered):
+    hass.states.async_set("sensor.power", 0, {"unit_of_measurement": "W"})
+    await home.install(**({"meter": "sensor.power", "flat_price": 0.3} if metered else {}))
+    entry_id = home.entry.entry_id
+    entities = {
+        entity.unique_id.removeprefix(entry_id).lstrip("_") or "climate": entity
+        for entity in er.async_entries_for_config_entry(er.async_get(hass), entry_id)
+    }
+    in_sight = {key for key, e in entities.items() if not (e.entity_category or e.disabled)}
+    savings = {"energy_saved", "money_saved"} if metered else {"run_time_saved"}
+    assert in_sight == {"climate", "status", "next_recovery", "aux_active", *savings}
+    assert {key for key, e in entities.items() if e.entity_category == "diagnostic"} == {
+        "arrival_temperature",
+        "energy_used" if metered else "run_time",
+        "expected_saving",
+        "learning_progress",
+        "on_time_rate",
+        "planned_setpoint",
+        "reason",
+        "writes",
+    }
+    assert [key for key, entity in entities.items() if entity.disabled] == ["writes"]
