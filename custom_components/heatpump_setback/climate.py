@@ -1,8 +1,8 @@
-"""The thermostat that people use. Its target is comfort, or where the room is being taken."""
+"""The climate entity that people use in place of their thermostat."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from homeassistant.components.climate import ClimateEntity
 from homeassistant.components.climate.const import (
@@ -14,35 +14,27 @@ from homeassistant.components.climate.const import (
     HVACMode,
 )
 from homeassistant.const import ATTR_TEMPERATURE, PRECISION_TENTHS, Platform
-from homeassistant.core import Context, HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .common.assistants import Front
+from .common.assistants import FrontKeeper
 from .common.calls import CallError
 from .common.conversions import degree_k, from_celsius, to_celsius
-from .const import DOMAIN, HOLD_PRESET, DialMode, Preset, Setpoints
+from .const import DOMAIN, HIGHEST_ROOM_C, HOLD_PRESET, LOWEST_ROOM_C, Preset
+from .control.climate_target import TargetCommands, shown_target_c, single_target_side
 from .control.report import CurveReport
 from .control.targets import dial_step_k
 from .coordinator import Coordinator, SetbackEntry
 from .core.sensing.readings import PLAUSIBLE_C
 from .core.settings import Mode
-from .core.timeline import Source
 from .devices.thermostat import SIDES
 from .entity import SetbackEntity
 
 PARALLEL_UPDATES = 1
-
-
-class _Turn(NamedTuple):
-    """The last call that set the target. A scene follows it with a preset, in the same context."""
-
-    context: Context | None
-    targets_c: Setpoints
-    replaced_comfort_c: Setpoints
-    was_holding: bool = False
-    """That very target was being held, so there is nothing to put back."""
+SAME_TARGET_DEGREES = 0.051
+"""A target that is this near to the one shown is unchanged, since states are rounded to tenths."""
 
 
 async def async_setup_entry(
@@ -54,49 +46,32 @@ async def async_setup_entry(
 
 
 class SetbackClimate(SetbackEntity, ClimateEntity):
-    """Its mode is the wrapped thermostat's. It works in the system's unit."""
+    """Shows the report in the system's unit. Its mode is always the wrapped thermostat's."""
 
     _attr_name = None
     _attr_precision = PRECISION_TENTHS
     _unrecorded_attributes = frozenset({"thermostat"})
 
     def __init__(self, coordinator: Coordinator, *, is_new: bool) -> None:
-        """Offer what the thermostat offers. `is_new` if the entity has never been registered."""
+        """Set `is_new` if the entity has never been registered before."""
         super().__init__(coordinator, None)
-        self._is_new = is_new
-        self._observing: bool | None = None
         self._attr_preset_modes = [*(preset.value for preset in Preset), HOLD_PRESET]
-        self._turn = _Turn(None, {}, {})
+        self._front = FrontKeeper(coordinator.hass, coordinator.entry, is_new=is_new)
+        self._commands = TargetCommands(coordinator)
         self._modes = [HVACMode.OFF, HVACMode.HEAT]
 
     async def async_added_to_hass(self) -> None:
-        """Take the thermostat's place before voice assistants, whenever we are driving it."""
+        """Take the thermostat's place for voice assistants, whenever we are driving it."""
         await super().async_added_to_hass()
-        if self._is_new and self._fronts:
-            Front(self.hass, self.coordinator.entry).enrol()
-            self._is_new = False
-        self._choose_front()
-        self.async_on_remove(self.coordinator.async_add_listener(self._choose_front))
+        self._front.entity_added(self.report.config)
+        self.async_on_remove(
+            self.coordinator.async_add_listener(lambda: self._front.follow(self.report.config))
+        )
 
     async def async_will_remove_from_hass(self) -> None:
         """Give the thermostat its place back, if this entity or its entry is being disabled."""
-        entry, registered = self.coordinator.entry, self.registry_entry
-        if entry.disabled_by or (registered is not None and registered.disabled):
-            Front(self.hass, entry).stand_for(None)
-        self._observing = None
-
-    @property
-    def _fronts(self) -> bool:
-        """Return whether what we drive is a thermostat to voice assistants. A number is not."""
-        return self.report.config.thermostat.startswith(f"{Platform.CLIMATE}.")
-
-    @callback
-    def _choose_front(self) -> None:
-        config = self.report.config
-        if config.observe_only != self._observing:
-            self._observing = config.observe_only
-            driven = config.thermostat if self._fronts and not config.observe_only else None
-            Front(self.hass, self.coordinator.entry).stand_for(driven)
+        registered = self.registry_entry
+        self._front.entity_removed(disabled=registered is not None and registered.disabled)
 
     def shown(self) -> object:
         """Return whatever the state depends on."""
@@ -109,7 +84,7 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
 
     @property
     def available(self) -> bool:
-        """Return whether the wrapped thermostat is."""
+        """Return whether the wrapped thermostat is available."""
         return self.report.thermostat.available
 
     @property
@@ -120,7 +95,7 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
 
     @property
     def supported_features(self) -> ClimateEntityFeature:
-        """Return what goes with those modes."""
+        """Return the features that go with the thermostat's modes."""
         modes = self.hvac_modes
         features = ClimateEntityFeature.PRESET_MODE | ClimateEntityFeature.TARGET_TEMPERATURE
         if HVACMode.HEAT_COOL in modes:
@@ -143,18 +118,18 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
 
     @property
     def preset_mode(self) -> str:
-        """Return where set-backs come from, or that there is a hold."""
+        """Return the preset, or `hold` during a hold."""
         return HOLD_PRESET if self.report.holding else self.report.preset.value
 
     @property
     def min_temp(self) -> float:
-        """Return the lowest comfort temperature."""
-        return from_celsius(max(self.report.dial.least_c, 5), self._unit)
+        """Return the lowest target that can be set."""
+        return from_celsius(max(self.report.dial.least_c, LOWEST_ROOM_C), self._unit)
 
     @property
     def max_temp(self) -> float:
-        """Return the highest comfort temperature."""
-        return from_celsius(min(self.report.dial.most_c, 35), self._unit)
+        """Return the highest target that can be set."""
+        return from_celsius(min(self.report.dial.most_c, HIGHEST_ROOM_C), self._unit)
 
     @property
     def target_temperature_step(self) -> float:
@@ -173,25 +148,31 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
         if decision is not None:
             return self._degrees(decision.indoor_c)
         room_c = self.report.outcome.indoor_c
-        plausible = room_c is not None and PLAUSIBLE_C[0] <= room_c <= PLAUSIBLE_C[1]
+        least_c, most_c = PLAUSIBLE_C
+        plausible = room_c is not None and least_c <= room_c <= most_c
         return self._degrees(room_c) if plausible else None
 
     @property
     def native_target_temperature(self) -> float | None:
-        """Return where the room is being taken or the comfort temperature, as `dial` says."""
-        return None if self.hvac_mode is HVACMode.HEAT_COOL else self._target(self._side())
+        """Return the target, whose meaning the option `dial` chooses."""
+        return (
+            None
+            if self.hvac_mode is HVACMode.HEAT_COOL
+            else self._target(single_target_side(self.report))
+        )
 
     @property
     def native_target_temperature_low(self) -> float | None:
-        """Return the same for heating in heat_cool."""
+        """Return the heating target in heat_cool."""
         return self._target(Mode.HEAT) if self.hvac_mode is HVACMode.HEAT_COOL else None
 
     @property
     def native_target_temperature_high(self) -> float | None:
-        """Return the same for cooling in heat_cool."""
+        """Return the cooling target in heat_cool."""
         return self._target(Mode.COOL) if self.hvac_mode is HVACMode.HEAT_COOL else None
 
-    # Releases before 2026.11 read these names. Later ones warn only where they stand alone.
+    # Home Assistant before 2026.11 reads these names. Later releases warn about them only if the
+    # native_ names are missing.
     temperature_unit = native_temperature_unit
     current_temperature = native_current_temperature
     target_temperature = native_target_temperature
@@ -207,7 +188,9 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
             "reason": report.outcome.reason.value,
             "thermostat": report.config.thermostat,
             "setpoint": self._degrees(report.thermostat.setpoints.get(report.leading)),
-            "comfort_temperature": self._degrees(report.config.comfort(self._side())),
+            "comfort_temperature": self._degrees(
+                report.config.comfort(single_target_side(self.report))
+            ),
             "hold_until": report.outcome.hold_until,
             "wanted_temperature": self._degrees(report.wish.temperature_c),
             "wanted_because": report.wish.source.value,
@@ -238,22 +221,20 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
         elif mode == HVACMode.HEAT_COOL:
             raise _invalid("range_needed")
         else:
-            targets = {self._side(mode): kwargs[ATTR_TEMPERATURE]}
+            targets = {single_target_side(self.report, mode): kwargs[ATTR_TEMPERATURE]}
         if not all(self.min_temp <= value <= self.max_temp for value in targets.values()):
             raise _invalid("not_a_temperature")
         if mode != self.hvac_mode:
             if mode not in self.hvac_modes:
                 raise _invalid("unsupported_mode", mode=str(mode))
             await self.async_set_hvac_mode(mode)
-        config = self.report.config
         targets_c = {side: to_celsius(value, self._unit) for side, value in targets.items()}
-        moved = [s for s, value in targets.items() if abs(value - self._target(s)) > 0.051]
-        self._turn = _Turn(context, targets_c, {}, self.report.holding and not moved)
-        if moved and config.dial == DialMode.HOLD:
-            await self.coordinator.async_hold({side: targets_c[side] for side in moved})
-        elif moved:
-            self._turn = _Turn(context, targets_c, {side: config.comfort(side) for side in targets})
-            await self.coordinator.async_set_comfort(targets_c)
+        moved = [
+            side
+            for side, value in targets.items()
+            if abs(value - self._target(side)) > SAME_TARGET_DEGREES
+        ]
+        await self._commands.async_set_targets(self.report, targets_c, moved, context)
 
     async def async_set_hvac_mode(self, hvac_mode: HVACMode) -> None:
         """Pass the mode on to the thermostat."""
@@ -277,23 +258,7 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
 
     async def async_set_preset_mode(self, preset_mode: str) -> None:
         """Change the preset, which ends any hold, or hold what is shown."""
-        coordinator, report = self.coordinator, self.report
-        turn, self._turn = self._turn, _Turn(None, {}, {})
-        scene = turn.context is not None and turn.context is self._context
-        if preset_mode != HOLD_PRESET:
-            preset = Preset(preset_mode)
-            if scene or preset is report.preset is Preset.AWAY:
-                await coordinator.async_restore(preset)
-            else:
-                await coordinator.async_choose(preset)
-        elif scene and not turn.was_holding:
-            await coordinator.async_restore_hold(turn.targets_c, turn.replaced_comfort_c)
-        elif not report.holding:
-            sides = SIDES.get(report.outcome.hvac_mode or "") or (self._side(),)
-            held_c = {side: report.wishes[side].now.temperature_c for side in sides}
-            if report.config.dial == DialMode.HOLD:
-                held_c = {side: report.targets_c[side] for side in sides}
-            await coordinator.async_hold(held_c, held_c)
+        await self._commands.async_set_preset(self.report, preset_mode, self._context)
 
     @property
     def _unit(self) -> str:
@@ -302,12 +267,6 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
     def _degrees(self, value_c: float | None) -> float | None:
         return None if value_c is None else from_celsius(value_c, self._unit)
 
-    def _side(self, mode: str | None = None) -> Mode:
-        """Return the side that a single target belongs to."""
-        report = self.report
-        sides = SIDES.get(mode or report.outcome.hvac_mode or "") or report.offered_sides
-        return report.leading if report.leading in sides else sides[0]
-
     def _likely_side(self) -> Mode:
         """Return the side that the room calls for, when no mode is remembered."""
         room_c, config = self.report.outcome.indoor_c, self.report.config
@@ -315,15 +274,7 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
         return Mode.COOL if warm else Mode.HEAT
 
     def _target(self, side: Mode) -> float:
-        report, wish = self.report, self.report.wishes[side].now
-        target_c = report.config.comfort(side)
-        if report.config.dial == DialMode.HOLD:
-            target_c = report.targets_c[side]
-        elif wish.source is Source.THERMOSTAT and not report.outcome.in_control:
-            target_c = report.thermostat.setpoints.get(side, wish.temperature_c)
-        elif wish.held:
-            target_c = wish.temperature_c
-        return from_celsius(target_c, self._unit)
+        return from_celsius(shown_target_c(self.report, side), self._unit)
 
 
 def _invalid(key: str, **details: str) -> ServiceValidationError:

@@ -16,11 +16,21 @@ DAY_S: Final = 86400
 CALL_TIMEOUT_S: Final = 30
 """How long another integration's action may take."""
 
+LOWEST_ROOM_C: Final = 5.0
+HIGHEST_ROOM_C: Final = 35.0
+"""The range of temperatures that a room may be asked to have, as the controller accepts them."""
+EPSILON_K: Final = 0.01
+"""Temperatures that differ by less than this are equal, but for rounding in unit conversions."""
+FAHRENHEIT_K: Final = 5 / 9
+"""The size of one degree Fahrenheit."""
+
 Setpoints = dict[Mode, float]
+"""Degrees Celsius for heating, for cooling, or for both. Heating and cooling are called sides."""
+OTHER_SIDE: Final = {Mode.HEAT: Mode.COOL, Mode.COOL: Mode.HEAT}
 
 
 class Preset(StrEnum):
-    """Where set-backs come from."""
+    """The climate entity's presets: follow the schedule, always comfort, or always set back."""
 
     SCHEDULE = "schedule"
     COMFORT = "comfort"
@@ -39,7 +49,7 @@ class DialMode(StrEnum):
 
 
 class Standing(StrEnum):
-    """Statuses, besides the controller's, in which its decisions are not carried out."""
+    """The statuses that Home Assistant adds to the controller's `Status`."""
 
     MANUAL_HOLD = "manual_hold"
     OBSERVING = "observing"
@@ -47,7 +57,7 @@ class Standing(StrEnum):
 
 
 class Cause(StrEnum):
-    """Reasons, besides the controller's, that only Home Assistant can know."""
+    """The reasons that Home Assistant adds to the controller's `Reason`."""
 
     STARTING = "starting"
     MANUAL_CHANGE = "manual_change"

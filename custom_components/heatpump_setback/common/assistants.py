@@ -2,7 +2,7 @@
 
 With both exposed, "set the temperature to 21" matches two entities and fails. This follows Home
 Assistant's `switch_as_x`: the wrapped entity is hidden, its exposure moves to the new one, and
-removal undoes both. As there, an entity that was registered by an earlier release is left alone.
+removal undoes both. If an earlier release registered our entity, nothing is hidden or moved.
 """
 
 from __future__ import annotations
@@ -18,12 +18,13 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
+from .config import Config
 
 ASSIST = "conversation"
 
 
 class Front:
-    """Keeps what it has changed in our entity's registry options, so that it can be undone."""
+    """Puts our entity in front of the thermostat. Its registry options record how to undo that."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry[Any]) -> None:
         """Find the entry's climate entity."""
@@ -33,13 +34,13 @@ class Front:
         self._entity_id = found if found and HOMEASSISTANT_DOMAIN in hass.config.components else ""
 
     def enrol(self) -> None:
-        """Let a new entity stand for its thermostat. Until it does, Assist skips it."""
+        """Allow a new entity to stand for its thermostat, and hide it from Assist until it does."""
         if self._entity_id:
             self._record({"thermostat": None})
             exposed_entities.async_expose_entity(self._hass, ASSIST, self._entity_id, False)
 
     def stand_for(self, thermostat: str | None) -> None:
-        """Take this thermostat's place, and give any other its own back. None only gives back."""
+        """Take this thermostat's place, after giving back any other's. None only gives back."""
         ours = self._registry.async_get(self._entity_id)
         if ours is None or DOMAIN not in ours.options:
             return
@@ -101,3 +102,38 @@ class Front:
 
     def _record(self, record: dict[str, Any]) -> None:
         self._registry.async_update_entity_options(self._entity_id, DOMAIN, record)
+
+
+class FrontKeeper:
+    """Has the climate entity stand for the thermostat for as long as we drive that thermostat."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry[Any], *, is_new: bool) -> None:
+        """Set `is_new` if the climate entity has never been registered before."""
+        self._hass, self._entry, self._is_new = hass, entry, is_new
+        self._observing: bool | None = None
+        """The option Observe only as it was last acted on, or None while the entity is removed."""
+
+    def entity_added(self, config: Config) -> None:
+        """Enrol a new entity, and take the thermostat's place."""
+        if self._is_new and _known_to_assistants(config):
+            Front(self._hass, self._entry).enrol()
+            self._is_new = False
+        self.follow(config)
+
+    def follow(self, config: Config) -> None:
+        """Give the place back when Observe only is turned on, and take it when that is off."""
+        if config.observe_only != self._observing:
+            self._observing = config.observe_only
+            driving = _known_to_assistants(config) and not config.observe_only
+            Front(self._hass, self._entry).stand_for(config.thermostat if driving else None)
+
+    def entity_removed(self, *, disabled: bool) -> None:
+        """Give the place back if the entity or its entry is disabled, but not for a reload."""
+        if disabled or self._entry.disabled_by:
+            Front(self._hass, self._entry).stand_for(None)
+        self._observing = None
+
+
+def _known_to_assistants(config: Config) -> bool:
+    """Return whether voice assistants take the driven entity for a thermostat, unlike a number."""
+    return config.thermostat.startswith(f"{Platform.CLIMATE}.")

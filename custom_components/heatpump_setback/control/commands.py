@@ -108,7 +108,7 @@ class Commands(ABC):
             for side, value_c in held_c.items()
             if (time := self._due_in_paced_recovery(side, value_c, wanted_c[side])) is not None
         }
-        if len(pilot.active) == 2 and len(held_c) == 1:
+        if len(pilot.sides.active) == 2 and len(held_c) == 1:
             # The other side makes room, or the two would work against each other.
             ((side, value_c),) = held_c.items()
             other = Mode.COOL if side is Mode.HEAT else Mode.HEAT
@@ -145,7 +145,7 @@ class Commands(ABC):
         from the thermostat, which a ramp may keep below the target. Cooling is the mirror image.
         """
         pilot, unit = self.pilot, self.hass.config.units.temperature_unit
-        side, wish = pilot.leading, pilot.household.timelines[pilot.leading].now
+        side, wish = pilot.sides.leading, pilot.household.timelines[pilot.sides.leading].now
         controller, decision = pilot.sides[side].controller, pilot.sides[side].decision
         from_c, sign = pilot.targets.shown_c[side], side.sign
         room_c = None if decision is None else decision.indoor_c

@@ -103,7 +103,7 @@ class HandOver:
         async def stopping(_event: Event) -> None:
             if await restarts.async_coming_back():
                 call_off(self.hass, pilot.config.thermostat)
-                await writer.async_hand_over(found, pilot.leading)
+                await writer.async_hand_over(found, pilot.sides.leading)
                 await save()
 
         if pilot.outcome.in_control and found:
@@ -133,7 +133,9 @@ class HandOver:
         if changing_mode:
             left = True
         elif snapshot.sides:
-            leading = pilot.leading if pilot.leading in snapshot.sides else snapshot.sides[0]
+            leading = (
+                pilot.sides.leading if pilot.sides.leading in snapshot.sides else snapshot.sides[0]
+            )
             left = await writer.async_hand_over({m: comfort[m] for m in snapshot.sides}, leading)
         elif snapshot.available:
             return
