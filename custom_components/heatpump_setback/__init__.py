@@ -27,7 +27,7 @@ from .storage.files import Storage
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 LOAD_LIMIT_S = 120
-"""A disk that takes longer to give up the stored files has hung, and the relay may be on."""
+"""Loading that takes longer counts as hung, so that a relay left on is still switched off."""
 PLATFORMS = [
     Platform.BINARY_SENSOR,
     Platform.BUTTON,

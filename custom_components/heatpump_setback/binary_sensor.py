@@ -20,7 +20,7 @@ async def async_setup_entry(
 
 
 class AuxActive(SetbackEntity, BinarySensorEntity):
-    """Unknown, never off, where nothing shows auxiliary heat."""
+    """Whether auxiliary heat runs. It is unknown, and not off, if no entity shows that."""
 
     _attr_device_class = BinarySensorDeviceClass.RUNNING
 

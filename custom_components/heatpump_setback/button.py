@@ -22,7 +22,7 @@ async def async_setup_entry(
 
 
 class Retrain(SetbackEntity, ButtonEntity):
-    """Trains now, rather than within the day."""
+    """Trains at once, without waiting for the daily training."""
 
     _attr_entity_category = EntityCategory.CONFIG
 

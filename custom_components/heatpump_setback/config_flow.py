@@ -16,14 +16,14 @@ from homeassistant.config_entries import (
 )
 from homeassistant.core import callback
 
-from .common.config import Config
+from .common.config import Config, values_of
 from .common.starter import Starter
 from .const import DOMAIN, DialMode
 from .devices.curve_entity import read_offset
 from .flow import pages, proposals
 from .flow.forms import Form
 from .flow.price_note import async_price_note
-from .flow.saving import async_save, split, values_of
+from .flow.saving import async_save, split
 
 Answers = dict[str, Any] | None
 
@@ -98,7 +98,8 @@ class SetbackConfigFlow(_Forms, ConfigFlow, domain=DOMAIN):
         config = self._form.config
         sensors = proposals.propose_sensors(hass, config.thermostat)
         if config.curve:
-            # The unit stands in a cellar or a cupboard, so its area says nothing about the room.
+            # A heat pump often stands in a cellar or cupboard, so its area says nothing of the
+            # room.
             sensors = {k: v for k, v in sensors.items() if k not in ("room_sensor", "windows")}
         if not pages.can_heat(hass, config):
             sensors.pop("aux_signal", None)
@@ -131,7 +132,8 @@ class SetbackConfigFlow(_Forms, ConfigFlow, domain=DOMAIN):
             return self._show("comfort", last=True, found=", ".join(self._found) or "0")
         people = user_input.get("people", {})
         if people.get("keep_nights") and "arrivals_only" not in people:
-            self._form.values["arrivals_only"] = False  # It was proposed only to keep the nights.
+            # `arrivals_only` was proposed only to protect the nights, which `keep_nights` now does.
+            self._form.values["arrivals_only"] = False
         return await self._async_explain_prices(None)
 
     async def async_step_reconfigure(self, user_input: Answers = None) -> ConfigFlowResult:
@@ -151,9 +153,9 @@ class SetbackConfigFlow(_Forms, ConfigFlow, domain=DOMAIN):
         return self.async_abort(reason="reconfigure_successful")
 
     def _finish(self) -> ConfigFlowResult:
-        # Only entries of release 0.1 are without `dial`.
+        # A missing `dial` marks an entry of release 0.1, so a new entry always stores one.
         data, options = split({"dial": DialMode.COMFORT.value} | self._form.values)
-        # Another flow may have taken it while this one was open.
+        # Another flow may have taken the thermostat while this one was open.
         self._async_abort_entries_match({"thermostat": data["thermostat"]})
         state = self.hass.states.get(data["thermostat"])
         return self.async_create_entry(
@@ -165,7 +167,7 @@ class SetbackConfigFlow(_Forms, ConfigFlow, domain=DOMAIN):
 
 
 def _last_page(config: Config) -> str | None:
-    """Return which words end the set-up; None for the usual ones."""
+    """Return the translation key of set-up's last page, or None for the usual text."""
     if config.observe_only:
         return "observing"
     if config.curve:

@@ -17,6 +17,7 @@ from .coordinator import SetbackEntry
 TO_REDACT = {*ENTITY_KEYS, "latitude", "longitude", "preset"}
 """A thermostat's presets may be named by its owner."""
 POSIX_2001 = 1e9
+"""No measurement is this large, so a larger number is taken to be a POSIX time."""
 
 
 async def async_get_config_entry_diagnostics(

@@ -22,7 +22,7 @@ class SetbackEntity(Entity):
     _last_shown: object = ()
 
     def __init__(self, coordinator: Coordinator, key: str | None) -> None:
-        """Name the entity by `key`; the climate entity, which has none, is named as the device."""
+        """Name the entity by `key`. The climate entity has no key, and takes the device's name."""
         self.coordinator, entry = coordinator, coordinator.entry
         self._attr_unique_id = entry.entry_id if key is None else f"{entry.entry_id}_{key}"
         self._attr_translation_key = key or "thermostat"
@@ -43,12 +43,12 @@ class SetbackEntity(Entity):
         self.async_on_remove(self.coordinator.async_add_listener(self._refresh))
 
     def shown(self) -> object:
-        """Return whatever the state depends on."""
+        """Return all that the state depends on. The state is written only when this changes."""
         return self.state
 
     @callback
     def _refresh(self) -> None:
-        # Most looks change nothing, and writing a state costs more than making the decision.
+        # Most passes change nothing, and writing a state costs more than making the decision.
         if (shown := self.shown()) != self._last_shown:
             self._last_shown = shown
             self.async_write_ha_state()

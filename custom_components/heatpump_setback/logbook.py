@@ -29,7 +29,7 @@ def async_describe_events(
         [str, str, Callable[[LazyEventPartialState], dict[str, Any]]], None
     ],
 ) -> None:
-    """Describe the events that no entity's state tells of."""
+    """Describe the events that the logbook would not show through an entity's state."""
     for kind in DESCRIBED:
         async_describe_event(DOMAIN, f"{DOMAIN}_{kind}", partial(_describe, hass, kind))
 

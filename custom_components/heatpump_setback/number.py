@@ -16,7 +16,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .common.config import COMFORT_KEY, SETBACK_KEY, SLEEP_KEY, Config
 from .common.conversions import from_celsius
 from .common.registry import number_key
-from .const import DOMAIN
+from .const import DOMAIN, EPSILON_K, HIGHEST_ROOM_C, LOWEST_ROOM_C
 from .coordinator import Coordinator, SetbackEntry
 from .core.settings import Mode
 from .entity import SetbackEntity, remove_entity
@@ -65,11 +65,11 @@ class Temperature(SetbackEntity, NumberEntity):
     _attr_mode = NumberMode.BOX
     _attr_native_unit_of_measurement = UnitOfTemperature.CELSIUS
     _attr_native_step = 0.5
-    _attr_native_min_value = 5.0
-    _attr_native_max_value = 35.0
+    _attr_native_min_value = LOWEST_ROOM_C
+    _attr_native_max_value = HIGHEST_ROOM_C
 
     def __init__(self, coordinator: Coordinator, kind: Kind, side: Mode) -> None:
-        """Belong to one side."""
+        """Create the entity for one kind of temperature on one side."""
         super().__init__(coordinator, kind.key(side))
         self._kind, self._side = kind, side
 
@@ -79,13 +79,13 @@ class Temperature(SetbackEntity, NumberEntity):
         return round(self._kind.value_c(self.report.config, self._side), 4)
 
     async def async_set_native_value(self, value: float) -> None:
-        """Change it, unless that would put a set-back on the wrong side of comfort."""
+        """Change the temperature, unless that would put a set-back on the wrong side of comfort."""
         if not math.isfinite(value):
             raise ServiceValidationError(
                 translation_domain=DOMAIN, translation_key="not_a_temperature"
             )
         comfort_c = self.report.config.comfort(self._side)
-        if self._kind is not COMFORT and self._side.sign * (comfort_c - value) < -0.01:
+        if self._kind is not COMFORT and self._side.sign * (comfort_c - value) < -EPSILON_K:
             unit = self.hass.config.units.temperature_unit
             raise ServiceValidationError(
                 translation_domain=DOMAIN,

@@ -63,7 +63,7 @@ def _money(report: Report) -> float | None:
     return None if (savings := report.savings) is None else _rounded(savings.money, 2)
 
 
-def _evidence(report: Report) -> dict[str, Any]:
+def _saving_attributes(report: Report) -> dict[str, Any]:
     if (savings := report.savings) is None:
         return {}
     return {
@@ -78,7 +78,7 @@ def _expected_pct(report: Report) -> float | None:
     return None if prospect is None or prospect.saving is None else round(prospect.saving.pct, 1)
 
 
-def _grounds(report: Report) -> dict[str, Any]:
+def _expected_saving_attributes(report: Report) -> dict[str, Any]:
     if (prospect := report.side.prospect) is None:
         return {}
     saving = prospect.saving
@@ -171,7 +171,7 @@ SENSORS = (
         state_class=SensorStateClass.TOTAL,
         suggested_display_precision=1,
         value=_saved,
-        attributes=_evidence,
+        attributes=_saving_attributes,
         exists=lambda config: bool(config.meter),
     ),
     Description(
@@ -191,7 +191,7 @@ SENSORS = (
         state_class=SensorStateClass.TOTAL,
         suggested_display_precision=1,
         value=_saved,
-        attributes=_evidence,
+        attributes=_saving_attributes,
         exists=lambda config: not config.meter,
     ),
     Description(
@@ -208,7 +208,7 @@ SENSORS = (
         native_unit_of_measurement=PERCENTAGE,
         suggested_display_precision=0,
         value=_expected_pct,
-        attributes=_grounds,
+        attributes=_expected_saving_attributes,
     ),
     Description(
         key="writes",

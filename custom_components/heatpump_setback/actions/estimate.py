@@ -30,6 +30,7 @@ FIELDS = {
     vol.Optional("with_schedule", default=False): cv.boolean,
 }
 FURTHEST_C = {Mode.HEAT: 4.0, Mode.COOL: 40.0}
+"""The deepest set-back temperatures that the controller accepts."""
 
 
 async def async_estimate_saving(
@@ -59,9 +60,9 @@ async def async_estimate_saving(
 
 
 def _week(call: ServiceCall, settings: Settings, config: Config) -> WeeklySchedule:
-    hours = (f"{call.data['start']:%H:%M}", f"{call.data['end']:%H:%M}")
+    start, end = f"{call.data['start']:%H:%M}", f"{call.data['end']:%H:%M}"
     # The same time twice is a whole day, as 00:00 to 00:00 is in a time picker.
-    spans = [hours] if hours[0] != hours[1] else [(hours[0], "24:00"), ("24:00", hours[1])]
+    spans = [(start, end)] if start != end else [(start, "24:00"), ("24:00", end)]
     blocks = daily_blocks(spans, map(WEEKDAYS.index, call.data["weekdays"]))
     floor_c = _floor_c(call, settings)
     week = WeeklySchedule(replace(block, setback_c=floor_c) for block in blocks)

@@ -34,6 +34,7 @@ from .estimate import FIELDS, async_estimate_saving
 from .log_export import write_csv
 
 LONGEST = timedelta(days=366)
+"""A time that is further ahead than a year is taken to be a mistake."""
 _TARGET = vol.Schema({vol.Required(ATTR_ENTITY_ID): vol.All(cv.entity_ids, vol.Length(min=1))})
 _MOMENT = vol.Any(cv.time, cv.datetime)
 _TIMED = _TARGET.extend({vol.Required("time"): _MOMENT})
@@ -139,7 +140,8 @@ async def _get_plan(coordinator: Coordinator, call: ServiceCall, _: str) -> dict
 async def _export_log(
     coordinator: Coordinator, call: ServiceCall, entity_id: str
 ) -> dict[str, Any]:
-    path = Path(call.hass.config.path(DOMAIN, f"{split_entity_id(entity_id)[1]}.csv"))
+    _, object_id = split_entity_id(entity_id)
+    path = Path(call.hass.config.path(DOMAIN, f"{object_id}.csv"))
     batches = {mode: side.samples for mode, side in coordinator.async_fresh_report().sides.items()}
     try:
         rows = await call.hass.async_add_executor_job(write_csv, path, batches)
@@ -168,7 +170,7 @@ _ACTIONS: dict[str, tuple[Handler, vol.Schema, SupportsResponse]] = {
     "estimate_saving": (async_estimate_saving, _TARGET.extend(FIELDS), SupportsResponse.ONLY),
 }
 _FOR_ADMINISTRATORS = ("reset_learning", "export_log")
-"""One destroys weeks of learning, and the other shows when the house is empty."""
+"""`reset_learning` destroys weeks of learning, and the export shows when the house is empty."""
 
 
 @callback

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from homeassistant.core import HomeAssistant
+from homeassistant.const import ATTR_ENTITY_ID, SERVICE_TURN_OFF, SERVICE_TURN_ON
+from homeassistant.core import HomeAssistant, split_entity_id
 
 from ..const import CALL_TIMEOUT_S, LOGGER
 
@@ -43,3 +44,12 @@ async def async_call(
     except Exception as error:  # Integrations let their libraries' own errors through.
         raise CallError(str(error) or type(error).__name__) from error
     return dict(result or {})
+
+
+async def async_switch(
+    hass: HomeAssistant, entity_id: str, *, on: bool, timeout_s: float = CALL_TIMEOUT_S
+) -> None:
+    """Turn a switch or an input_boolean on or off. Raises CallError."""
+    domain, _ = split_entity_id(entity_id)
+    service = SERVICE_TURN_ON if on else SERVICE_TURN_OFF
+    await async_call(hass, domain, service, {ATTR_ENTITY_ID: entity_id}, timeout_s=timeout_s)

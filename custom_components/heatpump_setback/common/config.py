@@ -30,13 +30,18 @@ ENTITY_KEYS = (
 )
 
 
+def values_of(entry: ConfigEntry) -> dict[str, Any]:
+    """Return an entry's data and options in one dict."""
+    return {**entry.data, **entry.options}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Config:
-    """The field names are the stored keys."""
+    """An entry's settings. The field names are the stored keys; docs/setup.md explains each."""
 
     thermostat: str
     curve: bool = False
-    """`thermostat` is a heat curve's offset. Only a form sets this, so nothing starts by itself."""
+    """`thermostat` is a heat curve's offset. Only a form sets this, never an update."""
     schedule: str | None = None
     starter_schedule: str | None = None
     """The ready-made week that is followed until there is a helper."""
@@ -48,11 +53,11 @@ class Config:
     cool_setback_c: float = 27.0
     sleep_c: float | None = None
     cool_sleep_c: float | None = None
-    """None: nights are set back as far as days."""
+    """Without a sleep temperature, nights use the set-back temperature."""
     dial: str = DialMode.COMFORT.value
     warm_up: str = WarmUp.FASTEST.value
     warm_blocks: bool = True
-    """A block may be past comfort. Not stored: entries from before `dial` do without."""
+    """A schedule block may be warmer than comfort. True if the entry stores the key `dial`."""
     strategy: str = Strategy.GUIDED.value
     observe_only: bool = False
 
@@ -66,13 +71,13 @@ class Config:
     windows: Sequence[str] = ()
     presence: Sequence[str] = ()
     keep_nights: bool = False
-    """People at home call off a set-back by day, and at night only for a while after they come."""
+    """People at home cancel a daytime set-back. At night they do so only just after arriving."""
     arrivals_only: bool = False
     away_when_empty: bool = False
     away_delay_min: float = 30
     price_source: str | None = None
     flat_price: float | None = None
-    """Money a kWh, for the savings of days that have no other price."""
+    """The price of a kWh, for the savings of days that have no other price."""
 
     aux_gap_k: float = 1.5
     """0 for a thermostat that never calls aux by the gap."""
@@ -80,7 +85,7 @@ class Config:
     """0 for a thermostat that never calls aux by run time."""
     write_budget: int = 96
     step_k: float = 0
-    """0 takes the thermostat's word."""
+    """0 uses the step that the thermostat declares."""
     range_gap_k: float = 0
     curve_range: int | None = None
     """How many steps the offset may go below the owner's value. None goes by the make."""
@@ -99,7 +104,7 @@ class Config:
     @classmethod
     def of(cls, entry: ConfigEntry) -> Config:
         """Read an entry."""
-        return cls.from_values({**entry.data, **entry.options})
+        return cls.from_values(values_of(entry))
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> Config:
@@ -112,22 +117,23 @@ class Config:
         return self.comfort_c if mode is Mode.HEAT else self.cool_comfort_c
 
     def setback(self, mode: Mode) -> float:
-        """Return one side's set-back temperature, which gives way when comfort passes it."""
+        """Return one side's set-back temperature, limited so that it is never past comfort."""
         if mode is Mode.HEAT:
             return min(self.setback_c, self.comfort_c)
         return max(self.cool_setback_c, self.cool_comfort_c)
 
     def sleep(self, mode: Mode) -> float:
-        """Return one side's set-back temperature for nights, which gives way likewise."""
+        """Return one side's set-back temperature for nights, limited in the same way."""
         sleep_c = self.sleep_c if mode is Mode.HEAT else self.cool_sleep_c
         if sleep_c is None:
             return self.setback(mode)
         return mode.sign * min(mode.sign * sleep_c, mode.sign * self.comfort(mode))
 
+    def chosen(self, key: str) -> list[str]:
+        """Return the entities in one of ENTITY_KEYS, whether that takes one or several."""
+        value = getattr(self, key)
+        return [value] if isinstance(value, str) else list(value or ())
+
     def entity_ids(self) -> list[str]:
         """Return every entity that is used, once each."""
-        found: list[str] = []
-        for key in ENTITY_KEYS:
-            value = getattr(self, key)
-            found += [value] if isinstance(value, str) else value or ()
-        return list(dict.fromkeys(found))
+        return list(dict.fromkeys(each for key in ENTITY_KEYS for each in self.chosen(key)))

@@ -10,6 +10,8 @@ from homeassistant.core import State
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import TemperatureConverter
 
+from ..const import FAHRENHEIT_K
+
 
 def usable(state: State | None) -> State | None:
     """Return the state, unless it is missing, unavailable or unknown."""
@@ -61,5 +63,5 @@ def celsius(value: object, unit: object) -> float | None:
 
 
 def degree_k(unit: str) -> float:
-    """Return the size of one degree. Gaps and steps convert by this alone."""
-    return 5 / 9 if unit == UnitOfTemperature.FAHRENHEIT else 1.0
+    """Return one degree in kelvin. Temperature differences convert by this factor alone."""
+    return FAHRENHEIT_K if unit == UnitOfTemperature.FAHRENHEIT else 1.0

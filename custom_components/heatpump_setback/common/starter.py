@@ -6,6 +6,8 @@ from enum import StrEnum
 
 from ..core.schedule import DAY_MIN, Block
 
+DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+"""The keys of a schedule helper's week."""
 _NIGHT_H = ((0, 6), (22, 24))
 _WORK_H = ((8, 17),)
 _WORKDAYS = 5
@@ -31,6 +33,6 @@ def starter_week(starter: str | None) -> list[Block]:
         Block(day * DAY_MIN + 60 * start, day * DAY_MIN + 60 * end)
         for known in Starter
         if known == starter
-        for day in range(7)
+        for day in range(len(DAYS))
         for start, end in known.hours(day)
     ]

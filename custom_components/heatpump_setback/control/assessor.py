@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, tzinfo
+from typing import NamedTuple
 
 import numpy as np
 from homeassistant.core import HomeAssistant
@@ -24,11 +25,23 @@ from ..core.schedule import WeeklySchedule
 from ..core.settings import Settings
 
 LIMIT_S = 300
+"""A study that takes longer is given up, so that it cannot block the ones after it."""
 _ROUNDING_K = 0.03
-"""A form in Fahrenheit may hand the default back this far off."""
+"""The default aux gap may come back this far off from a form in Fahrenheit."""
 OUTDOOR_FRESH_S = 3 * HOUR_S
 """An outdoor temperature that was logged longer ago than this is no longer today's weather."""
 _WHAT = "the saving to expect"
+
+
+class _Basis(NamedTuple):
+    """What an answer was computed from."""
+
+    trained: object
+    """The result of a training. It holds arrays, so it is compared by identity."""
+    inputs: tuple[object, ...]
+
+    def same_as(self, other: _Basis | None) -> bool:
+        return other is not None and self.trained is other.trained and self.inputs == other.inputs
 
 
 class Assessor:
@@ -38,24 +51,19 @@ class Assessor:
         """Start with no answer."""
         self._hass, self._issues = hass, issues
         self.prospect: Prospect | None = None
-        """For the drawn schedule. None until it has been worked out, and after a failure."""
+        """The saving to expect from the drawn schedule. None until known, and after a failure."""
         self._study = Study()
         self._studied_after: object = None
-        self._answered_for: tuple[object, Settings, WeeklySchedule | None] | None = None
+        self._answered_for: _Basis | None = None
         self._portrait = Portrait()
-        self._portrayed: tuple[object, ...] = (None,)
-        """The training, and the other inputs, that `_portrait` was made from."""
+        self._portrayed: _Basis | None = None
         self._busy = asyncio.Lock()
 
     def due(self, controller: Controller, week: WeeklySchedule | None) -> bool:
         """Return True once after each training, and after a change of the settings or the week."""
         before = self._answered_for
-        self._answered_for = (controller.trained, controller.settings, week)
-        return (
-            before is None
-            or before[0] is not controller.trained
-            or before[1:] != self._answered_for[1:]
-        )
+        self._answered_for = _Basis(controller.trained, (controller.settings, week))
+        return not self._answered_for.same_as(before)
 
     async def async_renew(self, controller: Controller, week: WeeklySchedule | None) -> None:
         """Renew the answer for the drawn schedule. It is only for show, so a failure empties it."""
@@ -88,10 +96,10 @@ class Assessor:
             # Whole degrees are as fine as the rates can tell apart, and change seldom.
             outdoor_c = next((round(c) for c in lately_c[::-1].tolist() if math.isfinite(c)), None)
             given = (controller.settings, replace(controller.memory.lessons), outdoor_c)
-            if trained is not self._portrayed[0] or given != self._portrayed[1:]:
+            if not _Basis(trained, given).same_as(self._portrayed):
                 run = self._hass.async_add_executor_job
                 self._portrait = await run(portrait, trained.model, batch, *given)
-                self._portrayed = (trained, *given)
+                self._portrayed = _Basis(trained, given)
             return self._portrait
 
 

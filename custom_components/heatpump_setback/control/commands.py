@@ -17,23 +17,26 @@ from homeassistant.util import dt as dt_util
 
 from ..common.config import COMFORT_KEY
 from ..common.conversions import degree_k
-from ..const import DOMAIN, Preset, Setpoints
+from ..const import DOMAIN, OTHER_SIDE, Preset, Setpoints
 from ..core.assessment.portrait import Portrait
 from ..core.settings import ON_TIME_K, Mode
 from ..wishes.household import Plans
 from .pilot import Pilot
 from .targets import on_the_dial
 
+SIDES_APART_K = 1.0
+"""In heat_cool, holding one side moves the other to at least this distance from it."""
+
 
 class Planned(StrEnum):
-    """What a household can say in advance, and call off by itself."""
+    """The plans that `resume_schedule` can call off singly."""
 
     TODAY = "today"
     ABSENCE = "absence"
 
 
 class Commands(ABC):
-    """Each command returns once the states show it."""
+    """The coordinator's commands. Each returns once the entities show its effect."""
 
     hass: HomeAssistant
     entry: ConfigEntry[Any]
@@ -51,7 +54,7 @@ class Commands(ABC):
         await self._async_show_and_save()
 
     async def async_plan_trip(self, start: datetime, end: datetime) -> None:
-        """Be away from a time that has not come yet."""
+        """Plan an absence that starts in the future."""
         self.pilot.household.plan_trip(_now(), start.timestamp(), end.timestamp())
         await self._async_show_and_save()
 
@@ -77,12 +80,16 @@ class Commands(ABC):
         return await side.assessor.async_portrait(side.controller)
 
     async def async_restore(self, preset: Preset) -> None:
-        """End any hold, and return to a preset without losing the time that went with it."""
+        """End any hold and return to a preset, keeping the end time that the preset had."""
         self.pilot.household.restore(_now(), preset)
         await self._async_show_command()
 
     async def async_restore_hold(self, held_c: Setpoints, comfort_c: Setpoints) -> None:
-        """Put back a hold, the preset under it, and any comfort that its target was taken for."""
+        """Restore a scene that had a hold, and the preset under that hold.
+
+        The scene's target was set first, and may have been taken for a new comfort temperature.
+        `comfort_c` holds the values that undo that.
+        """
         self._refuse_hold_while_observing()
         self.pilot.household.restore(_now(), None)
         self._store({COMFORT_KEY[side]: value_c for side, value_c in comfort_c.items()})
@@ -97,7 +104,7 @@ class Commands(ABC):
     async def async_hold(self, held_c: Setpoints, from_c: Setpoints | None = None) -> None:
         """Hold these temperatures until the schedule's next edge.
 
-        They replace `from_c`, or else the targets: that tells turning down from turning up.
+        Whether they were turned up or down is judged against `from_c`, or else the targets.
         """
         self._refuse_hold_while_observing()
         pilot, household, now = self.pilot, self.pilot.household, _now()
@@ -111,9 +118,9 @@ class Commands(ABC):
         if len(pilot.sides.active) == 2 and len(held_c) == 1:
             # The other side makes room, or the two would work against each other.
             ((side, value_c),) = held_c.items()
-            other = Mode.COOL if side is Mode.HEAT else Mode.HEAT
-            if side.sign * (wanted_c[other] - value_c) < 1:
-                held_c[other] = pilot.allowed_c(value_c + side.sign)
+            other = OTHER_SIDE[side]
+            if side.sign * (wanted_c[other] - value_c) < SIDES_APART_K:
+                held_c[other] = pilot.allowed_c(value_c + side.sign * SIDES_APART_K)
         recovering = any(pilot.recovery_begun(side, now) for side in held_c)
         household.manual.release("a temperature was asked of this integration")
         household.own.take(now, held_c, wanted_c, recovering=recovering, due=due)
@@ -139,7 +146,7 @@ class Commands(ABC):
         return decision.comfort_at.timestamp() if lowered and paced else None
 
     async def async_nudge(self, degrees: int) -> None:
-        """Hold so many degrees more, counted so that the change is felt.
+        """Hold a temperature that is `degrees` higher, counted so that the change is felt.
 
         More heat counts from the target, or from a room that is warmer still. Less heat counts
         from the thermostat, which a ramp may keep below the target. Cooling is the mirror image.
@@ -197,7 +204,7 @@ class Commands(ABC):
 
     @abstractmethod
     async def _async_show_command(self) -> None:
-        """Look, and wait for any plan."""
+        """Make a pass, and wait for any plan that it needs."""
 
     @abstractmethod
     async def _async_hand_over(self) -> None:

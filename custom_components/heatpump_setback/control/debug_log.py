@@ -44,7 +44,7 @@ def trace_decision(
 
 
 def trace_readings(issues: Issues, controller: Controller, observation: Observation) -> None:
-    """Log a reading that is not believed, when the doubt begins."""
+    """Log a reading that is not believed, once when the doubt begins."""
     room_refusal, own_refusal = controller.trust.refusals
     if observation.thermostat_c is None:
         room_refusal, own_refusal = controller.refusal, None

@@ -1,4 +1,4 @@
-"""A decision's events, on Home Assistant's bus."""
+"""Fires a decision's events on Home Assistant's bus."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
 from ..common.conversions import from_celsius
-from ..const import DOMAIN
+from ..const import DOMAIN, EPSILON_K
 from ..core.decision import Decision, Event
 from ..core.settings import Mode
 
@@ -17,7 +17,7 @@ from ..core.settings import Mode
 def fire_events(
     hass: HomeAssistant, entry_id: str, mode: Mode, comfort_c: float, decision: Decision
 ) -> None:
-    """Fire what happened at a decision of one side."""
+    """Fire the events of one side's decision."""
     unit, room_c, arrived = hass.config.units.temperature_unit, decision.indoor_c, decision.arrived
     for event in decision.events:
         data: dict[str, Any] = {
@@ -31,6 +31,6 @@ def fire_events(
         if arrived is not None and event in (Event.ARRIVED, Event.LATE):
             target_c = arrived.wanted_c
             data |= {} if arrived.cause is None else {"cause": arrived.cause.value}
-        if target_c is not None and abs(target_c - comfort_c) > 0.01:
+        if target_c is not None and abs(target_c - comfort_c) > EPSILON_K:
             data["target_temperature"] = from_celsius(target_c, unit)
         hass.bus.async_fire(f"{DOMAIN}_{event}", data)

@@ -1,4 +1,4 @@
-"""Puts a pass into the words that people are shown."""
+"""Chooses the status, the reason and the cause of aux that the entities show."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def not_driven(snapshot: Snapshot, hvac_mode: str | None, held: Cause | None) ->
 
 
 def curve_not_steered(curve: CurveWriter, held: Cause | None) -> Explained | None:
-    """Return why a heat curve is left at its owner's value, where no thermostat would be."""
+    """Return why a heat curve is left at its owner's value, for causes that only curves have."""
     if not curve.snapshot.available or held is Cause.NOT_A_ROOM_THERMOSTAT:
         return None
     if curve.stored.off:
@@ -44,7 +44,7 @@ def curve_not_steered(curve: CurveWriter, held: Cause | None) -> Explained | Non
 
 
 def decided(decision: Decision, wish: Wish, *, unscheduled: bool) -> Explained:
-    """Return a decision's status and reason, with what only the timeline knows."""
+    """Return a decision's status and reason, made more specific by the source of the wish."""
     status, reason = decision.status, decision.reason
     if reason is Reason.SCHEDULE:
         cause = _CAUSES.get(wish.source, Cause.EMPTY_SCHEDULE if unscheduled else reason)

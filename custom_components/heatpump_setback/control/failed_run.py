@@ -1,4 +1,4 @@
-"""Allows for the comfort temperature that a run which failed has left on the thermostat."""
+"""Keeps the comfort temperature that was set after a failure from looking like a manual change."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from ..storage.saved_state import Saved, Write
 
 
 def expect_comfort(config: Config, saved: Saved) -> None:
-    """Record the write of an errand, which could store nothing, so that it begins no hold."""
+    """Add that write to the stored ones, which the errand that made it could not do."""
     comfort = {side: min(config.comfort(side), config.highest_c) for side in saved.seen_c}
     if comfort and not config.observe_only:
         now = dt_util.utcnow().timestamp()

@@ -11,7 +11,7 @@ from homeassistant.core import Event, HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..common.calls import contained
-from ..common.config import COMFORT_KEY, Config
+from ..common.config import COMFORT_KEY, Config, values_of
 from ..common.conversions import number
 from ..common.issues import Issues
 from ..const import Setpoints
@@ -37,7 +37,7 @@ from .restarts import Restarts
 
 @dataclass
 class HandOver:
-    """Hands over the devices of a running entry. An errand takes on whatever does not work."""
+    """Hands over the devices of a running entry. An errand keeps retrying whatever fails."""
 
     hass: HomeAssistant
     entry: ConfigEntry
@@ -46,13 +46,11 @@ class HandOver:
     issues: Issues
 
     async def async_release_relay(self, *, for_good: bool) -> None:
-        """Switch the aux relay off."""
+        """Switch the aux relay off. `for_good` says that no reload follows to try again."""
         if (relay := self.pilot.relay) is None:
             return
-        owned, errand = (
-            not self.pilot.config.observe_only,
-            RelayOff(self.hass, self.entry, relay.entity_id),
-        )
+        owned = not self.pilot.config.observe_only
+        errand = RelayOff(self.hass, self.entry, relay.entity_id)
         with contained("switch the relay off"):
             accepted = await relay.async_stop(owned=owned)
             if not accepted or self.saved.relay_on:
@@ -60,6 +58,7 @@ class HandOver:
             if not accepted and for_good:
                 report_relay_left_on(self.issues, relay.entity_id)
             return
+        # This is reached only if the block above raised.
         if owned or self.saved.relay_on:
             errand.begin()
             await errand.async_look()
@@ -80,6 +79,7 @@ class HandOver:
         with contained("leave the thermostat at comfort"):
             await self._async_write_comfort(writer)
             return
+        # This is reached only if the block above raised.
         expect_comfort(self.pilot.config, self.saved)
         errand = _thermostat_errand(self.hass, self.entry, self.saved, self.pilot.config.thermostat)
         errand.begin()
@@ -97,7 +97,8 @@ class HandOver:
         """Have the present setpoint put back, if the stop that has begun becomes a restart."""
         pilot, writer = self.pilot, self.pilot.writer
         if isinstance(writer, CurveWriter):
-            return  # The loop finds its way back, at a pace that keeps the immersion heater off.
+            # The curve's loop returns by itself, slowly enough to keep the immersion heater off.
+            return
         found = writer.snapshot.setpoints
 
         async def stopping(_event: Event) -> None:
@@ -131,29 +132,31 @@ class HandOver:
             return
         changing_mode = writer.hvac_mode(time.timestamp()) != snapshot.hvac_mode
         if changing_mode:
-            left = True
+            accepted = True
         elif snapshot.sides:
             leading = (
                 pilot.sides.leading if pilot.sides.leading in snapshot.sides else snapshot.sides[0]
             )
-            left = await writer.async_hand_over({m: comfort[m] for m in snapshot.sides}, leading)
+            accepted = await writer.async_hand_over(
+                {m: comfort[m] for m in snapshot.sides}, leading
+            )
         elif snapshot.available:
             return
         else:
-            left = False
-        # The errand also sees to a setpoint that was accepted and then lost.
+            accepted = False
+        # The errand also repeats a setpoint that was accepted and then lost.
         wanted = {mode: writer.dial.fit(value_c) for mode, value_c in comfort.items()}
         errand = SetComfort(self.hass, self.entry, thermostat, wanted, _sent(self.saved))
-        wait_s = max(pilot.profile.echo_s * left, FIRST_WAIT_S * snapshot.available)
-        errand.begin(wait_s=wait_s, accepted=left and not changing_mode)
+        wait_s = max(pilot.profile.echo_s * accepted, FIRST_WAIT_S * snapshot.available)
+        errand.begin(wait_s=wait_s, accepted=accepted and not changing_mode)
         await errand.async_look()
-        if snapshot.available and not left:
+        if snapshot.available and not accepted:
             report_not_handed_over(self.issues, thermostat)
 
 
 def leave_safe(hass: HomeAssistant, entry: ConfigEntry, saved: Saved | None) -> None:
     """Start the errands of an entry that could not be set up; `saved` is None if it is unread."""
-    values = {**entry.data, **entry.options}
+    values = values_of(entry)
     controlled = not values.get("observe_only")
     errands: list[Errand] = []
     if (relay := values.get("aux_relay")) and (controlled or (saved and saved.relay_on)):

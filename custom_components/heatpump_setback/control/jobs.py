@@ -1,4 +1,4 @@
-"""Named background work, of which each runs once at a time."""
+"""Named background jobs. At most one job of each name runs at a time."""
 
 from __future__ import annotations
 

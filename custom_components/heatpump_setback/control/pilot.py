@@ -298,8 +298,8 @@ class Pilot:
             run_h=saved.run_h,
             currency=prices.currency,
             prices=prices,
-            forecast_points=len(feeds.forecast.series("outdoor_c")[0]),
-            price_points=len(feeds.forecast.series("price")[0]),
+            forecast_points=feeds.points("outdoor_c"),
+            price_points=feeds.points("price"),
             storage_read_only=storage_read_only,
             curve=self._curve_report(),
         )

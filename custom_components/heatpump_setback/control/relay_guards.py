@@ -1,4 +1,4 @@
-"""Decides whether the aux relay may run. A guard whose input is lost does not open."""
+"""Decides whether the aux relay may run. A guard that has lost its input keeps the relay off."""
 
 from __future__ import annotations
 

@@ -24,6 +24,9 @@ from ..devices.profiles import Profile
 from ..devices.thermostat import Dial, Snapshot
 from ..inputs.prices.standing import PriceStanding
 
+EPOCH = date(1970, 1, 1)
+"""The savings number their days from this one."""
+
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
@@ -34,7 +37,7 @@ class Outcome:
     hvac_mode: str | None = None
     in_control: bool = False
     indoor_c: float | None = None
-    """As read, glitches included."""
+    """The room temperature as it was read, before the controller rejects glitches."""
     aux: bool | None = None
     hold_until: datetime | None = None
     aux_cause: AuxCause | None = None
@@ -72,7 +75,7 @@ class CurveReport:
     """A heat curve's offset, in the entity's own scale (Celsius, if it has a temperature unit)."""
 
     owner: float
-    """The owner's value, which comes back whenever we do not steer."""
+    """The owner's value, which is restored whenever we stop steering."""
     value: float
     verdict: Verdict | None
     """How the owner's curve looks. It is None until two days of heating have been watched."""
@@ -80,14 +83,14 @@ class CurveReport:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Report:
-    """An entry at one moment. One is made at each look, so no field may be costly to fill."""
+    """An entry at one moment. One is made at each pass, so no field may be costly to fill."""
 
     config: Config
     outcome: Outcome
 
     preset: Preset
     holding: bool
-    """There is a hold, which the preset is shown as."""
+    """A hold is in force, so the climate entity shows the preset `hold`."""
     away_until: datetime | None
     """The time that was given to `away_until` or `comfortable_by`, until it comes."""
     time: datetime
@@ -126,7 +129,7 @@ class Report:
 
     @property
     def side(self) -> SideReport:
-        """Return the side that is in charge."""
+        """Return the leading side."""
         return self.sides[self.leading]
 
     @property
@@ -172,7 +175,7 @@ class Report:
 
     def savings_since(self, first: date) -> Savings | None:
         """Return the savings from a day on, which may be up to eight weeks ago."""
-        number = (first - date(1970, 1, 1)).days
+        number = (first - EPOCH).days
         return self._added(
             total(self._priced(day) for day in side.savings_by_day if day.day >= number)
             for side in self.sides.values()

@@ -33,9 +33,10 @@ MANIFEST = Path(__file__).parents[1] / "manifest.json"
 
 
 class Restarts:
-    """Goes by the action's call as well as by the exit code.
+    """Recognises a restart by the call of `homeassistant.restart`, or by the exit code.
 
-    The exit code is set only after the shutdown jobs, and never when the Supervisor restarts.
+    The exit code alone is not enough: it is set only after the shutdown jobs, and never when the
+    Supervisor restarts.
     """
 
     def __init__(self, hass: HomeAssistant) -> None:
@@ -46,7 +47,7 @@ class Restarts:
 
     @callback
     def async_listen(self) -> list[CALLBACK_TYPE]:
-        """Begin to listen; return how to stop."""
+        """Begin to listen, and return the functions that unsubscribe."""
         return [
             self._hass.bus.async_listen(EVENT_CALL_SERVICE, self._called, _ends_the_process),
             persistent_notification.async_register_callback(self._hass, self._notified),
@@ -70,7 +71,7 @@ class Restarts:
             return False
 
     def _next_start_loads_us(self) -> bool:
-        """Safe mode loads no custom integration, and a backup may be from before we were set up."""
+        """Return False for safe mode, or for a backup, which may be from before we were set up."""
         folder = Path(self._hass.config.config_dir)
         marked = any((folder / name).exists() for name in (SAFE_MODE_FILENAME, RESTORE_BACKUP_FILE))
         # HACS uninstalls an integration by deleting its folder and asking for a restart.

@@ -1,4 +1,4 @@
-"""The daily write budget, spent so that its last writes lead back to comfort."""
+"""The daily limit on writes, spent so that the last ones lead back to comfort."""
 
 from __future__ import annotations
 
@@ -8,12 +8,14 @@ from ..const import DAY_S, Setpoints
 from ..core.acting.override import AUX_BUFFER_K, BUFFER_K
 from ..storage.saved_state import Saved
 
-RESERVE = 12
-"""Enough writes to climb back from a deep set-back."""
-FOR_COMFORT = 2
+RESERVE_WRITES = 12
+"""With this many writes left, no set-back begins. They suffice to ramp up from a deep one."""
+COMFORT_WRITES = 2
+"""The last writes of the day may only set the comfort temperature itself."""
 STALLING_K = 0.3
+"""The unit is about to stop when the room is this near to the setpoint."""
 SUFFERING_K = BUFFER_K + AUX_BUFFER_K
-"""A room that is this far off matters more than the budget."""
+"""A room that is this far short gets its write even if that exceeds the limit."""
 
 
 class Budget:
@@ -41,7 +43,7 @@ class Budget:
     ) -> Setpoints:
         """Return what may be written of `wanted`; a side that has to wait keeps its setpoint."""
         left = self._writes - self.used(now)
-        if left > min(RESERVE, self._writes // 2):
+        if left > min(RESERVE_WRITES, self._writes // 2):
             return wanted
         afforded = {}
         for side, value_c in wanted.items():
@@ -51,7 +53,7 @@ class Budget:
             value_c = sign * min(max(sign * value_c, sign * present_c), sign * goal_c)
             # Waiting until the unit is about to stop makes each step of the ramp a long one.
             running = sign * (present_c - room_c) > STALLING_K
-            waits = left <= 0 or (value_c != goal_c and (left <= FOR_COMFORT or running))
+            waits = left <= 0 or (value_c != goal_c and (left <= COMFORT_WRITES or running))
             suffering = sign * (value_c - room_c) > SUFFERING_K and sign * (value_c - present_c) > 0
             afforded[side] = present_c if waits and not suffering else value_c
         return afforded

@@ -1,7 +1,7 @@
-"""Who in Home Assistant has lately called the thermostat, and for what.
+"""Remembers who in Home Assistant has lately called the thermostat, and for what.
 
-A state's context cannot tell: it is gone five seconds after the call, and that of an automation
-with a time trigger looks just like a device's own.
+A state's context is not enough: it is gone five seconds after the call, and the context of an
+automation with a time trigger looks just like a device's own.
 """
 
 from __future__ import annotations
@@ -33,7 +33,8 @@ from .commands import RANGE_NAMES
 from .echoes import ROUNDING_K, STALE_S
 from .thermostat import Snapshot
 
-KEPT = 16
+CALLS_KEPT = 16
+"""Bounds the memory. Only the newest few calls can explain a setpoint."""
 _GROUPS = ("area_id", "device_id", "floor_id", "label_id")
 _ANY_MODE = "on"
 
@@ -53,16 +54,16 @@ class Callers:
     def __init__(self, hass: HomeAssistant, entity_id: str, echo_s: float) -> None:
         """Prepare; `echo_s` is how long the thermostat usually takes to show a call."""
         self._hass, self._entity_id, self._kept_s = hass, entity_id, max(echo_s, STALE_S)
-        self._calls: deque[_Call] = deque(maxlen=KEPT)
+        self._calls: deque[_Call] = deque(maxlen=CALLS_KEPT)
         self._ours: Mapping[str, Any] | None = None
         self._chosen: State | None = None
 
     def async_listen(self) -> CALLBACK_TYPE:
-        """Begin; return how to stop."""
+        """Subscribe to action calls, and return the function that unsubscribes."""
         return self._hass.bus.async_listen(EVENT_CALL_SERVICE, self._note, self._concerns_us)
 
     def ours(self, data: Mapping[str, Any]) -> None:
-        """Pass over the call that is about to be made with this data. It outdates the others."""
+        """Ignore the coming call with this data, which is ours and supersedes the earlier calls."""
         self._ours = data
         for call in self._calls:
             call.setpoints, call.preset = {}, None
@@ -112,7 +113,8 @@ class Callers:
             named = [name.strip().lower() for name in named.split(",")]
         if not isinstance(named, list | tuple | set):
             return False
-        # Whom an area or a group takes in is left open: the value that shows will tell.
+        # An area or a group is not resolved. If it included the thermostat, the setpoint will
+        # match.
         wide = ENTITY_MATCH_ALL in named or any(key in data for key in _GROUPS)
         wide = wide or any(str(name).startswith("group.") for name in named)
         return self._entity_id in named or (wide and event_data[ATTR_DOMAIN] == CLIMATE_DOMAIN)

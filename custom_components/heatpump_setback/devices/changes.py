@@ -1,4 +1,8 @@
-"""What counts as a change by someone else, and who made it."""
+"""Decides whether a new setpoint on the thermostat is someone's wish, and whose.
+
+A setpoint also moves when the thermostat answers a write of ours, changes mode, resets, or follows
+its own schedule. Only a wish may start a manual hold.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,7 @@ from homeassistant.const import ATTR_TEMPERATURE
 from homeassistant.core import Context, HomeAssistant, State
 
 from ..common.config import Config
-from ..const import HOUR_S, Setpoints
+from ..const import EPSILON_K, HOUR_S, Setpoints
 from ..core.settings import Mode
 from ..storage.saved_state import Saved
 from .callers import Callers
@@ -23,10 +27,13 @@ from .thermostat import Dial, Snapshot, has_two_setpoints
 LONGEST_CURTAILMENT_S = 4 * HOUR_S
 """A utility that lowers the setpoint is taken to put it back within this time."""
 WARMEST_SETPOINT_C = 45.0
+"""No room is set this warm, so a higher setpoint is a Fahrenheit value mistaken for Celsius."""
 CLAMPED_UP_TO_C = 18.5
 CLAMPED_DOWN_TO_C = 29.5
-"""A unit need not declare the limits of each mode. A cooling setpoint that is lifted to at most
-the first (18 C or 65 F), or a heating setpoint that is cut to at least the second, is at a limit.
+"""A unit may have a limit in one mode that it does not declare.
+
+A cooling setpoint that it raises to 18.5 C or less (usually 18 C or 65 F), or a heating setpoint
+that it lowers to 29.5 C or more, is taken to be at such a limit.
 """
 _AT_A_LIMIT = "the setpoint of the previous mode was forced inside the limits of this one"
 _NO_MEMBER_SET = "it is a group's mean, and nobody has set a member"
@@ -53,23 +60,24 @@ class OutsideChange:
     author: Author
     setpoints: Setpoints
     before: Setpoints
-    """With a change of mode, what that mode last had, if that is known."""
+    """The setpoints that were replaced. After a change of mode, those that the mode last had."""
     restores: bool
-    """What others had changed is over: it is undone, or the thermostat has ended their hold."""
+    """This ends an earlier outside change: it was undone, or the thermostat ended its hold."""
     while_down: bool = False
-    """It was found at a start, so `time` is a guess."""
+    """The change was made while we were not running, so `time` is a guess."""
 
 
 @dataclass(slots=True)
 class _Displaced:
-    """Our setpoints, from before the others' changes began."""
+    """The setpoints that we had on the thermostat before someone else changed them."""
 
     setpoints: Setpoints
     taken_back: bool = False
+    """We have been setting the thermostat again since then."""
 
 
 class Changes:
-    """Follows the thermostat's snapshots, in order."""
+    """Compares each snapshot of the thermostat with the one before, and explains any change."""
 
     def __init__(
         self,
@@ -81,7 +89,7 @@ class Changes:
         programme: Programme,
         members: Members,
     ) -> None:
-        """Start from our last write, which a hold from before a restart has displaced."""
+        """Start from our last setpoints, which a hold from before a restart may have replaced."""
         self._echoes, self._callers, self._programme = echoes, callers, programme
         self._hass, self._saved, self._members = hass, saved, members
         self._thermostat, self._range_gap_k = config.thermostat, config.range_gap_k
@@ -89,18 +97,19 @@ class Changes:
             saved.seen_on, saved.seen_c = config.thermostat, {}
             saved.members_c, saved.curtailed_until = {}, 0.0
         self._starting = True
-        """No state since the start has told what became of the setpoints."""
+        """The setpoints have not yet been compared with those stored before the start."""
         self._entered_at = 0.0
+        """When the thermostat last changed its mode."""
         ours = saved.found_c or (echoes.last and echoes.last.shown)
         self._displaced = _Displaced(ours) if ours else None
         self._known: Snapshot | None = None
         self._was_lost = self._shows_holds = False
         self._resumes_until = 0.0
-        """A holiday has ended, and the setpoint that it goes back to may be reported apart."""
+        """Until this time, a new setpoint is taken as the one that an ended holiday returns to."""
         self._by_mode: dict[str | None, Setpoints] = {}
-        """What each mode last had, the latest last."""
+        """The setpoints that each mode last had. The most recent mode comes last."""
         self._idle_target: object = None
-        """The target that it showed in a mode that is not driven, such as off."""
+        """The target that the thermostat shows while in a mode that is not driven, such as off."""
 
     def lost(self) -> None:
         """Note that the thermostat is unavailable."""
@@ -187,7 +196,8 @@ class Changes:
             return self._report(now, Author.PROGRAMME, shown, before)
         if not self._saved.seen_at and not _more_demand(before, shown):
             return self._no_hold(shown, "it may be a set-back of ours that could not be stored")
-        # Nobody knows when it was made. Less heat may also be a device that has reset, so that
+        # The time of the change is unknown. Less heat may also be a device that has reset, so it is
+        # dated to our last look, and its hold is over if the schedule has moved on since.
         # counts from when we last looked, and is over if the schedule has moved on since.
         time = now if _more_demand(before, shown) else min(self._saved.seen_at, now)
         return replace(self._report(now, Author.UNKNOWN, shown, before), time=time, while_down=True)
@@ -202,7 +212,7 @@ class Changes:
         *,
         turned: bool | None,
     ) -> OutsideChange | None:
-        """Judge a new setpoint in the same mode. `turned` is what a group's members tell."""
+        """Judge a new setpoint in the same mode. `turned` is the answer of `Members.turned`."""
         before, shown, tolerance_k = known.setpoints, snapshot.setpoints, dial.tolerance_k
         context = self._callers.behind(now, state, known, snapshot, tolerance_k)
         chosen, ours = context is not None or turned is True, None
@@ -232,7 +242,8 @@ class Changes:
             self._echoes.overrule()
             cause = "it has reset in an outage" if reset else "its holiday mode has ended"
             return self._no_hold(shown, cause)
-        # Some show no hold even for a hand, so they are believed only once they have shown one.
+        # Some thermostats claim to be on schedule even after a manual change. The claim is believed
+        # only from one that has been seen to report a hold.
         scheduled = snapshot.on_schedule and self._shows_holds
         if context is None and (self._programme.recurs(now, shown) or scheduled):
             author = Author.PROGRAMME
@@ -289,7 +300,7 @@ class Changes:
         if snapshot.on_schedule:
             return False
         if self._idle_target is None and not self._by_mode and self._displaced is not None:
-            # It has been off since a restart, so what we last had is all there is to go by.
+            # The thermostat has been off since we started, so compare with our last setpoints.
             ours, shown = self._displaced.setpoints, snapshot.setpoints
             if ours.keys() == shown.keys():
                 return not near(ours, shown, within_k)
@@ -316,10 +327,12 @@ class Changes:
         *,
         ours: bool,
     ) -> bool:
+        """Return whether `shown` undoes an earlier outside change."""
         displaced, saved = self._displaced, self._saved
         if displaced and not displaced.taken_back and near(displaced.setpoints, shown, tolerance_k):
             return True
-        # A utility puts back the side that it moved, though a ramp or a set-back has come since.
+        # A utility that ends a curtailment restores the old value of the side that it moved, even
+        # if we have since begun a ramp or a set-back.
         moved = {side: c for side, c in shown.items() if c != before.get(side)}
         was = {side: c for side, c in saved.curtailed_c.items() if side in moved}
         late = now <= saved.curtailed_until and author is not Author.PERSON and not ours
@@ -360,7 +373,7 @@ def _author(context: Context | None) -> Author:
 
 
 def _absurd(snapshot: Snapshot) -> bool:
-    """Return whether it mistakes its scale, as a Gree in Fahrenheit does just after a start."""
+    """Return whether a setpoint is on the wrong scale, as a Gree's is just after a start."""
     return any(value_c > WARMEST_SETPOINT_C for value_c in snapshot.setpoints.values())
 
 
@@ -377,4 +390,4 @@ def _clamped(carried: Setpoints, shown: Setpoints, dial: Dial) -> bool:
 
 def _more_demand(before: Setpoints, shown: Setpoints) -> bool:
     """Return whether a side is now set to work harder."""
-    return any(side.sign * (c - before.get(side, c)) > 0.01 for side, c in shown.items())
+    return any(side.sign * (c - before.get(side, c)) > EPSILON_K for side, c in shown.items())

@@ -28,7 +28,7 @@ _TADO = ("tado", "set_climate_timer")
 
 
 class Command(NamedTuple):
-    """An action and its data, but for the entity."""
+    """An action and its data, without the entity id."""
 
     domain: str
     action: str
@@ -42,7 +42,7 @@ async def async_send_mode(hass: HomeAssistant, entity_id: str, mode: str) -> Non
 
 
 def could_take_single(state: State | None, snapshot: Snapshot) -> bool:
-    """Return whether it shows a range in heat or cool mode, but declares one target as well."""
+    """Return whether a thermostat shows a range in heat or cool mode, yet also takes one target."""
     features = 0 if state is None else state.attributes.get(ATTR_SUPPORTED_FEATURES) or 0
     declared = bool(features & ClimateEntityFeature.TARGET_TEMPERATURE)
     return declared and snapshot.ranged and len(snapshot.sides) == 1
@@ -57,7 +57,7 @@ def setpoint_command(
     *,
     single_too: bool,
 ) -> Command:
-    """Return how to send `target`; with `single_too`, a range for one side goes in both forms."""
+    """Return the call that sends `target`. `single_too` adds a single target to a range."""
     system = hass.config.units.temperature_unit
     data: dict[str, float | str] = {}
     for side, value_c in target.items():

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import pairwise
 
-from ..const import Setpoints
+from ..const import EPSILON_K, Setpoints
 from ..core.settings import Mode
 from ..storage.saved_state import Saved, Write
 
 LATE_S = 45 * 60
-"""An answer may take this long."""
+"""A thermostat that is polled through a cloud may show a write this late."""
 STALE_S = 15 * 60
 """A cloud may repeat a value that it has already moved on from for this long."""
 ROUNDING_K = 0.57
@@ -19,10 +19,11 @@ SETTLING_S = 90
 """A device that first repeats what it was sent shows its own rounding of it within this time."""
 WIDEST_GAP_K = 5.6
 """The most that a thermostat may keep between low and high: 10 F."""
-KEPT = 8
+WRITES_KEPT = 8
+"""How many recent writes are stored. That covers a ramp's steps while answers are outstanding."""
 
 
-def near(first: Setpoints, second: Setpoints, tolerance_k: float = 0.01) -> bool:
+def near(first: Setpoints, second: Setpoints, tolerance_k: float = EPSILON_K) -> bool:
     """Return whether two sets of setpoints are the same."""
     return first.keys() == second.keys() and all(
         abs(first[side] - second[side]) <= tolerance_k for side in first
@@ -35,13 +36,15 @@ def spread_k(setpoints: Setpoints) -> float:
 
 
 class Echoes:
-    """Goes by value and time, since a call's context is gone after five seconds."""
+    """Matches setpoints to writes by value and time, as a call's context lasts five seconds."""
 
     def __init__(self, saved: Saved, echo_s: float) -> None:
         """Start from the writes of before a restart, whose answers may still be on their way."""
         self._saved, self._echo_s = saved, echo_s
         self._forgiven: Setpoints = {}
+        """An old value that came back once and was taken for a stale report."""
         self._heeded: Setpoints = {}
+        """An old value whose next return is to be taken as a person's wish."""
         self._overruled = False
         self._settles_until = 0.0
         self._passed_at = 0.0
@@ -65,7 +68,7 @@ class Echoes:
         if self.last is None or not near(self.last.setpoints, write.setpoints):
             self._forgiven = {}
         recent = [w for w in self._saved.writes if write.time - w.time <= LATE_S]
-        self._saved.writes = [*recent[1 - KEPT :], write]
+        self._saved.writes = [*recent[1 - WRITES_KEPT :], write]
         self._overruled, self._settles_until = False, 0.0
 
     def answers(self, now: float, shown: Setpoints, tolerance_k: float) -> bool:
@@ -76,7 +79,9 @@ class Echoes:
             write.shown, self._settles_until = shown, now + SETTLING_S
         last = self.last
         if last is not None and near(last.setpoints, shown, tolerance_k):
-            last.shown = shown  # What looked like its rounding was only a step on the way.
+            # An earlier value that we took for the thermostat's rounding was only a step on the
+            # way.
+            last.shown = shown
         return bool(answered)
 
     def replaced_lately(self, shown: Setpoints, tolerance_k: float) -> bool:
@@ -87,7 +92,7 @@ class Echoes:
         )
 
     def in_flight(self, now: float) -> list[Setpoints]:
-        """Return what our writes sent, where a device may still be about to show it."""
+        """Return the setpoints of our writes that a device may still be about to show."""
         writes = self._saved.writes
         return [
             write.setpoints
@@ -105,7 +110,7 @@ class Echoes:
         by one. After a start, only a write that is still within its usual delay counts.
         """
         within_s = self._echo_s if after_start else max(STALE_S, self._echo_s)
-        moved = {side: c for side, c in shown.items() if abs(c - before.get(side, c)) > 0.01}
+        moved = {side: c for side, c in shown.items() if abs(c - before.get(side, c)) > EPSILON_K}
         # A group's call raises if one member refuses, and the others answer all the same.
         recent = [
             write
@@ -133,9 +138,9 @@ class Echoes:
     ) -> bool:
         """Return whether our writes account for the setpoints having moved from `before`.
 
-        Where someone else is known to have `called` for them, only our very values do.
+        If someone else is known to have `called` for them, only an exact match with a write counts.
         """
-        moved = [side for side in shown if abs(shown[side] - before[side]) > 0.01]
+        moved = [side for side in shown if abs(shown[side] - before[side]) > EPSILON_K]
         recent = [w for w in self._saved.writes if abs(now - w.time) <= LATE_S]
 
         def among(candidates: Iterable[Setpoints]) -> bool:
@@ -173,7 +178,9 @@ class Echoes:
 
 def between(start_c: float, value_c: float, end_c: float) -> bool:
     """Return whether a value has left `start_c` for `end_c`, and has not gone past it."""
-    return abs(value_c - start_c) > 0.01 and min(start_c, end_c) <= value_c <= max(start_c, end_c)
+    return abs(value_c - start_c) > EPSILON_K and min(start_c, end_c) <= value_c <= max(
+        start_c, end_c
+    )
 
 
 def _adjusted(write: Write, shown: Setpoints, tolerance_k: float) -> bool:

@@ -13,19 +13,17 @@ from datetime import timedelta
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import (
     ATTR_ENTITY_ID,
-    SERVICE_TURN_OFF,
     STATE_OFF,
     STATE_ON,
     STATE_UNAVAILABLE,
 )
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, State, callback, split_entity_id
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, State, callback
 from homeassistant.helpers.event import async_track_state_change_event, async_track_time_interval
 from homeassistant.util.hass_dict import HassKey
 
-from ..common.calls import async_call, contained
+from ..common.calls import async_call, async_switch, contained
 from ..common.issues import Issues
-from ..const import DOMAIN, LOGGER, Setpoints
-from ..core.settings import Mode
+from ..const import DOMAIN, LOGGER, OTHER_SIDE, Setpoints
 from .commands import setpoint_command
 from .profiles import recognise
 from .reader import Reader
@@ -37,18 +35,18 @@ FIRST_WAIT_S = 55
 LONGEST_WAIT_S = 15 * 60
 """The wait doubles up to this, which keeps within the rate limits of the makers' clouds."""
 TIMEOUT_S = 6
-"""An errand may follow a hand-over that failed, within the 20 seconds that shutdown jobs get."""
+"""The limit on one call. After a failed hand-over, it must still fit a shutdown's 20 seconds."""
 ROUNDING_K = 0.6
 """A thermostat that takes whole degrees may show a setpoint this far from what it was sent."""
 RANGE_GAP_K = 3.0
-"""How far a setpoint that is not in use moves from the other. Common thermostats take 5 F."""
+"""The distance at which the unused end of a range is kept. Common thermostats need 5 F."""
 
 _ERRANDS: HassKey[dict[str, Errand]] = HassKey(f"{DOMAIN}_errands")
 _COMMANDED: HassKey[set[str]] = HassKey(f"{DOMAIN}_commanded_by_errands")
 
 
 def call_off(hass: HomeAssistant, entity_id: str) -> None:
-    """End the errand of a device that is in control again."""
+    """End the errand for a device that an entry controls again."""
     if (errand := hass.data.get(_ERRANDS, {}).get(entity_id)) is not None:
         errand.end()
     hass.data.get(_COMMANDED, set()).discard(entity_id)
@@ -61,7 +59,7 @@ def commanded_by_errand(hass: HomeAssistant, entity_id: str) -> bool:
 
 def setting_comfort(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Return whether an errand is still trying to set a thermostat that the entry has left."""
-    # Nobody can be asked to set a thermostat that has been removed.
+    # An errand for a thermostat that no longer exists does not count.
     errands = [e for name, e in hass.data.get(_ERRANDS, {}).items() if hass.states.get(name)]
     return any(isinstance(errand, SetComfort) and errand.is_for(entry) for errand in errands)
 
@@ -174,8 +172,7 @@ class RelayOff(Errand):
     async def _async_send(self, state: State) -> None:
         relay = self._entity_id
         LOGGER.debug("%s: relay: %s off: nothing controls it", self._entry.title, relay)
-        domain, data = split_entity_id(relay)[0], {ATTR_ENTITY_ID: relay}
-        await async_call(self._hass, domain, SERVICE_TURN_OFF, data, timeout_s=TIMEOUT_S)
+        await async_switch(self._hass, relay, on=False, timeout_s=TIMEOUT_S)
 
     def _tell(self, issues: Issues) -> None:
         report_relay_left_on(issues, self._entity_id)
@@ -195,7 +192,7 @@ class SetComfort(Errand):
         wanted: Setpoints,
         ours: Iterable[Setpoints],
     ) -> None:
-        """Prepare. `ours` are setpoints that we sent, which may be replaced whenever they show."""
+        """Prepare. If the thermostat shows one of `ours`, which we sent, nobody else has set it."""
         super().__init__(hass, entry, entity_id)
         self._wanted, self._replaceable = wanted, list(ours)
         self._seen = False
@@ -224,7 +221,7 @@ class SetComfort(Errand):
             raise LookupError("the thermostat shows no mode")
         if snapshot.ranged and len(target) == 1:
             ((side, value_c),) = target.items()
-            other = Mode.COOL if side is Mode.HEAT else Mode.HEAT
+            other = OTHER_SIDE[side]
             clear = max(side.sign * snapshot.setpoints[other], side.sign * value_c + RANGE_GAP_K)
             target[other] = dial.fit(side.sign * clear)
         profile = recognise(hass, self._entity_id)

@@ -15,27 +15,30 @@ from ..common.conversions import celsius
 from .thermostat import SIDES, described
 
 COLDEST_COMFORT_C = 15.0
+"""An entity whose highest setpoint is below this sets an offset, not a room."""
 WARMEST_COMFORT_C = 24.0
+"""An entity whose setpoints begin at this or above, and reach WATER_LIMIT_C, sets water."""
 WATER_LIMIT_C = 40.0
 """The dial of a water circuit goes beyond this. So do those of a few room thermostats."""
 WATER_C = 33.0
+"""On a dial that passes WATER_LIMIT_C, a target this high is taken to be for water."""
 
 
 def is_room_thermostat(hass: HomeAssistant, entity_id: str) -> bool:
-    """Judge an entity that is offered at set-up. One of which nothing is known passes."""
+    """Judge an entity that is offered at set-up. An entity of which nothing is known passes."""
     state = described(hass, entity_id)
     if state is None:
         return True
     most_c, target_c, reading_c = _read(
         hass, state, ATTR_MAX_TEMP, ATTR_TEMPERATURE, ATTR_CURRENT_TEMPERATURE
     )
-    # This is not asked later on, when it could be a hand that has turned a dial right up.
+    # The target counts only at set-up. Later, a high one may be a dial that was turned right up.
     hot = (target_c or 0) >= WATER_C or (reading_c or 0) >= WATER_LIMIT_C
     return made_for_a_room(hass, state) and not (hot and (most_c or 0) > WATER_LIMIT_C)
 
 
 def made_for_a_room(hass: HomeAssistant, state: State) -> bool:
-    """Judge by what nobody can turn: the entity's limits, and what its integration calls it."""
+    """Judge by what users cannot change: the entity's limits and its unique id."""
     entity = er.async_get(hass).async_get(state.entity_id)
     # Daikin Onecta makes an entity of each setpoint, and names it in the unique id.
     if entity is not None and "leavingWater" in str(entity.unique_id):

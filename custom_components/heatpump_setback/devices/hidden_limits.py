@@ -27,7 +27,7 @@ class HiddenLimits:
         self._found_at = 0.0
 
     def learn(self, now: float, writes: Sequence[Write], shown: Setpoints) -> bool:
-        """Return whether a write has shown a limit: it went part of the way, its repeat nowhere."""
+        """Return whether a limit shows: a write got partway, and its repeat changed nothing."""
         if len(writes) < 2:
             return False
         first, repeat = writes[-2:]
@@ -47,7 +47,7 @@ class HiddenLimits:
         return bool(found)
 
     def narrow(self, now: float, dial: Dial, shown: Setpoints) -> Dial:
-        """Return `dial` within the limits. After a day, one that is not in use is tried again."""
+        """Return `dial` within the limits. After a day, forget those that no setpoint rests on."""
         if abs(now - self._found_at) > DAY_S:
             self._limits_c = {s: c for s, c in self._limits_c.items() if shown.get(s) == c}
         least_c = max(dial.least_c, self._limits_c.get(Mode.HEAT, dial.least_c))

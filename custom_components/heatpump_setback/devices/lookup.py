@@ -7,7 +7,7 @@ from homeassistant.helpers import entity_registry as er
 
 
 def sibling(hass: HomeAssistant, entity_id: str, ending: str) -> str | None:
-    """Return the entity of the same device whose unique id ends so, enabled or not."""
+    """Return the same device's entity whose unique id has this ending, even if it is disabled."""
     registry = er.async_get(hass)
     entity = registry.async_get(entity_id)
     if entity is None or entity.device_id is None:

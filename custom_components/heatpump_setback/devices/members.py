@@ -26,7 +26,7 @@ class Members:
     def turned(self, now: float, group: State) -> bool | None:
         """Return whether someone else has just set a member; None if the thermostat is no group.
 
-        Members that take our writes, change mode, drop out or come back were set by nobody.
+        A member that takes our write, changes mode, drops out or comes back does not count.
         """
         listed = group.attributes.get(ATTR_ENTITY_ID)
         if not isinstance(listed, list | tuple):
@@ -56,7 +56,7 @@ class Members:
     def none_set_since(self, stored: dict[str, Setpoints]) -> bool:
         """Return whether this is a group whose members show what they did in `stored`.
 
-        A member that had no setpoint then may show anything, as when it comes back while we run.
+        Only members that have a setpoint both then and now are compared.
         """
         shown = self.setpoints
         both = shown.keys() & stored.keys()

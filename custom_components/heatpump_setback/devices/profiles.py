@@ -10,17 +10,22 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from ..common.conversions import number
+from ..const import FAHRENHEIT_K
 from . import private
 from .private import Private
 
-_F = 5 / 9
+_F = FAHRENHEIT_K
 TADO_REQUESTS_A_WRITE = 12
-"""The write, reading it back and a full refresh, in a home of one zone."""
+"""The requests for a write, its read-back and a full refresh, in a home of one zone."""
 
 
 @dataclass(frozen=True)
 class Profile:
-    """The first four are proposed at set-up. Where a gap is adjustable, a low one is assumed."""
+    """How one make behaves. The defaults are for an unknown thermostat.
+
+    Set-up proposes `aux_gap_k`, `write_budget` and `range_gap_k` as options. Where the installer
+    can adjust the aux gap, a low one is assumed.
+    """
 
     name: str | None = None
     aux_gap_k: float = 1.5
@@ -30,7 +35,7 @@ class Profile:
     """How long a write may take to show in the state."""
     writes_per_minute: int = 20
     fahrenheit_step: float = 1.0
-    """For a thermostat that works in Fahrenheit and declares no step."""
+    """The step in degrees of a thermostat that works in Fahrenheit and declares none."""
     rounds_up: bool = False
     """A setpoint that is the least bit above a step becomes the next one."""
     range_in_auto: bool = False
@@ -43,13 +48,13 @@ class Profile:
     locking_preset: str | None = None
     """A preset of the thermostat's own in which it takes no setpoint."""
     holiday_preset: str | None = None
-    """Besides any with "holiday" or "vacation" in its name."""
+    """The make's holiday preset. Any with "holiday" or "vacation" in its name counts as well."""
     holiday_sensor: str | None = None
     """How the unique id of its holiday sensor ends."""
     holiday_flag: Private | None = None
     """Where its entity knows of a holiday that the thermostat's state does not show."""
     holiday_dates: tuple[Private, Private] | None = None
-    """Its start and end, where a holiday shows from the moment that it is booked."""
+    """Where to read the holiday's start and end, if the flag is on as soon as it is booked."""
     schedule_preset: str | None = None
     """The preset that it shows while no hold is on its own schedule."""
     schedule_attribute: str | None = None
@@ -62,7 +67,8 @@ class Profile:
     action_repeats_mode: bool = False
     """It claims to heat whenever it is in heat mode."""
     action_needs: str | None = None
-    """How the unique id ends of a sensor without which its action only repeats its mode."""
+    """The ending of a sensor's unique id. Without that sensor, hvac_action only repeats the mode.
+    """
 
 
 _ECOBEE = Profile("ecobee", 2 * _F, 96, 5 * _F)
@@ -180,7 +186,7 @@ def recognise(hass: HomeAssistant, thermostat: str) -> Profile:
     for (platform, name), profile in _BY_MAKER.items():
         if entity.platform == platform and name in maker:
             return profile
-    # Its unique id ends in its MAC address, where that of a water circuit ends in a zone's number.
+    # An air-to-air unit's unique id ends in a MAC address, and a water circuit's in a zone number.
     if entity.platform == "melcloud" and ":" in entity.unique_id:
         return _MELCLOUD_SPLIT
     if entity.platform == "melcloud_home" and "_zone_" not in entity.unique_id:
@@ -191,6 +197,7 @@ def recognise(hass: HomeAssistant, thermostat: str) -> Profile:
     profile = _BY_PLATFORM.get(entity.platform, Profile())
     if entity.platform == "tado":
         quota = number(private.read(hass, thermostat, private.TADO_QUOTA)) or 0
+        # Half of the quota is left for Home Assistant's own polling.
         writes = min(int(quota / 2 / TADO_REQUESTS_A_WRITE), Profile.write_budget)
         return replace(profile, write_budget=max(writes, profile.write_budget))
     return profile

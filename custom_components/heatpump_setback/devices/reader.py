@@ -1,4 +1,4 @@
-"""Reads a thermostat in the light of its profile, now or in the recorder's past."""
+"""Reads a thermostat's present or recorded state, allowing for what its profile says."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class Reader:
         """Start with nothing seen."""
         self._hass, self._entity_id, self._profile = hass, entity_id, profile
         self.lapsed = False
-        """The overlay has run out, and the thermostat is back on its schedule unasked."""
+        """tado has ended our overlay and returned to its schedule, although nobody chose `auto`."""
         self._overlay_mode: str | None = None
         self._switch: str | None = None
         self._holiday_sensor: str | None = None
@@ -91,6 +91,7 @@ class Reader:
         return (start or now) <= now <= (end or now)
 
     def _follow_overlay(self, state: State, chosen: bool) -> None:
+        """Remember the mode of tado's overlay, so that an unchosen `auto` is read as that mode."""
         if state.state == HVACMode.AUTO:
             if chosen or state.attributes.get("default_overlay_type") == "MANUAL":
                 self._overlay_mode = None

@@ -1,4 +1,4 @@
-"""The optional aux relay. It is on only while the override asks for it and every guard agrees."""
+"""The optional aux relay. It is on only while aux is asked for and every guard agrees."""
 
 from __future__ import annotations
 
@@ -7,18 +7,15 @@ from collections.abc import Awaitable, Callable
 from typing import NamedTuple
 
 from homeassistant.const import (
-    ATTR_ENTITY_ID,
-    SERVICE_TURN_OFF,
-    SERVICE_TURN_ON,
     STATE_OFF,
     STATE_ON,
     STATE_UNAVAILABLE,
     STATE_UNKNOWN,
 )
-from homeassistant.core import HomeAssistant, split_entity_id
+from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from ..common.calls import CallError, async_call
+from ..common.calls import CallError, async_switch
 from ..common.config import Config
 from ..common.issues import Issues
 from ..storage.saved_state import Saved
@@ -26,8 +23,11 @@ from ..storage.saved_state import Saved
 REST_S = 15 * 60
 """The least pause after a run that was cut short for its length."""
 RETRY_S = 55
+"""The wait before a command is repeated. It is under a minute, so that the next pass repeats it."""
 STUCK_S = 10 * 60
+"""A relay that has not gone off after this long, about ten commands, gets a repair issue."""
 TIMEOUT_S = 10
+"""The limit on one command. It must fit into the 20 seconds that shutdown jobs get."""
 FOUND_ON = "it was found on without cause"
 CLOCK_JUMP_S = 20 * 60
 """Looks come every minute, so a longer span between two of them is a jump of the clock."""
@@ -47,6 +47,13 @@ class Demand(NamedTuple):
         return cls(False, cause, at_once=True)
 
 
+class _Sent(NamedTuple):
+    """The last command, and its POSIX time."""
+
+    on: bool
+    time: float
+
+
 class Relay:
     """Compares the relay with what it should be at every look, so a crash needs no special case."""
 
@@ -63,7 +70,7 @@ class Relay:
         self._hass, self.entity_id, self._config = hass, entity_id, config
         self._saved, self._issues, self._save = saved, issues, save
         self._on_since: float | None = None
-        self._sent: tuple[bool, float] | None = None
+        self._sent: _Sent | None = None
         self._stuck_since: float | None = None
         self._task: asyncio.Task[bool] | None = None
         self._off_cause = FOUND_ON
@@ -96,10 +103,10 @@ class Relay:
             if state in (STATE_ON, STATE_OFF):
                 self._issues.trace("relay", None, "")
             return
-        if self._sent is not None and self._sent[0] == on and abs(now - self._sent[1]) < RETRY_S:
+        if self._sent is not None and self._sent.on == on and abs(now - self._sent.time) < RETRY_S:
             return
         if self._task is None or self._task.done():
-            self._sent = (on, now)
+            self._sent = _Sent(on, now)
             switch = self._async_switch(on, demand.cause if on else self._off_cause)
             self._task = self._hass.async_create_task(switch, eager_start=False)
 
@@ -160,7 +167,7 @@ class Relay:
 
     async def _async_switch(self, on: bool, cause: str) -> bool:
         if on:
-            # On disk first, so that no crash can leave it on without our knowing.
+            # This is saved before the relay goes on, so that a start after a crash switches it off.
             self._saved.relay_on = True
             await self._save()
             if self._on_since is None:
@@ -169,13 +176,7 @@ class Relay:
         word = STATE_ON if on else STATE_OFF
         self._issues.trace("relay", word, "relay: %s %s: %s", self.entity_id, word, cause)
         try:
-            await async_call(
-                self._hass,
-                split_entity_id(self.entity_id)[0],
-                SERVICE_TURN_ON if on else SERVICE_TURN_OFF,
-                {ATTR_ENTITY_ID: self.entity_id},
-                timeout_s=TIMEOUT_S,
-            )
+            await async_switch(self._hass, self.entity_id, on=on, timeout_s=TIMEOUT_S)
         except CallError as error:
             self._issues.outage(f"switching {self.entity_id}", error)
             return False

@@ -34,7 +34,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..common.conversions import celsius, degree_k, from_celsius, number, usable
-from ..const import Setpoints
+from ..const import EPSILON_K, HIGHEST_ROOM_C, LOWEST_ROOM_C, Setpoints
 from ..core.settings import Mode
 from . import private
 from .profiles import Profile, recognise
@@ -50,7 +50,15 @@ _WORKING: dict[str | None, Mode] = {
     HVACAction.COOLING: Mode.COOL,
 }
 _SLACK = 0.01
-"""Of a step: what converting and rounding may have cost a value that was on it."""
+"""A value within this fraction of a step counts as on the step, to allow for unit conversions."""
+USUAL_CELSIUS_STEP_K = 0.5
+"""The step that is assumed for a thermostat in Celsius that declares none."""
+LARGEST_STEP_K = 2.0
+"""The controller accepts no larger step."""
+CONVERSION_ERROR_K = 0.02
+"""What converting between the two scales may add to the rounding of a state."""
+WHOLE_WITHIN_DEGREES = 0.15
+"""A whole degree that was rounded to tenths on the other scale comes back within this."""
 
 
 class Bar(StrEnum):
@@ -70,7 +78,7 @@ class Snapshot:
     hvac_mode: str | None = None
     setpoints: Setpoints = field(default_factory=dict)
     ranged: bool = False
-    """Low and high are written together."""
+    """The thermostat shows a low and a high setpoint, which have to be written together."""
     reading_c: float | None = None
     action: str | None = None
     preset: str | None = None
@@ -78,7 +86,7 @@ class Snapshot:
     aux_only: bool = False
     """Emergency heat: the compressor is switched off."""
     on_schedule: bool | None = None
-    """Whether it follows its own schedule, with no hold on it, if it says."""
+    """Whether the thermostat is on its own schedule with no hold. None if it does not say."""
 
     @classmethod
     def of(cls, state: State | None, unit: str) -> Snapshot:
@@ -100,7 +108,7 @@ class Snapshot:
         if mode == HVACMode.AUTO and has_range and _auto_has_sides(attributes):
             mode = HVACMode.HEAT_COOL
         elif mode == HVACMode.HEAT_COOL and not has_range:
-            # One target for both directions: the unit chooses, and a set-back has no side.
+            # With one target for heating and cooling, a set-back has no direction, as in `auto`.
             mode = HVACMode.AUTO
         ranged = has_range and mode in SIDES and (single is None or mode == HVACMode.HEAT_COOL)
         setpoints: Setpoints = {}
@@ -109,14 +117,15 @@ class Snapshot:
         elif single is not None:
             setpoints = dict.fromkeys(SIDES.get(mode, ()), single)
         if reading is None and isinstance(attributes.get(ATTR_CURRENT_TEMPERATURE), float):
-            reading = math.nan  # A glitch to bridge, not a lost sensor.
+            # NaN tells the controller to bridge a glitch. None would mean that there is no sensor.
+            reading = math.nan
         action = attributes.get(ATTR_HVAC_ACTION)
         return cls(
             mode,
             setpoints,
             ranged,
             reading,
-            # MELCloud's word for a defrost. Elsewhere too, it is power that gives no heat yet.
+            # MELCloud reports a defrost as preheating. On other makes too, it gives no heat yet.
             HVACAction.DEFROSTING if action == HVACAction.PREHEATING else action,
             attributes.get(ATTR_PRESET_MODE),
         )
@@ -179,7 +188,7 @@ def has_two_setpoints(state: State) -> bool:
 
 
 def offered_sides(state: State | None) -> tuple[Mode, ...]:
-    """Return the sides that a thermostat has; both, while that is not known."""
+    """Return the sides that a thermostat has, or both while its modes are unknown."""
     found = {side for mode in offered_modes(state) for side in SIDES.get(mode, ())}
     return tuple(side for side in Mode if side in found or not found)
 
@@ -189,10 +198,10 @@ class Dial:
     """The setpoints that a thermostat accepts. Steps count from 0 C, which is a whole 32 F."""
 
     unit: str = UnitOfTemperature.CELSIUS
-    step_k: float = 0.5
+    step_k: float = USUAL_CELSIUS_STEP_K
     step_declared: bool = False
-    least_c: float = 5.0
-    most_c: float = 35.0
+    least_c: float = LOWEST_ROOM_C
+    most_c: float = HIGHEST_ROOM_C
     tolerance_k: float = 0.07
     """How far a state may be from the setpoint behind it, through rounding for display."""
     rounds_up: bool = False
@@ -215,24 +224,26 @@ class Dial:
         if (declared := read(private.PRECISION)) is not None:
             precision = declared if declared in (0.1, 0.5) else 1.0
         step = number(state.attributes.get(ATTR_TARGET_TEMP_STEP))
-        usual = profile.fahrenheit_step if unit == UnitOfTemperature.FAHRENHEIT else 0.5
-        step_k = min((step if step and step > 0 else usual) * degree_k(unit), 2.0)
+        in_fahrenheit = unit == UnitOfTemperature.FAHRENHEIT
+        usual = profile.fahrenheit_step if in_fahrenheit else USUAL_CELSIUS_STEP_K
+        step_k = min((step if step and step > 0 else usual) * degree_k(unit), LARGEST_STEP_K)
         if profile.rounds_up and least_c is not None:
             least = from_celsius(least_c, unit, 2)
-            # From below it would be refused, and from above it would become the next step.
+            # If the lowest setpoint cannot be sent exactly, skip it: a hair less would be refused,
+            # and a hair more would be rounded up to the next step.
             least_c += step_k * (_exactly(least, unit, system) is None)
         return cls(
             unit,
             step_k,
             bool(step),
-            5.0 if least_c is None else least_c,
-            35.0 if most_c is None else most_c,
-            precision * degree_k(system) / 2 + 0.02,
+            LOWEST_ROOM_C if least_c is None else least_c,
+            HIGHEST_ROOM_C if most_c is None else most_c,
+            precision * degree_k(system) / 2 + CONVERSION_ERROR_K,
             profile.rounds_up,
         )
 
     def fit(self, value_c: float, lean: float = 0) -> float:
-        """Return the nearest setpoint inside the limits; with a `lean` of ±1, the next that way."""
+        """Return the nearest setpoint inside the limits. A `lean` of 1 rounds up, and -1 down."""
         exact = value_c / self.step_k
         steps = lean * math.ceil(lean * exact - _SLACK) if lean else round(exact)
         steps = max(steps, math.ceil(self.least_c / self.step_k - _SLACK))
@@ -242,7 +253,7 @@ class Dial:
     def is_whole(self, value_c: float) -> bool:
         """Return whether a setpoint is a whole degree on the thermostat's scale."""
         degrees = from_celsius(value_c, self.unit, 2)
-        return abs(degrees - round(degrees)) < 0.15
+        return abs(degrees - round(degrees)) < WHOLE_WITHIN_DEGREES
 
     def to_send(self, value_c: float, system: str) -> float:
         """Return the number to put in the action, which takes the system's unit."""
@@ -250,12 +261,12 @@ class Dial:
         if (exact := _exactly(native, self.unit, system)) is not None:
             return exact
         # Converted there and back, 16 may come out as 15.999..., which is truncated or refused.
-        native += -1e-9 if self.rounds_up or self.most_c - value_c < 0.01 else 1e-9
+        native += -1e-9 if self.rounds_up or self.most_c - value_c < EPSILON_K else 1e-9
         return TemperatureConverter.convert(native, self.unit, system)
 
 
 def _exactly(native: float, unit: str, system: str) -> float | None:
-    """Return the number in the system's unit that converts to just `native`, if there is one."""
+    """Return the number in the system's unit that converts exactly to `native`, if there is one."""
     near = TemperatureConverter.convert(native, unit, system)
     tries = (near, math.nextafter(near, math.inf), math.nextafter(near, -math.inf))
     return next((t for t in tries if TemperatureConverter.convert(t, system, unit) == native), None)

@@ -1,4 +1,4 @@
-"""The one part that writes to the thermostat."""
+"""Writes setpoints to the thermostat while an entry is running, and checks that they arrive."""
 
 from __future__ import annotations
 
@@ -17,7 +17,16 @@ from ..common.calls import CallError, async_call
 from ..common.config import Config
 from ..common.conversions import degree_k
 from ..common.issues import Issues
-from ..const import CALL_TIMEOUT_S, DAY_S, HOUR_S, LOGGER, Setpoints
+from ..const import (
+    CALL_TIMEOUT_S,
+    DAY_S,
+    EPSILON_K,
+    FAHRENHEIT_K,
+    HOUR_S,
+    LOGGER,
+    OTHER_SIDE,
+    Setpoints,
+)
 from ..core.settings import Mode
 from ..storage.saved_state import Saved, Write
 from .budget import Budget
@@ -35,12 +44,17 @@ from .thermostat import Bar, Dial, Snapshot, described, offered_modes
 
 FIRST_BACK_OFF_S = 60
 LONGEST_BACK_OFF_S = 15 * 60
+"""The wait after a refused write doubles between these two, to respect clouds' rate limits."""
 FROST_RETRY_S = 60
 """Frost protection writes at most this often, so that a thermostat that resists is not flooded."""
 HAND_OVER_TIMEOUT_S = 12
-"""Home Assistant gives all shutdown jobs 20 seconds."""
-RANGE_GAPS_K = (3 * 5 / 9, 5 * 5 / 9, 7 * 5 / 9, 10 * 5 / 9)
-"""What to try, in turn, when a thermostat will not take a narrow range."""
+"""The hand-over must fit into the 20 seconds that Home Assistant gives all shutdown jobs."""
+MOST_DOUBLINGS = 10
+"""A wait has reached its limit long before this many doublings, so counting stops here."""
+ROUNDINGS_TO_BELIEVE = 2
+"""One rounded answer may be a hand on the dial. A second shows that the step is a whole degree."""
+RANGE_GAPS_K = tuple(degrees * FAHRENHEIT_K for degrees in (3, 5, 7, 10))
+"""The gaps between low and high to try in turn, when a thermostat refuses a narrow range."""
 
 
 class Writer:
@@ -70,7 +84,7 @@ class Writer:
         self.snapshot = Snapshot()
         self.dial = Dial(least_c=config.frost_c, most_c=config.highest_c)
         self.rationed = False
-        """The budget is holding back what was last asked for."""
+        """The daily limit keeps the setpoint that was last asked for from being written."""
         self.failing_since: float | None = None
         self._state: State | None = None
         self._task: asyncio.Task[None] | None = None
@@ -79,12 +93,14 @@ class Writer:
         self._blocked_until = self._whole_until = self._protected_at = 0.0
         self._log = WriteLog(config.thermostat)
         self._narrowest_k = math.inf
+        """The smallest gap between low and high that the thermostat has shown."""
         self._range_gap: tuple[float, float] = (0.0, 0.0)
-        """A gap that the device seems to need, and until when to believe it."""
+        """A gap in kelvin that the thermostat seems to need, and the time at which that lapses."""
         self._running = False
         self._single_too = False
-        """In heat or cool mode, a range alone has had no effect."""
+        """Send a single target with the range, since a range alone had no effect in this mode."""
         self._asked_mode: tuple[HVACMode, float] | None = None
+        """A mode that we have sent and the thermostat has yet to show, and when we sent it."""
 
     @property
     def barred(self) -> Bar | None:
@@ -116,7 +132,7 @@ class Writer:
         if state is None or not snapshot.available:
             self._changes.lost()
             return None
-        # The last look of an entry that stops must not leave an issue behind.
+        # A stopping entry reads the thermostat once more, which must not leave an issue behind.
         if snapshot.bar is Bar.NOT_A_ROOM and self._running:
             self._issues.report(Bar.NOT_A_ROOM.value, entity_id=state.entity_id)
         else:
@@ -151,10 +167,10 @@ class Writer:
         reading_c: float | None,
         cause: str,
     ) -> None:
-        """Move toward `wanted`. Call this again and again: nothing is queued, so nothing is old.
+        """Write `wanted` if that is needed and allowed now. Nothing is queued: call at each pass.
 
-        `reading_c` is the believed room temperature on the thermostat's scale, for the budget.
-        `cause` is for the debug log.
+        The daily limit keeps its last writes for `comfort`, and judges their urgency by
+        `reading_c`, the room temperature on the thermostat's scale. `cause` is for the debug log.
         """
         if self.barred or self._writing:
             return
@@ -183,7 +199,7 @@ class Writer:
             self._start_write(now, target, cause)
 
     def protect(self, now: float, heat_c: float) -> None:
-        """Raise the heating setpoint of a freezing room to `heat_c`. Call this again and again.
+        """Raise the heating setpoint of a freezing room to `heat_c`. Call this at each pass.
 
         The daily limit, the back-off and the thermostat's own Eco or holiday mode do not apply.
         """
@@ -210,7 +226,7 @@ class Writer:
         self._issues.clear("writes_failing")
 
     async def async_hand_over(self, comfort: Setpoints, leading: Mode) -> bool:
-        """Write `comfort` now, whatever the budget and the back-off; return whether it went."""
+        """Write `comfort` despite the daily limit and the back-off. Return False if that fails."""
         await self.async_stop()
         now = dt_util.utcnow().timestamp()
         target = self._fit(now, comfort, leading)
@@ -254,26 +270,28 @@ class Writer:
         return {side: self.dial.fit(value_c) for side, value_c in setpoints.items()}
 
     def _fit(self, now: float, wanted: Setpoints, leading: Mode) -> Setpoints:
-        """Return what to send. Where a range is too narrow, the side that is not working yields."""
+        """Return what to send. If low and high are too close, the side that does not lead moves."""
         if not self.snapshot.ranged:
             return self._fit_each(wanted)
         pair = self._fit_each(self.snapshot.setpoints | wanted)
         learned_k, until = self._range_gap
         believed = math.isinf(until) or 0 < until - now <= DAY_S
         gap_k = max(self._config.range_gap_k, learned_k * believed, self.dial.step_k)
-        other = Mode.COOL if leading is Mode.HEAT else Mode.HEAT
+        other = OTHER_SIDE[leading]
         for fixed, moved in ((leading, other), (other, leading)):
-            if spread_k(pair) < gap_k - 0.01:
+            if spread_k(pair) < gap_k - EPSILON_K:
                 pair[moved] = self.dial.fit(pair[fixed] + fixed.sign * gap_k, lean=fixed.sign)
         return pair
 
     def _repeats_last(self, target: Setpoints) -> bool:
+        """Return whether `target` is what the last write sent."""
         return (last := self._echoes.last) is not None and near(last.setpoints, target)
 
     def _in_force(self, now: float, target: Setpoints) -> bool:
+        """Return whether the thermostat has `target`, and no older write may still replace it."""
         shown, last, tolerance_k = self.snapshot.setpoints, self._echoes.last, self.dial.tolerance_k
         if last is None:
-            # Only a write takes a lapsed thermostat off its schedule.
+            # A tado whose overlay has lapsed needs a write even if its schedule has this setpoint.
             return near(shown, target, tolerance_k) and not self._reader.lapsed
         if near(last.setpoints, target):
             adjusted = last.shown is not None and near(last.shown, shown)
@@ -284,6 +302,7 @@ class Writer:
         return near(shown, target, tolerance_k) and not (on_its_way or ambiguous)
 
     def _may_write(self, now: float, target: Setpoints) -> bool:
+        """Return whether the back-off, the rate limit and the wait for an answer allow a write."""
         self._report_lasting_trouble(now)
         if 0 < self._blocked_until - now <= LONGEST_BACK_OFF_S:
             self._log.withheld(target, "waiting after a failed write")
@@ -296,7 +315,7 @@ class Writer:
             return True
         if abs(now - last.time) < min(self._profile.echo_s * 2**self._repeats, HOUR_S):
             return False
-        self._repeats = min(self._repeats + 1, 10)
+        self._repeats = min(self._repeats + 1, MOST_DOUBLINGS)
         if last.shown is None:
             self._unanswered(now, target)
         return True
@@ -339,7 +358,8 @@ class Writer:
             raise
         except CallError as error:
             write.accepted = False
-            wait_s = min(FIRST_BACK_OFF_S * 2 ** min(self._refusals, 10), LONGEST_BACK_OFF_S)
+            doublings = min(self._refusals, MOST_DOUBLINGS)
+            wait_s = min(FIRST_BACK_OFF_S * 2**doublings, LONGEST_BACK_OFF_S)
             self._refusals, self._blocked_until = self._refusals + 1, now + wait_s
             self._log.failed(target, cause, error)
             self._trouble(now, str(error))
@@ -367,11 +387,13 @@ class Writer:
                 self._issues.report("writes_failing", entity_id=self._config.thermostat)
 
     def _suspect_range_gap(self, now: float, target: Setpoints) -> None:
+        """After a failed write with a narrower gap than any seen, use a wider one for a day."""
         if len(target) == 2 and spread_k(target) < self._narrowest_k - self.dial.tolerance_k:
-            wider_k = next((k for k in RANGE_GAPS_K if k > spread_k(target) + 0.01), 0.0)
+            wider_k = next((k for k in RANGE_GAPS_K if k > spread_k(target) + EPSILON_K), 0.0)
             self._range_gap = (min(wider_k, self._narrowest_k), now + DAY_S)
 
     def _learn_from_answer(self, now: float, sent: Setpoints, shown: Setpoints) -> None:
+        """Learn the thermostat's step, or its least gap, from how it changed what it was sent."""
         if near(sent, shown, self.dial.tolerance_k):
             if not all(map(self.dial.is_whole, sent.values())):
                 self._roundings = 0
@@ -383,7 +405,11 @@ class Writer:
             self._range_gap = (spread_k(shown) - self.dial.tolerance_k / 2, math.inf)
 
     def _suspect_rounding(self, now: float, sent: Setpoints, shown: Setpoints) -> bool:
-        """Go by whole degrees for a day once a thermostat with no step has twice rounded so."""
+        """Return whether `shown` looks like `sent` rounded to whole degrees.
+
+        Once a thermostat that declares no step has done that twice, it gets whole degrees for a
+        day.
+        """
         dial = self.dial
         if (
             dial.step_declared
@@ -393,7 +419,7 @@ class Writer:
         ):
             return False
         self._roundings += 1
-        if self._roundings >= 2:
+        if self._roundings >= ROUNDINGS_TO_BELIEVE:
             self._whole_until = now + DAY_S
             self.dial = replace(dial, step_k=degree_k(dial.unit))
         return True

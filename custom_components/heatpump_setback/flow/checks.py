@@ -21,8 +21,13 @@ from ..inputs.prices.units import dearest
 from .fields import own_entities
 from .pages import sides_of
 
+LEAST_STEP_K = 0.05
+"""No thermostat has a finer step. 0 is allowed, and uses the step that it declares."""
+LEAST_AUX_GAP_K = 0.1
+LEAST_AUX_AFTER_MIN = 5
+"""The controller refuses smaller values. 0 is allowed, and means that there is no such rule."""
 _Faults = Iterator[tuple[str, str]]
-"""A field and its error. The first for a field is shown."""
+"""Pairs of a field and its error. Only the first error of each field is shown."""
 
 
 def errors_of(
@@ -48,12 +53,6 @@ def errors_of(
     return errors
 
 
-def chosen(config: Config, key: str) -> list[str]:
-    """Return the entities in a field that takes one or several."""
-    value = getattr(config, key)
-    return [value] if isinstance(value, str) else list(value or ())
-
-
 def thermostat_faults(hass: HomeAssistant, entity_id: str, *, curve: bool = False) -> _Faults:
     """Yield why an entity cannot be driven as a thermostat, or as a heat `curve`'s offset."""
     state = hass.states.get(entity_id)
@@ -74,7 +73,7 @@ def thermostat_faults(hass: HomeAssistant, entity_id: str, *, curve: bool = Fals
 
 def _own_entities(hass: HomeAssistant, config: Config) -> _Faults:
     ours = set(own_entities(hass))
-    return ((key, "own_entity") for key in ENTITY_KEYS if ours.intersection(chosen(config, key)))
+    return ((key, "own_entity") for key in ENTITY_KEYS if ours.intersection(config.chosen(key)))
 
 
 def _entities(hass: HomeAssistant, config: Config, others: list[Config]) -> _Faults:
@@ -114,7 +113,7 @@ def _temperatures(
         if side.sign * (getattr(config, f"{prefix}setback_c") - comfort_c) > 0:
             yield f"{prefix}setback_temperature", f"{side}_setback_wrong_side"
         sleep_c, was_c = (getattr(each, f"{prefix}sleep_c") for each in (config, before))
-        # One that was only proposed, and not typed, gives way to comfort.
+        # An unchanged sleep temperature is no error, since `Config.sleep` limits it to comfort.
         if sleep_c not in (None, was_c) and side.sign * (sleep_c - comfort_c) > 0:
             yield f"{prefix}sleep_temperature", f"{side}_sleep_wrong_side"
         for limit, error, beyond in (
@@ -126,11 +125,11 @@ def _temperatures(
 
 
 def _numbers(config: Config) -> _Faults:
-    if 0 < config.aux_gap_k < 0.1:
+    if 0 < config.aux_gap_k < LEAST_AUX_GAP_K:
         yield "aux_gap", "gap_too_small"
-    if 0 < config.aux_after_min < 5:
+    if 0 < config.aux_after_min < LEAST_AUX_AFTER_MIN:
         yield "aux_after", "run_too_short"
-    if 0 < config.step_k < 0.05:
+    if 0 < config.step_k < LEAST_STEP_K:
         yield "setpoint_step", "step_too_small"
     if config.relay_max_run_min < config.relay_min_on_min:
         yield "relay_max_run", "run_below_minimum"

@@ -9,21 +9,20 @@ import voluptuous as vol
 from homeassistant.components.repairs import RepairsFlow
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import ATTR_ENTITY_ID, STATE_OFF
-from homeassistant.core import split_entity_id
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers import selector
 
-from ..common.calls import CallError, async_call
-from ..common.config import Config
+from ..common.calls import CallError, async_switch
+from ..common.config import Config, values_of
 from ..common.conversions import usable
 from ..common.issues import entity_behind
 from ..common.starter import Starter
 from ..const import DOMAIN
 from . import pages
-from .checks import chosen, errors_of
+from .checks import errors_of
 from .fields import suggestion
 from .forms import Form
-from .saving import async_save, values_of
+from .saving import async_save
 
 Answers = dict[str, Any] | None
 Result = Any
@@ -34,11 +33,11 @@ class Notice(RepairsFlow):
     """Shows a notice, which goes when it is confirmed. Its entry may be gone by now."""
 
     def __init__(self, entry_id: str, subject: str) -> None:
-        """Take what the issue's data holds."""
+        """Take the entry and the subject that the issue stores in its data."""
         self._entry_id, self._subject = entry_id, subject
 
     async def async_step_init(self, user_input: Answers = None) -> Result:
-        """Begin."""
+        """Go to the flow's only form."""
         return await self.async_step_confirm()
 
     async def async_step_confirm(self, user_input: Answers = None) -> Result:
@@ -84,9 +83,7 @@ class SwitchRelayOff(Notice):
         if relay is None or usable(self.hass.states.get(relay)) is None:
             return False
         try:
-            await async_call(
-                self.hass, split_entity_id(relay)[0], "turn_off", {ATTR_ENTITY_ID: relay}
-            )
+            await async_switch(self.hass, relay, on=False)
         except CallError:
             return False
         return self.hass.states.is_state(relay, STATE_OFF)
@@ -112,7 +109,7 @@ class ReplaceEntity(_EntryFix):
     async def _async_mend(self, entry: ConfigEntry, answers: Answers) -> Result:
         hass, before, issue = self.hass, Config.of(entry), self._issue
         old = (issue.translation_placeholders or {}).get(ATTR_ENTITY_ID) if issue else None
-        uses = [item for item in pages.ENTITIES if old in chosen(before, item.key)]
+        uses = [item for item in pages.ENTITIES if old in before.chosen(item.key)]
         if not uses:
             return self.async_abort(reason="gone")
         picker = replace(uses[0], name="replacement", multiple=False)
@@ -124,7 +121,7 @@ class ReplaceEntity(_EntryFix):
             return self._show(vol.Schema(schema))
         values = values_of(entry)
         for item in uses:
-            swapped = [new if each == old else each for each in chosen(before, item.key)]
+            swapped = [new if each == old else each for each in before.chosen(item.key)]
             kept = [each for each in dict.fromkeys(swapped) if each]
             values.pop(item.key)
             if kept:
@@ -144,7 +141,7 @@ class ReplaceEntity(_EntryFix):
 
 
 class WidenGap(_EntryFix):
-    """Takes the aux gap and the step anew. The issue comes back if they still do not fit."""
+    """Asks for the aux gap and the step again. The issue returns if they still allow no ramp."""
 
     async def _async_mend(self, entry: ConfigEntry, answers: Answers) -> Result:
         fields = [pages.AUX_GAP, pages.SETPOINT_STEP]

@@ -91,7 +91,7 @@ class Form:
             self.errors["base"] = hidden[0]
         for item in fields:
             if item.name in self._unshown and item.name in self.errors:
-                # Nobody could correct it on the form.
+                # The field is not shown, so a wrong value would block the form for good.
                 self.values[item.key] = getattr(before, item.key)
         return not self.errors
 

@@ -8,13 +8,14 @@ from homeassistant.core import HomeAssistant
 
 from ..common.config import Config
 from ..common.starter import Starter
-from ..const import DialMode
+from ..const import HIGHEST_ROOM_C, LOWEST_ROOM_C, DialMode
 from ..core.settings import Mode, Strategy, WarmUp
 from ..devices.thermostat import described, offered_sides
 from ..inputs.prices.choosing import PRICE_DOMAINS, price_entities
 from .fields import Choice, Entity, Field, Number
 
 _SWITCHES = ("binary_sensor", "input_boolean")
+_ROOM_RANGE_C = (LOWEST_ROOM_C, HIGHEST_ROOM_C)
 
 STARTER = Choice("starter_schedule", Starter)
 FIRST: list[Field] = [
@@ -25,14 +26,16 @@ FIRST: list[Field] = [
 ]
 TEMPERATURES: dict[Mode, list[Field]] = {
     Mode.HEAT: [
-        Number("comfort_temperature", "comfort_c", "temperature", 5, 35),
-        Number("sleep_temperature", "sleep_c", "temperature", 5, 35, optional=True),
-        Number("setback_temperature", "setback_c", "temperature", 5, 35),
+        Number("comfort_temperature", "comfort_c", "temperature", *_ROOM_RANGE_C),
+        Number("sleep_temperature", "sleep_c", "temperature", *_ROOM_RANGE_C, optional=True),
+        Number("setback_temperature", "setback_c", "temperature", *_ROOM_RANGE_C),
     ],
     Mode.COOL: [
-        Number("cool_comfort_temperature", "cool_comfort_c", "temperature", 5, 35),
-        Number("cool_sleep_temperature", "cool_sleep_c", "temperature", 5, 35, optional=True),
-        Number("cool_setback_temperature", "cool_setback_c", "temperature", 5, 35),
+        Number("cool_comfort_temperature", "cool_comfort_c", "temperature", *_ROOM_RANGE_C),
+        Number(
+            "cool_sleep_temperature", "cool_sleep_c", "temperature", *_ROOM_RANGE_C, optional=True
+        ),
+        Number("cool_setback_temperature", "cool_setback_c", "temperature", *_ROOM_RANGE_C),
     ],
 }
 PEAK_PRICES: list[Field] = [
@@ -91,7 +94,7 @@ _TOPICS: dict[str, list[Field]] = {
     ],
 }
 _SUGGESTED = {"keep_nights": True}
-"""Set-up suggests that presence knows day from night. An answer without this key does without."""
+"""Values that set-up fills in for a browser. A program that omits the field gets the default."""
 _NOT_FOR_NEWCOMERS = {
     "arrivals_only",
     "away_delay_min",

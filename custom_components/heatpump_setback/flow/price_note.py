@@ -13,7 +13,7 @@ from ..inputs.prices.choosing import async_preview
 
 
 async def async_price_note(hass: HomeAssistant, config: Config) -> tuple[str, dict[str, str]]:
-    """Return the step that has the right words, and their placeholders."""
+    """Return the id of the step that describes the source, and that step's placeholders."""
     # A flat price would stand in for a source that gives nothing.
     preview = await async_preview(hass, replace(config, flat_price=None))
     details = {"source": config.price_source or ""}

@@ -1,4 +1,4 @@
-"""What set-up fills in. A wrong sensor does more harm than none, so a doubt proposes nothing."""
+"""What set-up fills in. A wrong sensor is worse than none, so in doubt nothing is proposed."""
 
 from __future__ import annotations
 
@@ -82,7 +82,7 @@ def propose_thermostat(hass: HomeAssistant) -> str | None:
 
 
 def propose_settings(hass: HomeAssistant, config: Config) -> dict[str, Any]:
-    """Return stored values that suit the thermostat and the hours, in whole degrees Fahrenheit."""
+    """Return the values to propose. In a Fahrenheit system, temperatures are whole degrees."""
     # A curve's make limits its writes whatever the option says, so the general values do.
     profile = CurveProfile() if config.curve else recognise(hass, config.thermostat)
     unit = hass.config.units.temperature_unit
@@ -160,7 +160,7 @@ def _air_sensors(candidates: list[_Candidate]) -> list[_Candidate]:
 def _room_sensor(hass: HomeAssistant, wall: _Candidate, nearby: list[_Candidate]) -> str | None:
     area = ar.async_get(hass).async_get_area(wall.area_id) if wall.area_id else None
     if area is not None and area.temperature_entity_id is not None:
-        # The household has said which it is. If that is the thermostat's own, none is needed.
+        # The area names its temperature sensor. If that is the thermostat's own, none is needed.
         named = hass.states.get(area.temperature_entity_id)
         if named is None or named.entity_id in own_entities(hass):
             return None

@@ -21,11 +21,6 @@ _DATA_KEYS = (
 )
 
 
-def values_of(entry: ConfigEntry) -> dict[str, Any]:
-    """Return all that an entry stores."""
-    return {**entry.data, **entry.options}
-
-
 def split(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the data and the options."""
     data = {key: value for key, value in values.items() if key in _DATA_KEYS}
@@ -38,6 +33,7 @@ def split(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
 def async_save(hass: HomeAssistant, entry: ConfigEntry, values: Mapping[str, Any]) -> None:
     """Store new values, and reload if they differ or the entry is not running."""
     data, options = split(values)
+    # A thermostat that was its own aux signal passes that role on to its replacement.
     if options.get("aux_signal") == entry.data["thermostat"]:
         options["aux_signal"] = data["thermostat"]
     # There is no update listener, so that entities can change options without a reload.

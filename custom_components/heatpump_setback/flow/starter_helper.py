@@ -1,7 +1,7 @@
 """Turns a starter week into a schedule helper.
 
-Home Assistant lets only a browser make one. So the entry runs on the week by itself, until
-frontend/card/starter.js claims it, has the helper made, and hands that back.
+Home Assistant lets only a browser create a helper. The entry follows the starter week by itself
+until frontend/card/starter.js claims the week, creates the helper, and has the entry adopt it.
 """
 
 from __future__ import annotations
@@ -17,15 +17,14 @@ from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
-from ..common.config import Config
-from ..common.starter import Starter
+from ..common.config import Config, values_of
+from ..common.starter import DAYS, Starter
 from ..const import DOMAIN
-from .saving import async_save, values_of
+from .saving import async_save
 
 CLAIM_S = 60
 """For this long, no other browser is given the same week."""
 _CLAIMED: HassKey[dict[str, float]] = HassKey(f"{DOMAIN}_starter_claims")
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 @callback
@@ -65,7 +64,7 @@ async def _claim(
         )
         week = {
             day: [{"from": f"{a:02}:00:00", "to": f"{b:02}:00:00"} for a, b in starter.hours(index)]
-            for index, day in enumerate(_DAYS)
+            for index, day in enumerate(DAYS)
         }
         found.append({"entry_id": entry_id, "helper": {"name": name, "icon": "mdi:leaf", **week}})
     connection.send_result(msg["id"], found)
@@ -90,6 +89,6 @@ def _adopt(
         problem = "No such entry waits for a schedule" if helper else "There is no such schedule"
         connection.send_error(msg["id"], websocket_api.ERR_NOT_FOUND, problem)
         return
-    entry = waiting[0]
+    entry, _ = waiting
     async_save(hass, entry, values_of(entry) | {"schedule": helper})
     connection.send_result(msg["id"], {"entity_id": helper})

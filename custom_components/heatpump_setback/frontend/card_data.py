@@ -44,7 +44,7 @@ def async_setup_card_data(hass: HomeAssistant) -> None:
     {
         vol.Required("type"): f"{DOMAIN}/card",
         vol.Required("entity_id"): cv.entity_id,
-        # What was learned takes a fit of the house, so the card asks only while it shows that.
+        # Finding what was learned means fitting the house, so the card asks only while showing it.
         vol.Optional("learned", default=False): bool,
     }
 )
@@ -119,7 +119,7 @@ def _plans(plans: Plans) -> dict[str, Any]:
     return {
         "home_at": plans.home_at,
         "home_today": plans.home_today,
-        "trip": plans.trip,
+        "trip": plans.trip and list(plans.trip),
         "daytime": plans.daytime and [posix(edge) for edge in plans.daytime],
     }
 
@@ -133,7 +133,7 @@ def _wishes(report: Report, degrees: Degrees) -> dict[str, Any]:
             "temperature": degrees(wish.temperature_c),
             "is_limit": wish.setback,
         },
-        "range": [degrees(report.timelines[m][0].temperature_c) for m in Mode] if both else None,
+        "range": [degrees(report.wishes[m].now.temperature_c) for m in Mode] if both else None,
         "preset": report.preset,
         "holding": report.holding,
         "coming_hold": degrees(
@@ -153,7 +153,7 @@ def _wishes(report: Report, degrees: Degrees) -> dict[str, Any]:
 def _next_rise(report: Report, now: float, degrees: Degrees) -> dict[str, Any]:
     side = report.side
     decision = side.decision
-    # In a set-back the decision is the fresher; outside one, only the outlook knows the next.
+    # In a set-back the decision is more recent. Outside one, only the outlook knows the next.
     plan = decision if decision is not None and decision.comfort_at is not None else side.outlook
     if plan.recovery_start is None and side.outlook.comfort_at == plan.comfort_at:
         plan = side.outlook  # Under a hold, the decision times the rise only once it is near.

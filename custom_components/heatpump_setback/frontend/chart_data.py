@@ -20,6 +20,7 @@ from .curve_data import aim_c, overrules_hold
 from .recorded import Recorded
 
 SAME_SETPOINT_K = 0.2
+"""A logged setpoint is a mean over its slot, so one this near to the deepest counts as it."""
 HELD = (Source.HOLD, Source.THERMOSTAT)
 
 Degrees = Callable[[float | None], float | None]
@@ -33,11 +34,11 @@ def posix(time: datetime | None) -> float | None:
 def past_slots(
     report: Report, recorded: Mapping[float, Recorded], now: float, degrees: Degrees
 ) -> list[dict[str, Any]]:
-    """Return the log's samples, with what the recorder knows better, or knows alone."""
+    """Return the last day's slots from the log, corrected and completed by the recorder."""
     side, flat = report.side, report.prices.basis is Basis.FLAT
     # One day more than is drawn, to find out how deep the first set-back went.
     rows = side.samples.since(now - 2 * DAY_S).before(now).rows
-    samples = {row[0]: Sample(*row) for row in rows.tolist()}
+    samples = {sample.time: sample for sample in map(Sample._make, rows.tolist())}
     recovering = _recovering(list(samples.values()), side.settings.mode.sign, now, side.decision)
 
     def logged(sample: Sample) -> dict[str, Any]:

@@ -1,20 +1,19 @@
-"""The working of the saving: what was used and what was saved, by day and by month."""
+"""The figures behind the saving: what was used and what was saved, by day and by month."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 from ..const import DAY_S
-from ..control.report import Report
+from ..control.report import EPOCH, Report
 from ..core.house.savings import DaySaving
 from ..core.settings import Mode
 
 DAYS_SHOWN = 31
 """A whole month. The ledger keeps single days for longer than this."""
-EPOCH = date(1970, 1, 1)
 
 Entries = list[tuple[Mode, DaySaving]]
 

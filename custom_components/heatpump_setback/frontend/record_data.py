@@ -21,7 +21,9 @@ from ..core.log import SLOTS_PER_DAY
 from .chart_data import Degrees
 
 LEARNED_DAYS = 7
+"""The card counts the days of learning up to this, since learning is complete after a week."""
 MONTH_DAYS = 30
+"""The saving to expect is given for this many days."""
 
 
 def record(report: Report, today: datetime, degrees: Degrees, degree_k: float) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.core import HomeAssistant, State
 from homeassistant.util import dt as dt_util
@@ -21,19 +21,28 @@ from ..core.log import SLOT_S
 from ..devices.thermostat import Snapshot
 
 LIMIT_S = 10
+"""The card waits this long for the recorder, and is then drawn from the log alone."""
 SILENCE_S = HOUR_S
 """The recorder does not mark the time that it was down, so an older row may be untrue."""
 
 
 @dataclass(frozen=True, slots=True)
 class Recorded:
-    """The middle of one slot."""
+    """What the recorder has for the middle of one slot."""
 
     setpoints: Setpoints
     room_c: float | None
     status: str | None
     wanted_because: str | None
     fresh: bool
+    """The recorder has a recent row, so Home Assistant was running."""
+
+
+class _Reading(NamedTuple):
+    """A query of the recorder for the day up to the POSIX time `end`."""
+
+    end: int
+    task: asyncio.Task[dict[float, Recorded]]
 
 
 class Recordings:
@@ -42,7 +51,7 @@ class Recordings:
     def __init__(self, hass: HomeAssistant) -> None:
         """Start with nothing read."""
         self._hass = hass
-        self._read: dict[tuple[str, str], tuple[int, asyncio.Task[dict[float, Recorded]]]] = {}
+        self._read: dict[tuple[str, str], _Reading] = {}
 
     async def async_day(self, ours: str, thermostat: str) -> Mapping[float, Recorded]:
         """Return the finished slots by their start; none if the recorder is absent or slow."""
@@ -50,12 +59,12 @@ class Recordings:
             return {}
         end = int(dt_util.utcnow().timestamp() // SLOT_S) * SLOT_S
         read = self._read.get((ours, thermostat))
-        if read is None or read[0] != end:
+        if read is None or read.end != end:
             job = self._async_read(ours, thermostat, end)
             task = self._hass.async_create_background_task(job, f"the last day of {ours}")
-            read = self._read[ours, thermostat] = (end, task)
-        done, _ = await asyncio.wait([read[1]], timeout=LIMIT_S)
-        return read[1].result() if done else {}
+            read = self._read[ours, thermostat] = _Reading(end, task)
+        done, _ = await asyncio.wait([read.task], timeout=LIMIT_S)
+        return read.task.result() if done else {}
 
     async def _async_read(self, ours: str, thermostat: str, end: int) -> dict[float, Recorded]:
         # The recorder's own requirements are installed only where it is used.

@@ -14,7 +14,7 @@ from ..common.issues import Issues
 
 REGISTRY_IDS = "registry_ids"
 MISSING_S = 300
-"""An entity that is not in the registry may only be reloading."""
+"""An entity without a state may only be reloading, so it counts as gone after this long."""
 
 
 def follow_renames(hass: HomeAssistant, entry: ConfigEntry) -> None:

@@ -22,7 +22,7 @@ WEATHER_KEPT_S = 12 * HOUR_S
 
 
 class Feeds:
-    """A forecast that cannot be renewed is kept for half a day."""
+    """Holds the forecast and the prices. A forecast that cannot be renewed is kept for 12 hours."""
 
     def __init__(
         self, hass: HomeAssistant, config: Config, issues: Issues, currencies: dict[str, str]
@@ -44,6 +44,11 @@ class Feeds:
     def standing(self, now: float) -> PriceStanding:
         """Return which prices the plan goes by."""
         return self._flat if self.prices is None else self.prices.standing(now)
+
+    def points(self, field: str) -> int:
+        """Return how many points of the forecast have a value for this field."""
+        times, _ = self.forecast.series(field)
+        return len(times)
 
     async def async_refresh(self) -> None:
         """Read what is due."""

@@ -7,13 +7,24 @@ from homeassistant.core import State
 from homeassistant.util.unit_conversion import EnergyConverter, PowerConverter
 
 from ..common.conversions import number
+from ..const import DAY_S, HOUR_S
 from ..core.sensing.sampler import LONGEST_GAP_S
 
 MOST_W = 100_000
 """More than this is a glitch, or a counter that came back from one."""
-TICK_J = 0.25 * 3.6e6
+KWH_J = 3.6e6
+TICK_J = 0.25 * KWH_J
 """A counter's rise up to this size may be a single tick, and says little about when it was used."""
 TICK_S = 300
+"""A single tick is spread over at most this long."""
+SHORTEST_SPAN_S = 60.0
+"""A rise is spread over at least this long, or two quick reports would give a huge power."""
+RESET_BELOW = 0.9
+"""A counter that falls below this share of its value was reset, as Home Assistant also assumes."""
+MOST_AFTER_RESET_J = 8 * TICK_J
+"""A counter that has fallen and still shows more than these 2 kWh did not restart from zero."""
+LEAST_KNOWN_SHARE = 0.75
+"""A mean is given only if the power was known for more than this share of its span."""
 
 
 def is_meter_unit(unit: object) -> bool:
@@ -31,6 +42,7 @@ class Meter:
         self._owed_j: float | None = None
         """What a counter has shown and the mean has not yet included; None for a power sensor."""
         self._count: tuple[float, float] | None = None
+        """When the counter last moved, and its value then in joules."""
         self._used_j = self._sum_j = self._known_s = self._span_s = 0.0
 
     def feed(self, now: float, state: State | None) -> None:
@@ -44,15 +56,15 @@ class Meter:
             power_w = PowerConverter.convert(value, unit, UnitOfPower.WATT)
             self._power_w, self._owed_j = max(power_w, 0.0) if power_w <= MOST_W else None, None
         else:
-            self._tick(now, 3600 * EnergyConverter.convert(value, unit, UnitOfEnergy.WATT_HOUR))
+            self._tick(now, HOUR_S * EnergyConverter.convert(value, unit, UnitOfEnergy.WATT_HOUR))
 
     def take(self, now: float) -> tuple[float | None, float]:
         """Return the mean power in W, if it is known, and the energy in kWh since the last call."""
         self._advance(now)
         mean_w = None
-        if self._known_s > 0.75 * self._span_s:
+        if self._known_s > LEAST_KNOWN_SHARE * self._span_s:
             mean_w = self._sum_j / self._known_s
-        used_kwh = self._used_j / 3.6e6
+        used_kwh = self._used_j / KWH_J
         self._used_j = self._sum_j = self._known_s = self._span_s = 0.0
         return mean_w, used_kwh
 
@@ -75,7 +87,7 @@ class Meter:
         """Spread a rise over the time to come, as a spike would pass for auxiliary heat."""
         then, before_j = self._count or (now, count_j)
         watched = self._power_w is not None
-        if 0.9 * before_j <= count_j <= before_j:
+        if RESET_BELOW * before_j <= count_j <= before_j:
             # No rise, or jitter downward, which must not be counted again on the way back up.
             self._count = (then, before_j)
             if not watched:
@@ -83,8 +95,9 @@ class Meter:
             return
         self._count = (now, count_j)
         rise_j = count_j - before_j if count_j > before_j else max(count_j, 0.0)
-        span_s = max(now - then, 60.0)
-        if rise_j > MOST_W * min(span_s, 86400) or (count_j < before_j and rise_j > 8 * TICK_J):
+        span_s = max(now - then, SHORTEST_SPAN_S)
+        false_reset = count_j < before_j and rise_j > MOST_AFTER_RESET_J
+        if rise_j > MOST_W * min(span_s, DAY_S) or false_reset:
             self._power_w = self._owed_j = 0.0
             return
         self._used_j += rise_j
@@ -94,6 +107,6 @@ class Meter:
             return
         if not watched:
             # The means during the outage were unknown, not zero, so there is nothing to make up.
-            rise_j, span_s = rise_j * 60 / span_s, 60.0
+            rise_j, span_s = rise_j * SHORTEST_SPAN_S / span_s, SHORTEST_SPAN_S
         self._owed_j = (self._owed_j or 0.0) + rise_j
         self._power_w = self._owed_j / (span_s if rise_j > TICK_J else min(span_s, TICK_S))

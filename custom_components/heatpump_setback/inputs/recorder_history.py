@@ -25,9 +25,11 @@ from ..devices.reader import Reader
 from .sensors import Sources
 
 DAYS = 30
-"""The recorder keeps 10 unless it is told otherwise."""
+"""How many days are read. The recorder keeps only 10 unless it is configured otherwise."""
 LIMIT_S = 120
+"""Control waits for the history, so a recorder that takes longer is done without."""
 EVERY_S = 300
+"""Between recorded changes, the states are sampled this often, three times for each sample."""
 SILENCE_S = 3 * HOUR_S
 """The recorder does not mark the time that it was down. This long without a row counts as such."""
 _FILLED_BY = {
@@ -36,7 +38,7 @@ _FILLED_BY = {
     "meter": "power_w",
     "aux_signal": "aux",
 }
-"""The sensors without which a field of the samples stays unknown."""
+"""The options whose sensor supplies a field of the samples, each with that field."""
 
 
 class Replay:
@@ -99,7 +101,7 @@ def has_blanks(batch: Batch, name: str) -> bool:
 def filled_in(batch: Batch, samples: list[Sample]) -> Log:
     """Return a log with its blanks filled in. No sample is added, and no known value changes."""
     rows, recorded = batch.rows.copy(), np.array(samples)
-    _, ours, theirs = np.intersect1d(batch.time, recorded[:, 0], return_indices=True)
+    _, ours, theirs = np.intersect1d(batch.time, Batch(recorded).time, return_indices=True)
     for column in map(Sample._fields.index, set(_FILLED_BY.values())):
         logged = rows[ours, column]
         rows[ours, column] = np.where(np.isnan(logged), recorded[theirs, column], logged)

@@ -10,11 +10,11 @@ from ..core.memory import Memory
 from ..core.sensing.comparison import Comparison, Fault
 
 TELL_AFTER_S = 1800
-"""An airing may part the two for less than this."""
+"""A fault is reported after this long, since airing a room may separate the readings briefly."""
 
 
 def claim_comparisons(config: Config, memories: Iterable[Memory]) -> None:
-    """Drop what was learned of another room sensor, or of another thermostat."""
+    """Reset the comparison of the two thermometers if either has been replaced."""
     for memory in memories:
         memory.thermometers.belongs_to(f"{config.thermostat} {config.room_sensor}")
 

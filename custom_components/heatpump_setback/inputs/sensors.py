@@ -25,10 +25,15 @@ from .meter import Meter
 SILENT_S = 3 * HOUR_S
 """An outdoor sensor that has not reported for this long, not even the same value, is dead.
 
-A room may be steady for longer, and many sensors send only changes. The controller judges that one.
+The room sensor has no such limit, since a room can be steady for longer and many sensors send only
+changes. The controller judges it against the thermostat's reading.
 """
 WINDOW_DELAY_S = 120
-"""Someone walking through a door is not worth two writes."""
+"""A window or door counts as open after this long, so that walking through costs no writes."""
+STANDBY_W = 50
+"""A heater's own power sensor may show up to this much while the heater is off."""
+STANDBY_OTHER = 0.05
+"""The same in kilowatts. It also serves for a number in any other unit, such as a stage."""
 _W_M2_PER_BTU = 3.15459
 
 
@@ -46,7 +51,8 @@ class Seen:
         """Return what one side's controller is shown."""
         snapshot, observation = self.snapshot, self.observation
         if self.room_lost:
-            # The controller knows how far apart the two usually are.
+            # The controller estimates the room from the thermostat's reading and the usual
+            # difference.
             own_c = math.nan if snapshot.reading_c is None else snapshot.reading_c
             observation = replace(observation, indoor_c=None, thermostat_c=own_c)
         return replace(
@@ -79,7 +85,7 @@ class Sources:
         room_c = self._thermometer(config.room_sensor, now, unit, math.inf)
         if self._room.accept(now, room_c) is None:
             room_c = None
-        # None would say that the room sensor's reading is the thermostat's own.
+        # NaN marks a missing reading. None would mean that there is no separate room sensor.
         own_c = math.nan if snapshot.reading_c is None else snapshot.reading_c
         weather = self._state(config.weather)
         power_w, used_kwh = self.meter.take(now)
@@ -146,6 +152,6 @@ class Sources:
         if state.entity_id.startswith("climate."):
             return attribute_aux(state)
         if (value := number(state.state)) is not None:
-            # A heater's own power sensor shows a few watts of standby.
-            return value > (50 if state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) == "W" else 0.05)
+            in_watts = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) == "W"
+            return value > (STANDBY_W if in_watts else STANDBY_OTHER)
         return {STATE_ON: True, STATE_OFF: False}.get(state.state.lower())

@@ -15,7 +15,7 @@ import os
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from homeassistant import exceptions
@@ -38,9 +38,17 @@ from .saved_state import Saved
 
 VERSION = 1
 PERIOD_S = 14 * DAY_S
+"""The span of one archive file. A fortnight keeps the daily write small and the files few."""
 RING = math.ceil(RETENTION_DAYS * DAY_S / PERIOD_S) + 1
 _RECORD_KEYS = ("arrivals", "savings", "arrived")
 _T = TypeVar("_T")
+
+
+class _Recent(NamedTuple):
+    """The contents of a side's `recent` file."""
+
+    memory: dict[str, Any]
+    rows: Floats
 
 
 class _NewerError(Exception):
@@ -125,11 +133,11 @@ class Storage:
         return not self.read_only and "state" not in self._unwritten
 
     def backdate(self, mode: Mode, time: float) -> None:
-        """Note that samples from `time` on were merged into a side's log."""
+        """Have the samples from `time` on archived again, since they were added or changed."""
         self._archived[mode] = self._archived[mode][self._archived[mode] < time]
 
     async def async_forget_samples(self) -> None:
-        """Delete the rings."""
+        """Delete the archived samples of both sides."""
         async with self._lock:
             for mode in () if self.read_only else Mode:
                 self._archived[mode] = np.empty(0)
@@ -153,12 +161,12 @@ class Storage:
     async def _read_side(self, mode: Mode) -> tuple[Log, Memory]:
         chunks = [await self._read(name, _samples) for name in _ring(mode)]
         parts = [rows for rows in chunks if rows is not None and len(rows)]
-        self._archived[mode] = np.concatenate([np.empty(0), *(rows[:, 0] for rows in parts)])
+        self._archived[mode] = np.concatenate([np.empty(0), *(Batch(rows).time for rows in parts)])
         record = await self._read(f"{mode}.record", _record) or {}
         memory: dict[str, Any] = {}
         if (recent := await self._read(f"{mode}.recent", _recent)) is not None:
-            memory = recent[0]
-            parts.append(recent[1])
+            memory = recent.memory
+            parts.append(recent.rows)
         log = await self._hass.async_add_executor_job(_joined, parts)
         return log, _memory(memory | record)
 
@@ -201,10 +209,12 @@ class Storage:
     async def _write_side(self, mode: Mode, batch: Batch, memory: dict[str, Any]) -> None:
         fresh = self._unarchived(mode, batch)
         if len(fresh) >= SLOTS_PER_DAY:
-            # The ring first: a crash in between then leaves samples twice, never not at all.
+            # The ring is written first, so that a crash in between duplicates samples and loses
+            # none.
             places = _ring_places(batch)
             for place in dict.fromkeys(_ring_places(fresh).tolist()):
-                # A file takes every fortnight with its number, or a wrong date would displace one.
+                # A file holds all fortnights that map to its number, so that samples with a wrong
+                # date cannot overwrite good ones.
                 chunk = Batch(batch.rows[places == place])
                 lines = await self._hass.async_add_executor_job(_lines, chunk)
                 if not await self._write(_ring(mode)[int(place)], {"samples": lines}):
@@ -251,7 +261,7 @@ def _ring(mode: Mode) -> list[str]:
 
 
 def _lines(batch: Batch) -> list[str]:
-    """Return a line of text a sample. Store would give each number of a list its own line."""
+    """Return one line of text for each sample. Store would put each number on its own line."""
     return [
         ",".join([f"{time:.0f}", *("" if math.isnan(x) else f"{x:.5g}" for x in values)])
         for time, *values in batch.rows.tolist()
@@ -273,13 +283,13 @@ def _memory(part: dict[str, Any]) -> Memory:
 def _record(data: Any) -> dict[str, Any]:
     data = {"arrived": [], **data}  # The first release kept no causes.
     record = {key: data[key] for key in _RECORD_KEYS}
-    _memory(record)
+    _memory(record)  # This raises if the record is damaged.
     return record
 
 
-def _recent(data: Any) -> tuple[dict[str, Any], Floats]:
-    _memory(data["memory"])
-    return data["memory"], _samples(data)
+def _recent(data: Any) -> _Recent:
+    _memory(data["memory"])  # This raises if the memory is damaged.
+    return _Recent(data["memory"], _samples(data))
 
 
 def _joined(parts: list[Floats]) -> Log:

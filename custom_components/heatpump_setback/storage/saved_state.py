@@ -114,21 +114,36 @@ class Tracked(NamedTuple):
     went: float
 
 
+class Trip(NamedTuple):
+    """A planned absence."""
+
+    start: float
+    end: float
+
+
 @dataclass(slots=True)
 class Saved:
-    """Each field is kept up by one module, which changes it in place."""
+    """The stored state, which the parts of an entry change in place.
+
+    The field names are the stored keys. Those that begin with `hold_` describe a hold that was set
+    on the thermostat, and those with `own_` a hold that was set through this integration.
+    """
 
     installed: float | None = None
+    """When the entry first finished starting. Savings are counted from then."""
     preset: Preset = Preset.SCHEDULE
     preset_since: float = 0.0
     comfort_at: float | None = None
+    """When comfort was asked for, or when the preset `away` ends."""
     week: list[Block] | None = None
+    """The schedule helper's week as it was last read."""
     hold_since: float | None = None
     changes: list[Change] = field(default_factory=list)
     writes: list[Write] = field(default_factory=list)
     spent: list[int] = field(default_factory=list)
     """When each write of the last 24 hours was made."""
     relay_on: bool = False
+    """We have switched the aux relay on, and have not seen it off since."""
     relay_rests_until: float = 0.0
     energy_kwh: float = 0.0
     run_h: float = 0.0
@@ -137,21 +152,22 @@ class Saved:
     hold_firm: bool = True
     """No recovery cuts the manual hold short."""
     hold_taken: Setpoints = field(default_factory=dict)
-    """What the manual hold had set, once a recovery has taken over from it."""
+    """The setpoints of the manual hold, once a recovery has taken over from it. Else empty."""
     own_since: float = 0.0
     own_c: Setpoints = field(default_factory=dict)
     own_firm: bool = False
     own_lowered: bool = False
-    """The own hold asks for less than there was before it."""
+    """The own hold asks for less heating or cooling than the target that it replaced."""
     own_from: dict[Mode, float] = field(default_factory=dict)
-    """For a side whose hold replaces the temperature of a recovery: when that is due."""
+    """When the own hold begins, for a side on which it waits for the end of a recovery."""
     recovery_from: dict[Mode, float] = field(default_factory=dict)
     recovery_due: dict[Mode, float] = field(default_factory=dict)
-    """Each side's latest recovery, which goes on if a hold interrupts it and then ends."""
+    """The start and end of each side's latest recovery, so that it can resume after a hold."""
     seen_on: str = ""
     seen_at: float = 0.0
     seen_c: Setpoints = field(default_factory=dict)
-    """The thermostat, when it was last seen, and its setpoints: a start compares with these."""
+    """Which thermostat was last seen, when, and with which setpoints. A start compares with them.
+    """
     members_c: dict[str, Setpoints] = field(default_factory=dict)
     """If the thermostat is a group, the setpoints that its members had then."""
     curtailed_c: Setpoints = field(default_factory=dict)
@@ -162,16 +178,17 @@ class Saved:
     preset_called_off: Preset = Preset.SCHEDULE
     return_called_off: float | None = None
     hold_called_off: bool = False
-    """The last change of preset replaced this one, its `comfort_at`, and perhaps a hold."""
+    """The preset, `comfort_at` and hold that the last change of preset ended, for scenes."""
     home_said: float | None = None
     home_at: float | None = None
     """When `home_at` or `home_today` was called, and the time that `home_at` was given."""
-    trip: list[float] | None = None
-    """The start and the end of an absence that has not begun yet."""
+    trip: Trip | None = None
+    """An absence that has not begun yet."""
     tracked: dict[str, Tracked] = field(default_factory=dict)
     left_at: float | None = None
+    """Since when the house has been empty."""
     last_sides: list[Mode] = field(default_factory=list)
-    """Those of the mode that was last driven."""
+    """The sides of the mode that was last driven."""
     recalled: list[str] = field(default_factory=list)
     """The sensors whose past has been read from the recorder."""
     currencies: dict[str, str] = field(default_factory=dict)
@@ -179,7 +196,8 @@ class Saved:
 
     def to_json(self) -> dict[str, Any]:
         """Return a copy that can be stored."""
-        return asdict(self) | {"tracked": {key: list(row) for key, row in self.tracked.items()}}
+        tracked = {key: list(row) for key, row in self.tracked.items()}
+        return asdict(self) | {"tracked": tracked, "trip": self.trip and list(self.trip)}
 
     @classmethod
     def from_json(cls, data: Any) -> Saved:
@@ -200,6 +218,7 @@ class Saved:
                 "preset_called_off": Preset(data.get("preset_called_off", Preset.SCHEDULE)),
                 **{key: _sides(data.get(key, {})) for key in _BY_SIDE},
                 "tracked": {key: Tracked(*row) for key, row in data.get("tracked", {}).items()},
+                "trip": data.get("trip") and Trip(*data["trip"]),
                 "members_c": {key: _sides(c) for key, c in data.get("members_c", {}).items()},
                 "currencies": dict(data.get("currencies", {})),
                 "last_sides": [Mode(side) for side in data.get("last_sides", ())],

@@ -1,4 +1,4 @@
-"""Gathers what the household has asked for, and has it made into each side's timeline."""
+"""Gathers what the household has asked for, and builds each side's timeline from it."""
 
 from __future__ import annotations
 
@@ -16,14 +16,14 @@ from ..const import DAY_S, Preset, Setpoints
 from ..core.compose import Asked, Levels, Span, compose, days_and_nights, setback_runs
 from ..core.settings import Mode
 from ..core.timeline import NEVER, Source, Timeline, Wish
-from ..storage.saved_state import Saved
+from ..storage.saved_state import Saved, Trip
 from .manual_hold import ManualHold, OwnHold
 from .presence import Presence
 from .timetable import Share, Timetable
 from .today import LATE_WARMTH, Today, day_off, daytime, homecoming
 
 PARTS_AHEAD = 3
-"""The days and nights of a long set-back that presence is applied to, which cover the next day."""
+"""Presence is applied to this many days and nights of a long set-back, which covers a day."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,8 +32,8 @@ class Plans:
 
     home_at: float | None
     home_today: bool
-    trip: list[float] | None
-    """The start and the end of an absence that has not begun."""
+    trip: Trip | None
+    """An absence that has not begun yet."""
     daytime: Span | None
     """The scheduled daytime set-back that is in force, or comes next today."""
 
@@ -67,11 +67,11 @@ class Household:
         saved.comfort_at = comfort_at
         if comfort_at is None:
             return
-        # The newer word on when someone is home replaces the older, where they disagree.
+        # This request replaces an earlier `home_at` or planned absence that it contradicts.
         today = Today() if self._share is None else self._today(self._share)
         if saved.home_at is not None and comfort_at >= today.begins.timestamp():
             self.forget_today()
-        if preset is Preset.AWAY and saved.trip is not None and comfort_at >= saved.trip[0]:
+        if preset is Preset.AWAY and saved.trip is not None and comfort_at >= saved.trip.start:
             self.forget_trip()
 
     def come_home(self, now: float, due: float | None) -> None:
@@ -88,7 +88,7 @@ class Household:
         begins = self._today(share).begins
         if begins.timestamp() <= now:
             self.end_holds("the time of coming home was given")
-        if (request := self._request(share)) and (request[1] or NEVER) > begins:
+        if saved.comfort_at is not None and (self._request_end(share) or NEVER) > begins:
             saved.comfort_at, saved.asked_now = None, False
 
     def plan_trip(self, now: float, start: float, end: float) -> None:
@@ -96,7 +96,7 @@ class Household:
         saved = self._saved
         if saved.preset is Preset.AWAY and (saved.comfort_at is None or saved.comfort_at > start):
             self.choose(now, Preset.SCHEDULE)
-        saved.trip = [start, end]
+        saved.trip = Trip(start, end)
 
     def forget_today(self) -> None:
         """Undo `come_home`."""
@@ -118,7 +118,7 @@ class Household:
         )
 
     def restore(self, now: float, preset: Preset | None) -> None:
-        """Return to a preset with the time that went with it. None: the one under the last hold."""
+        """Return to a preset and its end time. None returns to the preset under the last hold."""
         saved = self._saved
         preset = preset or (saved.preset_called_off if saved.hold_called_off else saved.preset)
         if preset is saved.preset:
@@ -150,11 +150,11 @@ class Household:
         return asked or self.manual.since is not None or self.own.since is not None
 
     def look(self, now: float, shares: Mapping[Mode, Share], leading: Mode) -> None:
-        """Read who is home, and end what has run out."""
+        """Read who is home, and end the holds, requests and absences whose time is over."""
         saved, share = self._saved, shares[leading]
         self._share = share
         self._presence.look(now)
-        if saved.trip is not None and now >= saved.trip[0]:
+        if saved.trip is not None and now >= saved.trip.start:
             (start, end), saved.trip = saved.trip, None
             # An absence that passed while Home Assistant was down ends in the lines below.
             self.choose(start, Preset.AWAY, end)
@@ -162,7 +162,8 @@ class Household:
             saved.home_said = min(saved.home_said, now)
             if now >= self._today(share).over.timestamp():
                 self.forget_today()
-        # After a clock that was put back, nothing may last until the wrong date comes round.
+        # If the clock was put back, times in the future are brought to now, or they would last too
+        # long.
         saved.own_since = min(saved.own_since, now)
         saved.own_from = {side: due for side, due in saved.own_from.items() if due - now < DAY_S}
         if saved.hold_since is not None:
@@ -170,11 +171,12 @@ class Household:
         if saved.asked_now and saved.comfort_at is not None:
             saved.comfort_at = min(saved.comfort_at, now)
         if saved.preset is Preset.AWAY:
-            # The clock may be put back, and a start that moved with it would ask for endless plans.
+            # The start is corrected only if the clock was put back, since each new start causes a
+            # new plan.
             saved.preset_since = min(saved.preset_since, now)
             if saved.comfort_at is not None and now >= saved.comfort_at:
                 saved.preset, saved.preset_since = Preset.SCHEDULE, now
-        if (request := self._request(share)) and request[1] and now >= request[1].timestamp():
+        if (request_end := self._request_end(share)) and now >= request_end.timestamp():
             saved.comfort_at, saved.asked_now = None, False
         self.hold_until = None
         for hold in (self.own, self.manual):
@@ -195,14 +197,14 @@ class Household:
             away = (utc_from_timestamp(saved.preset_since), back)
         trip = None
         if saved.trip is not None:
-            trip = (utc_from_timestamp(saved.trip[0]), utc_from_timestamp(saved.trip[1]))
+            trip = (utc_from_timestamp(saved.trip.start), utc_from_timestamp(saved.trip.end))
         for mode, share in shares.items():
             today = self._today(share)
             asked = Asked(
                 late=today.late,
                 early=today.early,
                 trip=trip,
-                back=None if saved.trip is None else self._comfort_from(saved.trip[1], share),
+                back=None if saved.trip is None else self._comfort_from(saved.trip.end, share),
                 away=away,
                 request=self._request(share),
                 empty=None if away else self._empty(now, share),
@@ -221,9 +223,10 @@ class Household:
                 line = compose(stretches, zone, share.levels, replace(asked, hold=hold)).since(time)
             self.timelines[mode] = line
         if self.holding(leading) and self.manual.since is None and self.own.since is None:
-            self.hold_until = (self._request(shares[leading]) or (time, None))[1]
+            self.hold_until = self._request_end(shares[leading])
 
     def _scheduled(self, around: float, share: Share) -> list[Span]:
+        """Return the set-backs of the schedule as it is drawn, around a POSIX time."""
         runs = setback_runs(self._timetable.stretches(around, share), share.levels)
         return [(run[0].start, run[-1].end) for run in runs]
 
@@ -238,12 +241,19 @@ class Household:
         return homecoming(setbacks, utc_from_timestamp(said), utc_from_timestamp(due))
 
     def _setbacks(self, around: float, share: Share) -> list[Span]:
+        """Return the scheduled set-backs, prolonged where `home_at` asks for that."""
         today = self._today(share)
         return [today.prolonged(setback) for setback in self._scheduled(around, share)]
 
     def _request(self, share: Share) -> Span | None:
+        """Return the hours of comfort that `comfortable_by` or `comfortable_now` asked for."""
         due = self._saved.comfort_at
         return None if due is None else self._comfort_from(due, share)
+
+    def _request_end(self, share: Share) -> datetime | None:
+        """Return when requested comfort ends. None if there is no request, or it has no end."""
+        _, end = self._request(share) or (None, None)
+        return end
 
     def _comfort_from(self, due: float, share: Share) -> Span:
         """Return the hours from a call for comfort until the next set-back begins."""
@@ -273,20 +283,23 @@ class Household:
         return utc_from_timestamp(start), end
 
     def _with_presence(self, time: datetime, share: Share, asked: Asked) -> Asked:
-        """Add to `asked` what someone's being home calls off of the set-back in force."""
+        """Return `asked` with the parts of the present set-back that people at home call off."""
         if self._presence.arrived is None:
             return asked
         config, arrived = self._config, utc_from_timestamp(self._presence.arrived)
 
-        def counts(start: datetime) -> bool:
+        def counts(setback: Span) -> bool:
+            """Return whether being home calls off this set-back."""
+            start, _ = setback
             return not config.arrivals_only or arrived > start
 
         spans = self._setbacks(time.timestamp(), share)
-        scheduled = next((s for s in spans if s[0] <= time < (s[1] or NEVER)), None)
+        in_force = ((start, end) for start, end in spans if start <= time < (end or NEVER))
+        scheduled = next(in_force, None)
         if not config.keep_nights:
             setback = asked.away or scheduled
-            return replace(asked, home=setback) if setback and counts(setback[0]) else asked
-        if asked.away is not None and not counts(asked.away[0]):
+            return replace(asked, home=setback) if setback and counts(setback) else asked
+        if asked.away is not None and not counts(asked.away):
             return asked
         # Someone who is in during an absence lives by the schedule, with its nights.
         staying: list[Span] = []
@@ -295,11 +308,12 @@ class Household:
         for part in islice(parts, PARTS_AHEAD):
             if part.night and part.start < arrived:
                 staying.append((arrived, arrived + LATE_WARMTH))
-            elif not part.night and scheduled and (asked.away or counts(scheduled[0])):
+            elif not part.night and scheduled and (asked.away or counts(scheduled)):
                 staying.append((part.start, part.end))
         return replace(asked, away=None, staying=tuple(staying))
 
     def _hold(self, levels: Levels, set_c: Setpoints) -> Wish | None:
+        """Return one side's hold. One that was set on the thermostat outranks our own."""
         saved, mode, until = self._saved, levels.mode, self.hold_until
         if mode in set_c:
             since, firm = self.manual.since, saved.hold_firm
@@ -313,12 +327,12 @@ class Household:
         return replace(wish, firm=saved.own_firm, gentle=saved.own_lowered)
 
     def _next_edge(self, after: float, share: Share) -> datetime | None:
-        """Return the schedule's first edge, or an earlier request, absence or empty house."""
+        """Return when a hold ends: the schedule's next edge, or an earlier request or absence."""
         stretches = self._timetable.stretches(after, share)
         drawn = (edge for s in stretches for edge in (s.start, s.end) if edge is not None)
         edges = self._today(share).edges(drawn)
         if self._saved.trip is not None:
-            edges.append(utc_from_timestamp(self._saved.trip[0]))
+            edges.append(utc_from_timestamp(self._saved.trip.start))
         if self._saved.comfort_at is not None:
             edges.append(utc_from_timestamp(self._saved.comfort_at))
         left = self._presence.left

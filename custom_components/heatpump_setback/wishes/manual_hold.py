@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ..const import Setpoints
+from ..const import EPSILON_K, Setpoints
 from ..core.settings import Mode
 from ..devices.changes import Author, OutsideChange
 from ..devices.debug_log import in_words, log_hold
 from ..storage.saved_state import Saved
 
 SAME_K = 0.3
+"""Setpoints this near are the same wish, since a dial's steps are about half a degree."""
 
 
 class ManualHold:
@@ -40,8 +41,9 @@ class ManualHold:
             cause = "an earlier change is undone" if change.restores else "its own schedule"
             log_hold(self._thermostat, "not begun", f"{shown}: {cause}")
             return
-        lowered = _any_less(change.setpoints, change.before, 0.01)
-        # Nobody can tell a hand on the dial from a utility, until it undoes our taking over.
+        lowered = _any_less(change.setpoints, change.before, EPSILON_K)
+        # A hand on the dial and a utility look alike. Only a person would turn the thermostat down
+        # again after a recovery has taken over.
         insists = bool(saved.hold_taken) and not _any_less(
             saved.hold_taken, change.setpoints, SAME_K
         )
@@ -54,7 +56,7 @@ class ManualHold:
         log_hold(self._thermostat, "begun", cause)
 
     def take_over(self, setpoints: Setpoints) -> None:
-        """Drive the thermostat again, with what was set on it as the least that the room gets."""
+        """Drive the thermostat again. The room is never kept short of what was set on it."""
         self._saved.hold_taken = dict(setpoints)
         log_hold(self._thermostat, "taken over", "a recovery has to start")
 
@@ -66,7 +68,7 @@ class ManualHold:
 
 
 class OwnHold:
-    """A temperature from our own dial or actions, which is steered to like any other."""
+    """A temperature from our own dial or actions. Unlike a manual hold, we steer the room to it."""
 
     def __init__(self, saved: Saved, thermostat: str) -> None:
         """Carry on from before a restart."""
@@ -79,7 +81,7 @@ class OwnHold:
         return max([saved.own_since, *saved.own_from.values()]) if saved.own_c else None
 
     def waits(self, side: Mode, now: float) -> bool:
-        """Return whether a side's held temperature is the one that its recovery is heading for."""
+        """Return whether a side's hold begins only when its recovery ends."""
         return self._saved.own_from.get(side, now) > now
 
     def take(
@@ -93,11 +95,11 @@ class OwnHold:
     ) -> None:
         """Hold `held_c` in place of `wanted_c`. Turning down a recovery calls it off.
 
-        For a side in `due` the recovery goes on to the held temperature, which is due then.
+        For a side in `due`, the recovery continues, and reaches the held temperature at that time.
         """
         saved = self._saved
         was_firm = self.since is not None and saved.own_firm
-        saved.own_lowered = _any_less(held_c, wanted_c, 0.01)
+        saved.own_lowered = _any_less(held_c, wanted_c, EPSILON_K)
         saved.own_firm = saved.own_lowered and (recovering or was_firm) and not due
         saved.own_from = {s: t for s, t in saved.own_from.items() if s not in held_c} | dict(due)
         saved.own_since, saved.own_c = now, saved.own_c | held_c

@@ -12,9 +12,11 @@ from ..core.planning.warm_up import STAY_S
 from ..storage.saved_state import Saved, Tracked
 
 GRACE_S = 900
-"""A tracker that says nothing is taken at its last word for this long."""
+"""An unavailable tracker keeps its last state for this long."""
 BLIP_S = 120
-"""A shorter absence is a tracker's, not a person's."""
+"""A shorter absence is a tracker that dropped out, so the return is not an arrival."""
+MOST_PEOPLE = 1000
+"""Bounds the count that is stored for a zone, whatever number its state holds."""
 STARTING_S = 300
 """A tracker that first shows up this soon after a start was only slow to load."""
 
@@ -55,7 +57,8 @@ class Presence:
         if empty:
             saved.left_at = min(saved.left_at or now, now)
         elif self._occupied_since is not None and now - self._occupied_since >= STAY_S:
-            saved.left_at = None  # Only now: passing by does not start the delay again.
+            # This is cleared only after a real stay, so that passing by does not restart the delay.
+            saved.left_at = None
         self.left = saved.left_at if empty else None
 
     def _note(self, entity_id: str, people: int, now: float, *, starting: bool) -> None:
@@ -69,5 +72,7 @@ def _people(state: State) -> int:
     # A zone's state is the number of people in it.
     count = number(state.state) or 0
     return (
-        int(min(max(count, 1), 1000)) if count > 0 else int(state.state in (STATE_HOME, STATE_ON))
+        int(min(max(count, 1), MOST_PEOPLE))
+        if count > 0
+        else int(state.state in (STATE_HOME, STATE_ON))
     )

@@ -16,15 +16,16 @@ from ..common.calls import CallError, async_call
 from ..common.config import Config
 from ..common.conversions import celsius, moment, usable
 from ..common.issues import Issues
-from ..common.starter import starter_week
-from ..const import HOUR_S
+from ..common.starter import DAYS, starter_week
+from ..const import EPSILON_K, HOUR_S
 from ..core.compose import A_MONDAY, Levels, floors
 from ..core.schedule import DAY_MIN, Block, Setback, WeeklySchedule
 from ..core.settings import Mode, Settings
 from ..devices.thermostat import Dial
 from ..storage.saved_state import Saved
 
-DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+LEAST_BLOCK_C, MOST_BLOCK_C = -20, 45
+"""A block's temperature outside this range is a mistake, such as the wrong unit, and is ignored."""
 
 
 async def async_read_week(hass: HomeAssistant, entity_id: str) -> list[Block]:
@@ -46,11 +47,11 @@ async def async_read_week(hass: HomeAssistant, entity_id: str) -> list[Block]:
 
 def _block(day_min: int, block: Mapping[str, Any], unit: str) -> Block:
     def minutes(clock: time) -> int:
-        # Rounding makes 24:00 of time.max, and of the 23:59:59 that people write for it.
+        # Rounding to the minute turns time.max, and the 23:59:59 that people write, into 24:00.
         return day_min + clock.hour * 60 + clock.minute + (clock.second >= 30)
 
     setback_c = celsius((block.get("data") or {}).get(ATTR_TEMPERATURE), unit)
-    if setback_c is not None and not -20 <= setback_c <= 45:
+    if setback_c is not None and not LEAST_BLOCK_C <= setback_c <= MOST_BLOCK_C:
         setback_c = None
     return Block(minutes(block["from"]), minutes(block["to"]), setback_c)
 
@@ -60,7 +61,9 @@ class Share:
     """One side's temperatures, and which of the blocks' own temperatures are meant for it."""
 
     levels: Levels
-    limits_c: tuple[float, float]
+    least_c: float
+    most_c: float
+    """The limits of the thermostat's setpoint."""
     divide_c: float | None = None
     """Past this, a block's temperature is the other side's. None: there is no other side."""
     other_comfort_c: float = 0.0
@@ -71,8 +74,8 @@ class Share:
         if own_c is None:
             return None
         if self.divide_c is None or sign * (own_c - self.divide_c) <= 0:
-            return min(max(own_c, self.limits_c[0]), self.limits_c[1])
-        # A warm morning is no set-back for cooling either: people are home.
+            return min(max(own_c, self.least_c), self.most_c)
+        # A block between the two comfort temperatures means that people are home, so no set-back.
         lived_in = self.levels.warm_blocks and sign * (own_c - self.other_comfort_c) < 0
         return self.levels.comfort_c if lived_in else None
 
@@ -80,19 +83,19 @@ class Share:
 def share_for(
     config: Config, settings: Settings, dial: Dial, offered: Sequence[Mode], *, heats_only: bool
 ) -> Share:
-    """Return a side's share. Of two sides, a block's temperature goes to the nearer comfort."""
+    """Return a side's share. With two sides, a block belongs to the one with the nearer comfort."""
     mode, sleep_c = settings.mode, None
     if (config.sleep_c if mode is Mode.HEAT else config.cool_sleep_c) is not None:
         sleep_c = min(max(config.sleep(mode), dial.least_c), dial.most_c)
     levels = Levels(mode, settings.comfort_c, settings.setback_c, sleep_c, config.warm_blocks)
-    limits_c = (dial.least_c, dial.most_c)
     if len(offered) < 2:
-        return Share(levels, limits_c)
+        return Share(levels, dial.least_c, dial.most_c)
     other_c = config.cool_comfort_c if mode is Mode.HEAT else config.comfort_c
     divide_c = (config.comfort_c + config.cool_comfort_c) / 2
     if config.warm_blocks and heats_only and mode is Mode.HEAT:
-        divide_c = max(divide_c, other_c - 0.01)  # In winter, 23 is a warm morning.
-    return Share(levels, limits_c, divide_c, other_c)
+        # In heat mode, any block below the cooling comfort temperature is meant for heating.
+        divide_c = max(divide_c, other_c - EPSILON_K)
+    return Share(levels, dial.least_c, dial.most_c, divide_c, other_c)
 
 
 class Timetable:
@@ -103,7 +106,7 @@ class Timetable:
         self._hass, self._config, self._saved, self._issues = hass, config, saved, issues
         self.week: WeeklySchedule | None = None
         self._inverted: WeeklySchedule | None = None
-        """The blocks as drawn, where they are the comfort hours."""
+        """The helper's own blocks, if they mark the comfort hours and not the set-backs."""
         self._adopt(saved.week if config.schedule else starter_week(config.starter_schedule))
 
     async def async_refresh(self) -> bool:

@@ -31,10 +31,16 @@ class Today:
     early: tuple[Span, ...] = ()
     """The hours in which set-backs are called off."""
 
+    @property
+    def _usual_end(self) -> datetime | None:
+        """Return the scheduled end of the set-back that is made longer, if there is one."""
+        start, _ = self.late or (None, None)
+        return start
+
     def prolonged(self, setback: Span) -> Span:
         """Return a scheduled set-back with the end that it has today."""
         start, end = setback
-        if self.late is None or end is None or not start < self.late[0] <= end:
+        if self._usual_end is None or end is None or not start < self._usual_end <= end:
             return setback
         return start, max(end, self.due or end)
 
@@ -42,7 +48,7 @@ class Today:
         """Return the schedule's edges with the homecoming, and without those that it postpones."""
         if self.due is None:
             return list(scheduled)
-        first = self.due if self.late is None else self.late[0]
+        first = self._usual_end or self.due
         return [*(edge for edge in scheduled if not first <= edge < self.due), self.due]
 
 

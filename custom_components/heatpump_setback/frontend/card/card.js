@@ -1,5 +1,5 @@
 // The card: it asks for its data, and shows the room, the buttons, a sentence and the chart.
-// The saving's working, what was learned and the settings open on a tap.
+// The figures behind the saving, what was learned and the settings open on a tap.
 
 import { Controls } from "./controls.js";
 import { html, icon, partsIn, setText, showMore } from "./dom.js";
@@ -121,7 +121,7 @@ export class SetbackCard extends HTMLElement {
     if (!this._hass || !this._config) return;
     clearTimeout(this._timer);
     const asked = ++this._asked;
-    // With data on show, the new state waits for its own, or the sentence would mix the two.
+    // Once data is shown, a new state is drawn only with its own data, or the sentence would mix the two.
     if (!this._data || !this._state) this._render();
     if (!this.isConnected || !this._state) return;
     this._timer = setTimeout(() => this._refresh(Math.min(4 * againMs, REFRESH_MS)), againMs);

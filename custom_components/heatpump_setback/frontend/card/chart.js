@@ -18,7 +18,7 @@ export function slotsOf(data, withPrices) {
   const past = data.past.flatMap((slot, index) => {
     const end = slot.time + SLOT_S;
     const next = data.past[index + 1] ?? { time: data.now, room: data.room };
-    // The log trails the present, and a restart costs a slot or two. Neither is worth a hole.
+    // The log trails the present, and a restart costs a slot or two. Such short gaps are bridged.
     if (next.time <= end || next.time - end > 2 * SLOT_S) return [{ ...slot, end }];
     const bridge = { time: end, end: next.time, room: slot.room_end, room_end: next.room, aux: false };
     return [{ ...slot, end }, { ...slot, ...bridge }];

@@ -47,7 +47,7 @@ export class Controls {
     const on = (name, then) => parts[name].addEventListener("click", () => parts[name].getAttribute("aria-disabled") === "true" || then());
     const onEnd = (name, then) =>
       on(name, () => {
-        // The button is about to go, and would take the keyboard's place with it.
+        // The button is about to be hidden, so the keyboard's focus has to move first.
         parts.away.focus({ preventScroll: true });
         then();
       });
@@ -112,7 +112,7 @@ export class Controls {
     this._opener = undefined;
   }
 
-  /** With no set-back to move, whoever says when they will be home is going out now. */
+  /** If there is no set-back to move, a time of coming home starts an absence from now. */
   _homeAt({ time }) {
     const { plans, preset, wish, now } = this._data;
     const moves = wish.is_limit || (preset !== "comfort" && plans.daytime && plans.daytime[0] < time);

@@ -13,7 +13,7 @@ const LOOKS = {
   observing: ["mdi:eye", "idle"],
   off: ["mdi:power", "idle"],
 };
-/** The sentences say these already. */
+/** These reasons get no line of their own, since the plan's sentence already gives them. */
 const OBVIOUS_REASONS = ["schedule", "planned", "cheap_power", "manual_change", "requested", "warm_up"];
 /** These say why a set-back is no deeper, which belongs with what has been learned. */
 const DEPTH_REASONS = ["learning", "capacity", "no_saving"];
@@ -75,13 +75,13 @@ function standing(data, format) {
   return [present || coming, lasting].filter(Boolean).join(" · ");
 }
 
-/** Only what is under way is told in the present tense. */
+/** Returns the plan as a sentence. It uses the present tense only for what is under way. */
 function planSentence(data, format) {
   const { sentence } = format.words;
   const side = sentence[data.mode];
   const sign = data.mode === "cool" ? -1 : 1;
   const at = (time) => time && format.moment(time, data.now);
-  // What is set on the thermostat itself is left alone, so how it gets there is not ours to tell.
+  // What is set on the thermostat itself is left alone, so we have no warm-up to describe.
   if (data.wish.source === "thermostat" && (data.warm_up || data.phase === "override")) return "";
   if (data.warm_up) {
     const { target, arrival } = data.warm_up;
@@ -148,7 +148,7 @@ export function explain(hass, entity, data, error, format) {
   const named = (attribute) => state.attributes[attribute] && hass.formatEntityAttributeValue(state, attribute);
   const why = named("reason") || "";
   const rising = status === "recovering" && data && sentence[data.mode].rising;
-  // The status says enough while the unit rests, and while it is plain that it works.
+  // The unit's action is left out while it rests, and where the status already implies that it runs.
   const working = !rising && status !== "override" && !["off", "idle"].includes(action);
   const story = {
     ...silent,

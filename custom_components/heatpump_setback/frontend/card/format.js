@@ -14,7 +14,7 @@ export const DAY_MIN = 1440;
 const A_MONDAY = 4;
 const WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-/** Never minus zero, which would be shown with its sign. */
+/** Rounds a number. Adding 0 turns minus zero, which would be shown with its sign, into zero. */
 const rounded = (value, digits) => Number(value.toFixed(digits)) + 0;
 
 function hourCycle({ time_format: choice, language }) {
@@ -70,7 +70,7 @@ export class Format {
     return `${this.number(value)}\u00a0${this.unit}`;
   }
 
-  /** An amount with its unit. Decimals of a large estimate would only pretend to be known. */
+  /** An amount with its unit. A large estimate gets no decimals, since it is not that exact. */
   amount(value, unit, scale = value) {
     const digits = Math.abs(scale) < 10 ? 1 : 0;
     const number = this.number(rounded(value, digits));

@@ -102,7 +102,7 @@ export class Hours {
         const { id, ...fields } = moved(helper, changes);
         helper = await this._hass.callWS({ type: "schedule/update", schedule_id: id, ...fields });
       }
-      // The Save button is about to go, and would take the keyboard's place with it.
+      // The Save button is about to be hidden, so the keyboard's focus has to move first.
       link.focus({ preventScroll: true });
       this._list(helper);
       setText(outcome, unchanged ? words.saved : words.outdated);

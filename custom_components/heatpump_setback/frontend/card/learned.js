@@ -8,7 +8,7 @@ function facts({ learned, mode, offset, tolerance, curve }, format) {
   const words = format.words.learned;
   const side = words[mode];
   const whole = (value) => format.temperature(Math.round(value) + 0);
-  // A difference that rounds to nothing would claim more than is known.
+  // At least 0.1 is shown, since 0 would claim more precision than there is.
   const some = (value) => format.temperature(Math.max(value, 0.1));
   const belief = (template, { value, seen }, shown) => `${say(template, { value: shown(value) })} ${seen ? words.seen : words.told}`;
   const { outdoor, drift, recovery, balance, copes_to: copes, lockout, aux_gap: gap, aux_after: after, error } = learned;

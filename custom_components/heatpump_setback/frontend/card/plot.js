@@ -23,7 +23,7 @@ export class Plot {
     const point = (event) => this._select(this._chart?.slotAt(event.clientX - chart.getBoundingClientRect().left));
     chart.addEventListener("pointerdown", point);
     chart.addEventListener("pointermove", point);
-    // A finger leaves as soon as it lifts, and what it pointed at should stay readable.
+    // Lifting a finger fires pointerleave, but the touched slot should stay selected.
     chart.addEventListener("pointerleave", (event) => event.pointerType === "touch" || this._select());
     chart.addEventListener("blur", () => this._select());
     chart.addEventListener("keydown", (event) => this._step(event));

@@ -1,4 +1,4 @@
-// The saving: one figure, and on a tap its working.
+// The saving: one figure, and on a tap the figures behind it.
 
 import { fold, html, partsIn, setText } from "./dom.js";
 import { prospect } from "./verdict.js";

@@ -9,7 +9,7 @@ from ...common.conversions import moment, number
 from ...const import HOUR_S
 
 MOST_ITEMS = 1000
-"""Of one list: ten days of quarter hours."""
+"""A longer list is ignored. This many items are ten days of quarter hours."""
 
 
 class Period(NamedTuple):
@@ -58,7 +58,7 @@ def entries(items: object, start: str, end: str, price: str, factor: float = 1.0
 
 
 def in_order(listed: Iterable[Entry]) -> list[Period]:
-    """Return periods. Of two with one start, the first counts; one with no end runs to the next."""
+    """Return sorted periods. The first entry for a start wins, and a missing end is filled in."""
     found: dict[float, Entry] = {}
     for item in listed:
         found.setdefault(item.start, item)

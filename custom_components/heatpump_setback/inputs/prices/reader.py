@@ -20,7 +20,9 @@ from .units import currency_of, stated_price
 PUBLISHED_HOUR = 12
 """No market has tomorrow's prices before noon."""
 ASK_AGAIN_S = HOUR_S / 2
+"""The wait before a day with missing prices is asked for again, to spare the supplier's servers."""
 SHORTEST_DAY_S = 22 * HOUR_S
+"""A day is complete if its starts span this long, as hourly ones do when the clocks go forward."""
 
 
 class Reader(ABC):
@@ -80,7 +82,7 @@ class DailyReader(Reader):
     """Asks an action for each day's prices once, since a call may go to the supplier's servers."""
 
     zone: ClassVar[tzinfo | None] = None
-    """Of the source's days, if they are not the home's."""
+    """The time zone of the source's days, or None for the home's own."""
 
     def __init__(self, hass: HomeAssistant, entity_id: str, config: Config) -> None:
         """Start with no day asked for."""

@@ -28,14 +28,15 @@ from .units import currency_of
 READERS: tuple[type[Reader], ...] = (
     *(PeakHours, Octopus, Amber, Entsoe, Pvpc, Zonneplan),
     PlainLists,
-    # Last, as they cost a call, and custom integrations of the same names have lists instead.
+    # These come last: they cost a call, and custom integrations of the same names have lists.
     *(NordPool, Tibber, EnergyZero, EasyEnergy),
 )
 AHEAD_S = 2 * DAY_S
+"""Later prices are dropped, since no plan looks that far ahead."""
 
 
 class Prices:
-    """Where nothing is known, there is no price, and the controller saves energy instead."""
+    """The prices of one source. Without any, the controller saves energy instead of money."""
 
     def __init__(
         self, hass: HomeAssistant, entity_id: str, config: Config, currency: str | None = None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 
 from homeassistant.const import ATTR_DEVICE_CLASS, ATTR_UNIT_OF_MEASUREMENT, PERCENTAGE
 from homeassistant.core import State
@@ -15,10 +16,18 @@ _SYMBOLS = {"€": "EUR", "£": "GBP"}
 _FUEL = frozenset({"m³", "m3", "ft³", "ccf", "l", "gal", "therm"})
 
 
-def _parts(state: State) -> tuple[list[str], str]:
-    """Return the words for the money, and what that buys."""
+class _Unit(NamedTuple):
+    """A unit such as "ct/kWh", split at its slash."""
+
+    money: list[str]
+    """The words and symbols before the slash."""
+    amount: str
+    """What the money buys, in lower case."""
+
+
+def _parts(state: State) -> _Unit:
     money, _, amount = str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or "").partition("/")
-    return re.findall(r"[^\W\d]+|[€£¢%°]", money), amount.strip().lower()
+    return _Unit(re.findall(r"[^\W\d]+|[€£¢%°]", money), amount.strip().lower())
 
 
 def factor_of(state: State) -> float:
@@ -29,24 +38,24 @@ def factor_of(state: State) -> float:
 
 def currency_of(state: State) -> str | None:
     """Return the currency, if the sensor names one. A dollar sign does not."""
-    names = [state.attributes.get("currency"), *(_SYMBOLS.get(w, w) for w in _parts(state)[0])]
+    names = [state.attributes.get("currency"), *(_SYMBOLS.get(w, w) for w in _parts(state).money)]
     return next((name for name in names if re.fullmatch("[A-Z]{3}", str(name))), None)
 
 
 def is_per_energy(state: State) -> bool:
-    """Return whether the unit is something a kWh, MWh or Wh, and that is no mass of CO2."""
+    """Return whether the unit is per kWh, MWh or Wh, and is not a mass of CO2."""
     words, amount = _parts(state)
     return amount in _PER_KWH and not any(word in ("g", "kg") or "CO" in word[1:] for word in words)
 
 
 def is_for_fuel(state: State) -> bool:
     """Return whether this is the price of gas or oil, which suppliers list beside electricity."""
-    return _parts(state)[1] in _FUEL
+    return _parts(state).amount in _FUEL
 
 
 def is_per_something_else(state: State) -> bool:
     """Return whether the money is for something other than energy, such as a day or a kW."""
-    return _parts(state)[1] not in ("", *_PER_KWH)
+    return _parts(state).amount not in ("", *_PER_KWH)
 
 
 def stated_price(state: State | None) -> float | None:
@@ -54,7 +63,7 @@ def stated_price(state: State | None) -> float | None:
     if state is None or (value := number(state.state)) is None:
         return None
     kind = state.attributes.get(ATTR_DEVICE_CLASS)
-    other = kind not in (None, "monetary") or {PERCENTAGE, "°"} & {*_parts(state)[0]}
+    other = kind not in (None, "monetary") or {PERCENTAGE, "°"} & {*_parts(state).money}
     if is_for_fuel(state) or (other and not is_per_energy(state)):
         return None
     return value * factor_of(state)

@@ -17,7 +17,7 @@ class Octopus(Reader):
     """A meter's rates are on two event entities, whose ids differ from its sensor's at the end."""
 
     def suits(self) -> bool:
-        """Go by the events, as other British suppliers' integrations have the same."""
+        """Return whether the rate events exist, as they do for other British suppliers too."""
         return any(map(self.hass.states.get, self._events()))
 
     async def async_read(self, now: float) -> list[Period]:

@@ -11,14 +11,17 @@ from ....wishes.timetable import async_read_week
 from ..periods import Period
 from ..reader import Reader
 
+MOST_PEAKS = 50
+"""The peak blocks that are looked at, enough for one in every hour of two days."""
+
 
 class PeakHours(Reader):
-    """The last week that was read stays in use while the helper cannot be."""
+    """Reads the helper. While that fails, the last week that was read stays in use."""
 
     _peaks: WeeklySchedule | None = None
 
     def suits(self) -> bool:
-        """Go by the domain."""
+        """Return whether the entity is a schedule helper."""
         return self.entity_id.startswith("schedule.")
 
     async def async_read(self, now: float) -> list[Period]:
@@ -32,7 +35,9 @@ class PeakHours(Reader):
         if self._peaks is None:
             return []
         first = int(now // SLOT_S) * SLOT_S
-        spans = [(p.start.timestamp(), p.due) for p in self._peaks.upcoming(local(first), 50)]
+        spans = [
+            (p.start.timestamp(), p.due) for p in self._peaks.upcoming(local(first), MOST_PEAKS)
+        ]
         return [
             Period(
                 start,

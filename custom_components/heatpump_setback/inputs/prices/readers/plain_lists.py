@@ -32,13 +32,21 @@ _PRICES: dict[str, float | None] = {
     "price_eur_per_mwh": 0.001,
     **dict.fromkeys(("value", "price", "total", "value_inc_vat", "electricity_price", "rate")),
 }
-"""With the factor to a price for a kWh, where the key says it; otherwise the sensor's unit does."""
+"""The keys of a price, each with its factor to a price per kWh. None uses the sensor's unit."""
 _DAYS = {"today": 0, "prices_today": 0, "tomorrow": 1, "prices_tomorrow": 1}
+"""The attributes that hold bare numbers, each with its day counted from today."""
+_STEPS_S = (900, 1800, 3600)
+"""Markets set prices by the quarter hour, the half hour or the hour."""
 _VOTES_KEPT = 96
+"""The list's scale is the commonest one among this many comparisons, a day of quarter hours."""
+_ROUNDING_SHARE = 0.02
+"""A state is often rounded, so it may differ from the listed price by this share."""
+_LIKE_FACTOR = 3
+"""A state within this factor of the list's mean is on the same scale as the list."""
 
 
 class PlainLists(Reader):
-    """A list is in the sensor's unit, unless the state keeps showing that it is not."""
+    """Reads such lists. They are in the sensor's unit, unless its state shows another scale."""
 
     def __init__(self, hass: HomeAssistant, entity_id: str, config: Config) -> None:
         """Start with nothing known of the list's scale."""
@@ -62,15 +70,16 @@ class PlainLists(Reader):
         return periods if median(telling or [0.0]) <= dearest(self.currency()) else []
 
     def _compare(self, periods: list[Period], stated: float | None, listed: float | None) -> None:
-        """Note the list's scale, if the state is the present price on another."""
+        """Note the power of ten by which the state differs from the listed price of this moment."""
         if not stated or not listed or not 0 < (ratio := stated / listed) < math.inf:
             return
         power = round(math.log10(ratio))
-        if abs(power) == 1 or abs(ratio / 10**power - 1) > 0.02:
+        if abs(power) == 1 or abs(ratio / 10**power - 1) > _ROUNDING_SHARE:
             return
         # A state that fits the list as it is may be its mean or its lowest, and match by chance.
         prices = [period.price for period in periods]
-        like_the_mean = abs(stated) / 3 < fmean(map(abs, prices)) < abs(stated) * 3
+        mean = fmean(map(abs, prices))
+        like_the_mean = abs(stated) / _LIKE_FACTOR < mean < abs(stated) * _LIKE_FACTOR
         if power and (like_the_mean or any(math.isclose(p, stated, rel_tol=0.01) for p in prices)):
             return
         self._powers = dict([*self._powers.items(), (listed, power)][-_VOTES_KEPT:])
@@ -106,7 +115,7 @@ def _stamped(items: Any, factor: float) -> Iterator[Entry]:
 
 def _day(items: list[Any], start: float, end: float, factor: float) -> list[Entry]:
     """Lay bare numbers over a day, which has 23 or 25 hours when the clocks change."""
-    if not items or (step_s := (end - start) / len(items)) not in (900, 1800, 3600):
+    if not items or (step_s := (end - start) / len(items)) not in _STEPS_S:
         return []
     return [
         Entry(start + index * step_s, start + (index + 1) * step_s, price * factor)

@@ -17,7 +17,7 @@ class Pvpc(Reader):
     """Each hour of the clock is an attribute. One that comes twice in autumn ends in `_d`."""
 
     def suits(self) -> bool:
-        """Go by the attributes."""
+        """Return whether the sensor has PVPC's hourly attributes."""
         return (state := self.state) is not None and "price_12h" in state.attributes
 
     async def async_read(self, now: float) -> list[Period]:

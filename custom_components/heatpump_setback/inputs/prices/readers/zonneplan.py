@@ -8,7 +8,9 @@ from ..periods import Entry, Period, entries, entry, in_order, records
 from ..reader import Reader
 
 EUROS = 1e-7
-"""What one of its list's units is worth, whatever the sensor's state and unit."""
+"""What one unit in Zonneplan's lists is worth, whatever the sensor's state and unit."""
+LEAST_RAW_PRICE = 1e4
+"""A listed price above this is in those tiny units, which gives the list away as Zonneplan's."""
 
 
 class Zonneplan(Reader):
@@ -17,10 +19,13 @@ class Zonneplan(Reader):
     platforms = ("zonneplan_one",)
 
     def suits(self) -> bool:
-        """Go by the attributes too, which a template may have copied."""
+        """Return True also for a template sensor that has copied Zonneplan's attributes."""
         return super().suits() or any(
             isinstance(item.get("price_tax_included"), Mapping)
-            or (isinstance(old := item.get("electricity_price"), int | float) and abs(old) > 1e4)
+            or (
+                isinstance(old := item.get("electricity_price"), int | float)
+                and abs(old) > LEAST_RAW_PRICE
+            )
             for item in records(self._forecast())
         )
 
