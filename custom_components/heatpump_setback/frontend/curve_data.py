@@ -6,17 +6,15 @@ from datetime import datetime
 from typing import Any
 
 from ..common.conversions import degree_k, from_celsius
-from ..const import HOUR_S
 from ..control.report import Report
-from ..core.acting.curve_steps import CLIMB_K_PER_H, READY_S
+from ..core.acting.curve_steps import room_goal_c
 from ..core.settings import ON_TIME_K
 
 
 def aim_c(report: Report, time: datetime, planned_c: float) -> float:
     """Return where the loop takes the room at a time for which the plan has `planned_c`."""
     for rise in report.wishes[report.leading].since(time).rises[:1]:
-        climb_h = max(rise.due - time.timestamp() - READY_S, 0.0) / HOUR_S
-        return max(planned_c, rise.target_c - CLIMB_K_PER_H * climb_h)
+        return room_goal_c(planned_c, rise.target_c, rise.due - time.timestamp())
     return planned_c
 
 

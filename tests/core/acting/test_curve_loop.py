@@ -1,7 +1,8 @@
 """The loop of a heat curve's offset, against scripted rooms.
 
 With the first guess of 1.25 K a step, feedback is 2.5 / 1.25 = 2 steps for each kelvin, up to 1.6
-steps above the trim and 1.2 below it. The trim moves by 2 steps in 12 hours for each kelvin.
+steps above the trim and 1.2 below it, at the 7 C outdoors of most tests.
+The trim moves by 2 steps in 12 hours for each kelvin.
 """
 
 import json
@@ -34,7 +35,7 @@ class Unit:
             decision = Decision(
                 setpoint_c, Status.COMFORT, Reason.SCHEDULE, False, room_c, None, due, target_c=20.0
             )
-            observation = Observation(self.time, room_c, **{"outdoor_c": 2.0} | seen)
+            observation = Observation(self.time, room_c, **{"outdoor_c": 7.0} | seen)
             value = self.loop.step(
                 observation, decision, self.value, hot_water=hot_water, trusted=trusted
             )
@@ -154,7 +155,7 @@ def test_closed_valves_take_back_what_the_trim_added():
 
 @pytest.mark.parametrize(
     ("seen", "moved"),
-    [({"outdoor_c": 19.0}, 0), ({"outdoor_c": None, "running": False}, 1)],
+    [({"outdoor_c": 19.0}, 0), ({"outdoor_c": None, "running": False}, 1 / 6)],
     ids=["mild", "idle"],
 )
 def test_summer_neither_winds_the_trim_down_nor_spends_writes(seen, moved):
@@ -162,8 +163,47 @@ def test_summer_neither_winds_the_trim_down_nor_spends_writes(seen, moved):
     for _ in range(10):
         unit.run(16, 24.0, **seen)
         unit.run(8, 24.0, 17.0, unit.time + timedelta(hours=8), **seen)
-    assert unit.trim == pytest.approx(-moved, abs=0.05)  # One step before six idle hours tell.
+    assert unit.trim == pytest.approx(-moved, abs=0.05)  # It falls for the first idle hour.
     assert len(unit.writes) <= 3
+
+
+def test_a_warm_sunny_week_leaves_the_trim_within_reach_of_the_next_cold_night():
+    unit = settled()
+    unit.run(7 * 24, 23.0, outdoor_c=13.0)
+    assert unit.trim == pytest.approx(-4.5, abs=0.05)  # 1.5 K, at the least step of 1 K.
+    assert unit.run(8, 19.0)[-1] >= -3
+
+
+def test_a_room_that_stays_warm_through_cold_days_takes_the_trim_all_the_way_down():
+    unit = settled()
+    unit.run(7 * 24, 23.0, outdoor_c=-2.0)
+    assert unit.trim < -7
+
+
+def test_a_change_by_hand_frees_the_trim_to_search_again():
+    unit = settled(0.0)
+    unit.value = 4.0
+    unit.loop.changed_by_hand(unit.time, 4.0)
+    unit.run(12 + 24, 23.0)
+    assert unit.trim < -3.5
+
+
+@pytest.mark.parametrize(
+    ("outdoor_c", "steps"), [(12.0, 3), (7.0, 3), (2.5, 2), (None, 2), (-2.0, 1), (-20.0, 1)]
+)
+@pytest.mark.parametrize("sign", [1, -1], ids=["push", "cut"])
+def test_feedback_is_gentler_in_the_cold_when_the_unit_has_little_to_spare(outdoor_c, steps, sign):
+    # A room 0.6 K off gets 1.5 K of flow in mild weather, which is 3 of these steps.
+    unit = Unit(flow_per_step_k=0.5)
+    assert unit.run(1 / 6, 20.1 - 0.6 * sign, outdoor_c=outdoor_c) == [sign * steps]
+
+
+def test_a_state_from_before_the_proven_trim_opens_and_proves_its_trim():
+    stored = settled().loop.to_json()
+    del stored["proven_trim"]
+    unit = Unit(state=CurveLoop.from_json(Handle(0), stored).state)
+    unit.run(2, 20.1)
+    assert unit.loop.state.proven_trim == pytest.approx(-3, abs=0.01)
 
 
 def test_a_cold_room_brings_back_the_owners_curve_even_if_the_unit_stands_idle():

@@ -174,7 +174,7 @@ class CurveLoop:
         """Make `value` the owner's, leave it alone for 12 hours, and then steer on from it."""
         state = self.state
         self.handle = replace(self.handle, owner=value)
-        state.hour_from_c = state.trim_c = math.nan
+        state.hour_from_c = state.trim_c = state.proven_trim = math.nan
         state.trim = state.short_s = state.near_s = state.judged_s = 0.0
         state.held_until = time.timestamp() + BY_HAND_S
 

@@ -23,6 +23,11 @@ FLOW_PER_ROOM_K = 1.6
 """The flow that holds a room 1 K warmer: about 1.3 K with a floor and 2 K with radiators."""
 FEEDBACK = 2.5
 """Kelvin of flow for each kelvin that the room is short. Makers' room units use 2 to 6."""
+COLD_C = -2.0
+COOL_C = 7.0
+COLD_SHARE = 0.3
+"""Feedback is whole down to COOL_C outdoors, and falls to this share at COLD_C. In the cold a unit
+has little output to spare, so the immersion heater would supply a push, or make up for a cut."""
 MOST_PUSH_K = 2.0
 MOST_CUT_K = 1.5
 """Feedback adds and takes at most this much flow. A larger push risks the immersion heater."""
@@ -56,6 +61,13 @@ FOUND_S = DAY_S
 NEAR_K = 0.3
 PATIENCE_S = DAY_S
 """A disturbance that lasts longer than this is the new normal, and the search begins again."""
+BELOW_PROVEN_K = 1.5
+"""The trim goes at most this much flow below the one that has been holding the room. In a warm,
+sunny spell no offset cools the room, and a trim that kept falling would chill the next night."""
+PROVEN_S = 2 * DAY_S
+"""The proven trim is a mean over about this long, so that one spell of weather does not set it."""
+PAUSE_S = HOUR_S
+"""A unit that has not run for this long is not what keeps the room warm."""
 SETTLE_S = HOUR_S
 """After an open window or hot water the room needs about this long to say something again."""
 IDLE_S = 6 * HOUR_S
@@ -135,6 +147,8 @@ class Loop:
     trim: float = 0.0
     """The offset that holds the room at `trim_c`."""
     trim_c: float = math.nan
+    proven_trim: float = math.nan
+    """The trim that has been holding the room. NaN until the curve is found."""
     coasting_c: float = math.nan
     """The goal, but falling only as fast as a room may cool by itself."""
     margin_k: float = 0.1
@@ -190,7 +204,7 @@ def next_offset(loop: Loop, bounds: Bounds, look: Look) -> float:
     if math.isnan(look.room_c):
         loop.room_c = loop.hour_from_c = math.nan
     else:
-        goal_c = _goal_c(look)
+        goal_c = room_goal_c(look.setpoint_c, look.target_c, look.left_s)
         _follow(loop, look, goal_c, span_s)
         _learn_step(loop, look, span_s)
         _note_for_verdict(loop, look, goal_c, span_s)
@@ -220,12 +234,15 @@ def _careful_step_k(loop: Loop, bounds: Bounds) -> float:
     return max(flow_per_step_k(loop, bounds), LEAST_SHARE * bounds.guess_k)
 
 
-def _goal_c(look: Look) -> float:
-    """Return the setpoint, raised to where the coming target can still be reached cheaply."""
-    if math.isnan(look.left_s):
-        return look.setpoint_c
-    climb_k = CLIMB_K_PER_H * max(look.left_s - READY_S, 0.0) / HOUR_S
-    return max(look.setpoint_c, look.target_c - climb_k)
+def room_goal_c(setpoint_c: float, target_c: float, left_s: float) -> float:
+    """Return the setpoint, raised to where a target due in `left_s` can still be reached cheaply.
+
+    The loop steers to this. `left_s` is NaN if no rise is coming.
+    """
+    if math.isnan(left_s):
+        return setpoint_c
+    climb_k = CLIMB_K_PER_H * max(left_s - READY_S, 0.0) / HOUR_S
+    return max(setpoint_c, target_c - climb_k)
 
 
 def _follow(loop: Loop, look: Look, goal_c: float, span_s: float) -> None:
@@ -245,6 +262,13 @@ def _follow(loop: Loop, look: Look, goal_c: float, span_s: float) -> None:
 
 def _mild(loop: Loop, goal_c: float) -> bool:
     return loop.outdoor_c > goal_c - MILD_K
+
+
+def _coldness(outdoor_c: float) -> float:
+    """Return 0 from COOL_C up, 1 from COLD_C down, and a half if the outdoors is unknown."""
+    if math.isnan(outdoor_c):
+        return 0.5
+    return _between((COOL_C - outdoor_c) / (COOL_C - COLD_C), 0.0, 1.0)
 
 
 def _resting(loop: Loop, goal_c: float) -> bool:
@@ -289,15 +313,14 @@ def _trim(loop: Loop, bounds: Bounds, look: Look, goal_c: float, span_s: float) 
     short_k = goal_c + loop.margin_k - loop.room_c
     if short_k < 0:  # A room that is still cooling toward a lowered goal is not too warm.
         short_k = min(short_k + loop.coasting_c - goal_c, 0.0)
-    if _disturbed(loop, look):
+    if _disturbed(loop, look) or (short_k < 0 and loop.idle_s > PAUSE_S):
         return
     # Only below the owner's curve can a cold room and an idle unit be the loop's own doing.
     if short_k <= 0 or loop.trim >= 0:
         futile = look.now - loop.aux_at < AFTER_AUX_S or loop.short_s >= UNANSWERED_S
         if _resting(loop, goal_c) or (short_k > 0 and futile):
             return
-    if abs(short_k) < NEAR_K:
-        loop.near_s = min(loop.near_s + span_s, FOUND_S + PATIENCE_S)
+    _note_proof(loop, short_k, span_s)
     if loop.near_s >= FOUND_S:
         if abs(short_k) > BAND_K:
             loop.near_s -= span_s
@@ -307,14 +330,29 @@ def _trim(loop: Loop, bounds: Bounds, look: Look, goal_c: float, span_s: float) 
     moved = loop.trim + FEEDBACK * _between(short_k, -BAND_K, BAND_K) / step_k * span_s / TRIM_S
     for_goal = FLOW_PER_ROOM_K * (goal_c - loop.trim_c) / step_k
     lowest, highest = bounds.lowest - for_goal, bounds.highest - for_goal
+    if not math.isnan(loop.proven_trim):
+        lowest = max(lowest, loop.proven_trim - BELOW_PROVEN_K / step_k)
     loop.trim = _between(moved, min(lowest, loop.trim), max(highest, loop.trim))
+
+
+def _note_proof(loop: Loop, short_k: float, span_s: float) -> None:
+    """Count the time near the goal, and average the trim that holds the room there.
+
+    Cold days count even away from the goal. A room that stays warm through them has a curve that
+    is too high, and the trim must be able to follow it down.
+    """
+    near = abs(short_k) < NEAR_K
+    if near:
+        loop.near_s = min(loop.near_s + span_s, FOUND_S + PATIENCE_S)
+    if loop.near_s >= FOUND_S or not math.isnan(loop.proven_trim):
+        counted_s = span_s if near else span_s * _coldness(loop.outdoor_c)
+        loop.proven_trim = _smoothed(loop.proven_trim, loop.trim, counted_s, PROVEN_S)
 
 
 def _wanted(loop: Loop, bounds: Bounds, look: Look, goal_c: float) -> float:
     """Return the offset for this goal and this room, before rounding."""
-    feedback_k = _between(
-        FEEDBACK * (goal_c + loop.margin_k - loop.room_c), -MOST_CUT_K, MOST_PUSH_K
-    )
+    gain = FEEDBACK * (1 - (1 - COLD_SHARE) * _coldness(look.outdoor_c))
+    feedback_k = _between(gain * (goal_c + loop.margin_k - loop.room_c), -MOST_CUT_K, MOST_PUSH_K)
     if look.now - loop.aux_at < AFTER_AUX_S:
         feedback_k = min(feedback_k, 0.0)
     flow_k = FLOW_PER_ROOM_K * (goal_c - loop.trim_c) + feedback_k
