@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from homeassistant.const import UnitOfTemperature
+from homeassistant.util import dt as dt_util
 
 from ..common.conversions import degree_k
+from ..core.acting.curve_steps import room_goal_c
 from ..core.decision import Reason, Status
 from ..core.settings import Mode
 from ..core.timeline import Source, Wish
@@ -36,11 +38,19 @@ class Targets:
         self._wishes: dict[Mode, Wish] = {}
 
     def follow(
-        self, side: Side, wish: Wish, setpoint_c: float | None, unit: str, *, rationed: bool
+        self,
+        side: Side,
+        wish: Wish,
+        setpoint_c: float | None,
+        unit: str,
+        *,
+        rationed: bool,
+        curve: bool = False,
     ) -> None:
         """Renew a side's target. `setpoint_c` is the thermostat's, on its own scale of reading.
 
         `rationed` says that the daily limit keeps the thermostat from following the plan.
+        `curve` says that a heat curve's loop steers, which keeps a set-back shallower than planned.
         """
         mode, decision, sign = side.mode, side.decision, side.mode.sign
         last_c = self.shown_c.get(mode) if self._wishes.get(mode) == wish else None
@@ -61,6 +71,10 @@ class Targets:
             planned_c = wish.temperature_c
         else:
             planned_c = decision.goal_c
+            # A held temperature stays on the dial, or the dial would spring back from the hand.
+            if curve and not wish.held and decision.comfort_at and decision.target_c is not None:
+                left_s = decision.comfort_at.timestamp() - dt_util.utcnow().timestamp()
+                planned_c = room_goal_c(planned_c, decision.target_c, left_s)
         if rationed:
             planned_c = sign * max(sign * planned_c, sign * present_c)
         self.shown_c[mode] = _steadied(side, wish, planned_c, last_c, unit)
