@@ -156,6 +156,7 @@ class Homes:
             aux_after_s=homes["aux_after_s"][which],
             interval_s=homes["interval_s"][which],
             writes_a_day=facts["writes_a_day"],
+            heat_curve=homes["wall"]["offset_step_k"][which] > 0,
             outdoor_c=self.log[which, slot, Sample._fields.index("outdoor_c")],
             forecast_c=sky["outdoor_c"] + reach * sky["error_k"],
             sun_w_m2=sky["clear_w_m2"] * clearness(cloud_pct),
@@ -276,5 +277,6 @@ def _home(made: Installation, plant: Plant) -> Records:
     home["sign"], home["interval_s"] = scenario.modes[0].sign, 60 * has.interval_min
     home["gap_k"], home["aux_after_s"] = made.gap_k, made.aux_after_s
     home["room_sensor"], home["aux_on_meter"] = has.room_sensor, has.aux_on_meter
-    home["slow_writes"] = made.slow_writes
+    home["slow_writes"], home["sees_tank"] = made.slow_writes, has.hot_water
+    home["sees_running"], home["sees_aux"] = has.running, has.aux
     return home

@@ -73,7 +73,7 @@ def command(
 
     from .training import Training
 
-    torch.set_num_threads(core_count())
+    torch.set_num_threads(1)
     recipe = Recipe(
         seed=seed,
         rounds=rounds,

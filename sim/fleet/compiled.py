@@ -15,9 +15,12 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from setback_core.acting import curve_steps
+from setback_core.acting.curve_loop import Handle
+from setback_core.acting.curve_steps import Look, Loop, next_offset
 from setback_core.log import Sample
 from setback_core.network import setpoints
-from setback_core.network.setpoints import Limits, Progress, adopt, next_setpoint
+from setback_core.network.setpoints import Limits, Progress, adopt, keep_time, next_setpoint
 from setback_core.settings import ON_TIME_K
 
 from ..conditions import STEP_S
@@ -30,11 +33,14 @@ from ..plants.state import Call, State
 from ..scenario import HeatPump, Thermostat
 from .installations import STEPS_PER_SLOT
 
-make_compilable(setpoints)
+make_compilable(setpoints, curve_steps)
 
 Records = NDArray[Any]
 TAIL_STEPS = 4 * 3600 // STEP_S
 """How long after the target is due a trial goes on, unless the next set-back begins sooner."""
+_CURVE_BOUNDS = Handle(owner=0.0).bounds()
+_LOOP_STARTS_S = 1e9
+"""Any time will do that is long after 0, which the loop takes for "never"."""
 _START, _END, _SETPOINT, _RUNNING, _POWER, _AUX = map(
     Sample._fields.index, ("start_c", "end_c", "setpoint_c", "running", "power_w", "aux")
 )
@@ -68,6 +74,7 @@ HOME = np.dtype(
         *numbers(*Build._fields[1:]),
         *numbers("sign", "gap_k", "aux_after_s", "interval_s"),
         *numbers("room_sensor", "aux_on_meter", "slow_writes"),
+        *numbers("sees_running", "sees_aux", "sees_tank"),
     ],
     align=True,
 )
@@ -78,6 +85,7 @@ PARTS = {
     "follower": Follower(),
     "progress": Progress(0),
     "seen": Seen(),
+    "loop": Loop(),
 }
 COPY = np.dtype([(name, as_record(part).dtype) for name, part in PARTS.items()], align=True)
 """What changes in a home and its controller, and so all that a trial has to copy."""
@@ -139,14 +147,38 @@ def _look(home: Any, copy: Any, now: Any) -> None:
         follow(copy.follower, seen.thermostat_c - seen.room_c, home.interval_s)
 
 
+@njit(**_OPTIONS)
+def _shift_curve(home: Any, copy: Any, now: Any) -> None:
+    """Run the product's loop, which stands in for the thermostat of a unit that has none."""
+    seen, loop = copy.seen, copy.loop
+    look = Look(
+        _LOOP_STARTS_S if math.isnan(loop.time) else loop.time + home.interval_s,
+        copy.state.offset,
+        seen.shown_c,
+        now.target_c,
+        float(now.left_s) if now.left_s > 0 else math.nan,
+        seen.room_c,
+        float(now.outdoor_c),
+        home.sees_running > 0 and not seen.running,
+        home.sees_aux > 0 and seen.aux,
+        home.sees_tank > 0 and now.tank > 0,
+        False,
+        True,
+    )
+    copy.state.offset = next_offset(loop, _CURVE_BOUNDS, look)
+
+
 @_compiled
 def _steer(home: Any, copy: Any, now: Any) -> None:
     seen, before = copy.seen, copy.progress.setpoint
     reading = home.sign * seen.thermostat_c
     limits = _limits(home, copy, now)
-    setpoint = next_setpoint(copy.progress, limits, float(now.left_s), reading, seen.running)
+    keep_time(copy.progress, home.interval_s, seen.running)
+    setpoint = next_setpoint(copy.progress, limits, float(now.left_s), reading)
     seen.writes += abs(setpoint - before) > 1e-3
     seen.shown_c = home.sign * (before if home.slow_writes else setpoint) + now.dial_k
+    if home.wall.offset_step_k:
+        _shift_curve(home, copy, now)
 
 
 @_compiled

@@ -12,7 +12,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
-from ..random_equipment import equipped_home
+from ..random_equipment import equipped_home, offset_home
 from ..random_homes import FAHRENHEIT_K, Dice, random_home
 from ..scenario import Change, Hours, Scenario
 
@@ -20,9 +20,11 @@ FIRST_SEED = 1_000_000
 """The fleet's seeds begin here, far from those that anyone gives a benchmark."""
 USUAL_SHARE = 0.25
 """Of the fleet: homes that are drawn just as the benchmarks' are."""
+OFFSET_SHARE = 0.06
+"""Of the fleet: homes with no room thermostat, which are steered by their heat curve's offset."""
 
 KINDS: dict[str, Callable[[Scenario], object]] = {
-    "heat_curve": lambda home: home.thermostat.curve_gain,
+    "heat_curve": lambda home: home.thermostat.curve_gain or home.thermostat.offset_step_k,
     "duty": lambda home: home.thermostat.cycles_per_hour,
     "mini_split": lambda home: home.thermostat.sensor_load_k >= 1,
     "two_stages": lambda home: home.heat_pump.first_stage < 1,
@@ -56,14 +58,22 @@ def fleet_home(
 
 def _drawn(seed: int, index: int, days: int) -> Scenario:
     dice = Dice(seed, index, 21)
+    if dice.chance(OFFSET_SHARE):
+        home = replace(offset_home(seed, index), days=days)
+        for widen in (_house, _unit, _sensors, _schedule):
+            home = widen(home, dice) if dice.chance(0.35) else home
+        return home
     usual = dice.chance(USUAL_SHARE)
-    plain = not usual and dice.chance(0.25)
+    plain = not usual and dice.chance(0.3)
     home = replace((random_home if plain else equipped_home)(seed, index), days=days)
     if usual:
         return home
     for widen in (_house, _unit, _dial, _sensors, _schedule):
         home = widen(home, dice) if dice.chance(0.65) else home
-    if plain and dice.chance(0.3):
+    ideal = plain and dice.chance(0.4)
+    if dice.chance(0.4 if ideal else 0.15):
+        home = _envelope(home, dice)
+    if ideal:
         return _ideal(home, dice)
     for widen in (_switching, _modulation, _aux_logic):
         home = widen(home, dice) if dice.chance(0.6) else home
@@ -99,6 +109,18 @@ def _house(home: Scenario, dice: Dice) -> Scenario:
         heat_to_mass=min(house.heat_to_mass * dice.between(0.8, 1.9), 0.9)
         or dice.chance(0.3) * dice.between(0, 0.3),
     )
+
+
+def _envelope(home: Scenario, dice: Dice) -> Scenario:
+    """Vary the heat loss from a passive house's to a shed's, and size the equipment to suit."""
+    house, unit, factor = home.house, home.heat_pump, _times(dice, 0.45, 5.5)
+    loss_w_k, outer_w_k = factor * house.loss_w_k, factor * house.wall_outer_w_k
+    home = _with(home, "house", loss_w_k=loss_w_k, wall_outer_w_k=outer_w_k)
+    if home.thermostat.curve_gain:
+        home = _with(home, "thermostat", emitter_w_k=factor * home.thermostat.emitter_w_k)
+    # A cooling unit is sized for the sun too, which a better envelope does not keep out.
+    size = factor if home.mode == "heat" else max(factor, 1.0)
+    return _with(home, "heat_pump", power_w=size * unit.power_w, aux_w=size * unit.aux_w)
 
 
 def _unit(home: Scenario, dice: Dice) -> Scenario:
@@ -206,8 +228,11 @@ def _ideal(home: Scenario, dice: Dice) -> Scenario:
         ("sensor_lag_min", "sensor_mass_share", "sensor_offset_k", "sensor_load_k"), 0
     )
     home = _with(home, "thermostat", deadband_k=0, aux_after_min=None, **feels_the_air)
+    if dice.chance(0.6):
+        home = _with(home, "thermostat", reading_step_k=dice.pick(0.0, 0.1), shows_setpoint_k=0)
+        home = _with(home, "sensors", noise_k=0)
     if dice.chance(0.5):
-        steady = dict.fromkeys(("capacity_per_k", "cop_per_k", "start_up_min"), 0)
+        steady = dict.fromkeys(("capacity_per_k", "cop_per_k", "start_up_min", "part_load_gain"), 0)
         home = _with(home, "heat_pump", **steady)
     return home
 

@@ -82,7 +82,7 @@ def fleet_installation(
 
 def _wrong_answers(made: Installation, dice: Dice, rng: np.random.Generator) -> Installation:
     scenario = made.conditions.scenario
-    if scenario.mode != "heat":
+    if scenario.mode != "heat" or scenario.thermostat.offset_step_k:
         return made
     gap_k = dice.pick(1.5, 1.5, 1.5, 1.1, 2.0, 2.5, math.inf if dice.chance(0.3) else 0.8)
     gap_k = max(gap_k, scenario.thermostat.step_k + 0.2)
@@ -169,7 +169,18 @@ def _tariff(made: Installation, dice: Dice, rng: np.random.Generator) -> Install
         log_price = 0.6 * np.convolve(log_price, [0.25, 0.5, 0.25], "same")
         log_price += dice.between(0.05, 0.25) * (wander(rng, hours, 3) + wander(rng, hours, 30))
     price = np.repeat(np.exp(log_price), HOUR)
-    return replace(made, conditions=replace(made.conditions, price=price))
+    made = replace(made, conditions=replace(made.conditions, price=price))
+    return _boosts(made, dice) if dice.chance(0.35) else made
+
+
+def _boosts(made: Installation, dice: Dice) -> Installation:
+    """Take the room past comfort in some cheap hours, as the product's boost does."""
+    c = made.conditions
+    assert c.price is not None
+    cheap = (1.15 * c.price < np.roll(c.price, -3 * HOUR)) & ~c.setback
+    boost_k = c.scenario.modes[0].sign * min(dice.between(0.5, 2), 0.7 * made.gap_k)
+    life = c.life._replace(dial_k=c.life.dial_k + boost_k * cheap)
+    return replace(made, conditions=replace(c, life=life))
 
 
 def _few_writes(made: Installation, dice: Dice, rng: np.random.Generator) -> Installation:

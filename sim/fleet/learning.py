@@ -9,11 +9,14 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from setback_core.log import SLOTS_PER_DAY
 from setback_core.network.choice import Prices
 from setback_core.network.inputs import MOMENT_INPUTS, SLOT_INPUTS
 from setback_core.network.network import (
+    CHUNK_INPUTS,
     CHUNK_SLOTS,
     COST_SCALE,
+    EARLIER_CHUNKS,
     HEAD_BLOCKS,
     KEPT,
     PRIOR_WEIGHT,
@@ -26,7 +29,7 @@ from setback_core.network.programmes import DEPTHS_K, PROGRAMMES, WAYS
 from ..scenario import Scenario
 from .lessons import Lessons, truth
 
-ENCODER_WIDTH, HEAD_WIDTH, BLOCK_WIDTH, SCORE_WIDTH = 128, 224, 256, 48
+ENCODER_WIDTH, HEAD_WIDTH, BLOCK_WIDTH, SCORE_WIDTH = 160, 256, 288, 48
 HUBER_PCT = 3.0
 """Larger errors in cost count linearly, so that a few dear mistakes do not drown the rest."""
 LARGEST_COST_PCT = 30.0
@@ -57,7 +60,7 @@ class Model(nn.Module):
         """Start from random weights."""
         super().__init__()
         shapes = {
-            "chunk_in": (CHUNK_SLOTS * SLOT_INPUTS, ENCODER_WIDTH),
+            "chunk_in": (CHUNK_INPUTS, ENCODER_WIDTH),
             "chunk_mid": (ENCODER_WIDTH, ENCODER_WIDTH),
             "chunk_out": (ENCODER_WIDTH, 2 * SUMMARY),
             "head_in": (SUMMARY + MOMENT_INPUTS, HEAD_WIDTH),
@@ -85,23 +88,25 @@ class Model(nn.Module):
     def summaries(self, slots: Tensor, chunks_read: Tensor) -> Tensor:
         """Return each home's summary after so many chunks. One pass serves all of its choices."""
         layer = self.linear
-        padded = functional.pad(slots.flatten(1), ((CHUNK_SLOTS - STRIDE_SLOTS) * SLOT_INPUTS, 0))
-        chunks = padded.unfold(1, CHUNK_SLOTS * SLOT_INPUTS, STRIDE_SLOTS * SLOT_INPUTS)
-        hidden = layer["chunk_in"](chunks.contiguous()).relu()
-        out = layer["chunk_out"](hidden + layer["chunk_mid"](hidden).relu()).float()
-        values, gates = out.split(SUMMARY, dim=2)
-        logged = chunks[..., ::SLOT_INPUTS].float().mean(2, keepdim=True)
-        # Fading sums as plain sums: later chunks are scaled up, about the middle of the log.
-        age = torch.arange(chunks.shape[1])[:, None] - chunks.shape[1] / 2
-        growth = torch.from_numpy(KEPT) ** -age
-        gates = gates.sigmoid() * (logged * growth)
-        last = (chunks_read - 1).clamp(min=0)
-        picked = last[..., None].expand(-1, -1, SUMMARY)
-        shrink = (chunks_read > 0)[..., None] / growth[last]
-        total, weight = (
-            part.cumsum(1).gather(1, picked) * shrink for part in (gates * values, gates)
-        )
-        return torch.div(total, weight + PRIOR_WEIGHT)
+        padded = functional.pad(slots, (0, 0, SLOTS_PER_DAY - STRIDE_SLOTS, 0))
+        means = padded.unflatten(1, (-1, STRIDE_SLOTS)).mean(2)
+        means, count = (means[:, :-1] + means[:, 1:]) / 2, slots.shape[1] // STRIDE_SLOTS
+        *earlier, own = (means[:, 2 * k : 2 * k + count] for k in range(EARLIER_CHUNKS + 1))
+        rows = padded[:, EARLIER_CHUNKS * CHUNK_SLOTS :].flatten(1)
+        chunks = rows.unfold(1, CHUNK_SLOTS * SLOT_INPUTS, STRIDE_SLOTS * SLOT_INPUTS)
+        hidden = layer["chunk_in"](torch.cat([*earlier, chunks], dim=2)).relu()
+        values, gates = layer["chunk_out"](hidden + layer["chunk_mid"](hidden).relu()).chunk(2, 2)
+        gates = gates.sigmoid() * own[..., :1]
+        # The numbers that share a half-life are summed by one product with their fading weights.
+        age = (chunks_read[..., None] - 1 - torch.arange(count)).float()
+        kept, sizes = torch.from_numpy(KEPT).unique_consecutive(return_counts=True)
+        parts = zip(kept, *(part.split(sizes.tolist(), 2) for part in (values, gates)), strict=True)
+        summaries = []
+        for share, value, gate in parts:
+            fading = (age >= 0) * (age.clamp(min=0) * share.log()).clamp(min=-30).exp()
+            total, weight = (fading @ torch.cat([gate * value, gate], 2)).float().chunk(2, 2)
+            summaries.append(total / (weight + PRIOR_WEIGHT))
+        return torch.cat(summaries, 2)
 
     def scores(self, summaries: Tensor, moments: Tensor, programmes: Tensor) -> list[Tensor]:
         """Return the cost, the log-odds of being late and the shortfall of some programmes."""

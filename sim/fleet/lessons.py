@@ -29,8 +29,8 @@ from .installations import fleet_installation
 from .programme_mix import CANDIDATES, candidates, owners_timer
 from .steering import Choices, steer
 
-LABELS_A_HOME = 80
-DAYS = (14, 28, 10, 20, 60, 14, 35, 20)
+LABELS_A_HOME = 48
+DAYS = (14, 24, 8, 18, 60, 12, 30, 18)
 """The lengths of successive batches. Most are short, as a new home teaches more than a new day."""
 WANDERING_SHARE = 0.06
 """Of set-backs: those that are run carelessly, so that the network sees how to get out of them."""
@@ -196,6 +196,7 @@ def truth(home: Scenario) -> list[float]:
         math.log1p(house.emitter_lag_min) / 1.5,
         4 * house.heat_to_mass,
         wall.curve_gain / 2,
+        2 * wall.offset_step_k,
         2.5 * (wall.cycles_per_hour > 0),
         3 * wall.deadband_k,
         5 * wall.deadband_shift_k,

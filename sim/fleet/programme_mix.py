@@ -17,8 +17,8 @@ from setback_core.network.setpoints import STEP
 
 from .batch import Numbers
 
-CANDIDATES = 24
-NEAR_BEST, CHEAP = 13, 5
+CANDIDATES = 20
+NEAR_BEST, CHEAP = 11, 4
 """Of the candidates: so many that the network favours, and so many that it would if being late
 cost a fifth as much. The rest are drawn blindly."""
 

@@ -11,7 +11,6 @@ from setback_core.log import SLOTS_PER_DAY
 from setback_core.network.choice import NONE_YET, Prices, count_lateness, totals
 from setback_core.network.inputs import LONGEST_PLAN_S, Inputs, Moment, moment_inputs
 from setback_core.network.network import (
-    CHUNK_SLOTS,
     STRIDE_SLOTS,
     SUMMARY,
     Network,
@@ -59,8 +58,8 @@ def steer(
     for slot in range(homes.slots):
         homes.advance(slot)
         if (ended := np.flatnonzero((phase + slot) % STRIDE_SLOTS == 0)).size:
-            chunks = homes.inputs(slot - CHUNK_SLOTS, slot)[ended]
-            sums[ended] = remember(sums[ended], network.encode(chunks))
+            days = homes.inputs(slot - SLOTS_PER_DAY, slot)[ended]
+            sums[ended] = remember(sums[ended], network.encode(days))
         now = homes.now()
         left_s = now["left_s"]
         if (arrived := np.flatnonzero((left_s == 0) & (followed != NONE_YET))).size:

@@ -1,4 +1,4 @@
-"""Trains the network in rounds: run new homes under it, label them, and fit it to recent lessons.
+"""Trains the network in rounds: run new homes under it, label them, and fit it to earlier ones.
 
 Each round ends with a checkpoint, from which the same command carries on.
 """
@@ -60,13 +60,16 @@ class Training:
             for n in numbers
         ]
         work = partial(make_lessons, network=self.network(), untrained=self.rounds_done == 0)
-        unseen = []
-        for order, lessons in zip(orders, spread(work, orders), strict=True):
+        coming, unseen = spread(work, orders), []
+        if first:  # The new homes run on the other cores meanwhile.
+            self._fit(range(max(first - recipe.kept_batches, 0), first))
+        for order, lessons in zip(orders, coming, strict=True):
             with torch.no_grad(), _fastest_arithmetic():
                 unseen.append([float(loss) for loss in self._model.losses(lessons)])
             self._store(order.number, lessons)
             advance()
-        self._fit(range(max(numbers.stop - recipe.kept_batches, 0), numbers.stop))
+        if not first:
+            self._fit(numbers)
         self.rounds_done += 1
         self.spent_s += time.monotonic() - began
         self._save(oldest_kept=numbers.stop - recipe.kept_batches)

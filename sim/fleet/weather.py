@@ -20,6 +20,9 @@ from ..weather_year import YEAR, YEAR_START, Weather, wander
 SHIPPED_FOR = {"atlanta": "greensboro", "uccle": "sand-point", "aachen": "sand-point"}
 """The shipped year that a unit sized for each climate suits."""
 
+MILD_SHARES = {"heat": 0.08, "cool": 0.3}
+"""Of made-up weather: the spells that are far milder than the unit is sized for."""
+
 _loaded = cache(load_weather)
 
 
@@ -42,7 +45,11 @@ def _made_up(home: Scenario, dice: Dice, start: datetime, southern: bool) -> Wea
     first_h = (start.timestamp() - YEAR_START) / 3600
     hour = first_h + np.arange(-1, 24 * (home.days + SPARE_DAYS) + 2) + 0.5
     count, heated = len(hour), home.mode == "heat"
-    if heated:
+    if dice.chance(MILD_SHARES[home.mode]):
+        # In spring, or in a cool summer, the sun decides whether the unit runs at all.
+        below_k = dice.between(6, 12) if heated else dice.between(-1, 6)
+        mean_c = home.temperatures(home.modes[0])[0] - below_k
+    elif heated:
         mean_c = DESIGN_C[home.weather] + dice.between(7, 20)
     else:
         mean_c = COOLING_DESIGN_C[home.weather] - dice.between(6, 13)

@@ -63,6 +63,10 @@ class Settings:
     """How far past comfort the room may be taken while heat is cheap."""
     warm_up: WarmUp | None = None
     """None: a rise that was not planned for is sent whole, however small."""
+    writes_a_day: int | None = None
+    """The most setpoints that the thermostat may be sent in a day. None: no limit."""
+    heat_curve: bool = False
+    """The unit has no room thermostat, and a loop steers it by its heat curve's offset."""
 
     def __post_init__(self) -> None:
         """Refuse what the controller could not act on safely."""
@@ -75,6 +79,7 @@ class Settings:
             ("latitude", -90, 90),
             ("longitude", -180, 180),
             ("boost_k", 0, 5),
+            ("writes_a_day", 1, 100_000),
         ):
             value = getattr(self, name)
             if value is not None and not (math.isfinite(value) and low <= value <= high):

@@ -1,14 +1,14 @@
 import numpy as np
 
-from setback_core.network.inputs import MOMENT_INPUTS, SLOT_INPUTS
-from setback_core.network.network import CHUNK_SLOTS, HEAD_BLOCKS, SUMMARY, Network
+from setback_core.network.inputs import MOMENT_INPUTS
+from setback_core.network.network import CHUNK_INPUTS, HEAD_BLOCKS, SUMMARY, Network
 from setback_core.network.programmes import PROGRAMMES
 
 
 def random_network():
     """Random weights of small widths. Its choices are arbitrary, and depend on every input."""
     shapes = {
-        "chunk_in": (CHUNK_SLOTS * SLOT_INPUTS, 8),
+        "chunk_in": (CHUNK_INPUTS, 8),
         "chunk_mid": (8, 8),
         "chunk_out": (8, 2 * SUMMARY),
         "head_in": (SUMMARY + MOMENT_INPUTS, 16),

@@ -42,7 +42,7 @@ def test_numpy_agrees_with_torch(network):
         tried = torch.tensor(lessons.programmes).long()
         cost, late, _ = model.scores(summaries, torch.tensor(moments), tried)
     for home in range(3):
-        for label in (0, 20, 60):
+        for label in (0, 20, 47):
             read = slots[home, : STRIDE_SLOTS * lessons.chunks_read[home, label]]
             scores = exported.score(exported.read(read, 0)[None], moments[home, label][None])
             picked = lessons.programmes[home, label]

@@ -54,7 +54,13 @@ def default_range_steps(flow_per_step_k: float | None = None) -> int:
 def curve_settings(settings: Settings) -> Settings:
     """Return the settings for a controller above the loop, which keeps aux off by itself."""
     return replace(
-        settings, aux_gap_k=None, aux_after_min=None, setpoint_step_k=0.5, setpoint_origin_c=0.0
+        settings,
+        aux_gap_k=None,
+        aux_after_min=None,
+        setpoint_step_k=0.5,
+        setpoint_origin_c=0.0,
+        writes_a_day=None,
+        heat_curve=True,
     )
 
 

@@ -22,16 +22,17 @@ LOG_DAYS = 60
 """The network reads so many days of the log, which is the longest run that it is trained on."""
 LONGEST_PLAN_S = 72 * 3600
 """A set-back whose end is further off than this is simply held at its full depth."""
-SLOT_INPUTS = 18
+SLOT_INPUTS = 19
 RECENT_BLOCKS = (24, 24, 16, 8, 8, 4, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1)
 """The last day is given as means over so many slots, the oldest first."""
 AHEAD_SHARES = (0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97)
 """Weather and prices are given at these shares of the time until the target is due."""
 AFTER_DUE_S = (1800.0, 7200.0, 14400.0)
 """They are also given so long after it, while the walls are still taking up heat."""
-MOMENT_INPUTS = 32 + 4 * len(AHEAD_SHARES + AFTER_DUE_S) + len(RECENT_BLOCKS) * SLOT_INPUTS
+MOMENT_INPUTS = 33 + 4 * len(AHEAD_SHARES + AFTER_DUE_S) + len(RECENT_BLOCKS) * SLOT_INPUTS
 
 _ROOM_K, _OUTDOOR_K, _SUN_W_M2, _STANDBY_W = 2.0, 12.0, 400.0, 100.0
+_NEARLY_DUE_H = 2.0
 _BLOCK_MEANS = (
     np.repeat(np.eye(len(RECENT_BLOCKS)), RECENT_BLOCKS, axis=1) / np.array(RECENT_BLOCKS)[:, None]
 ).astype(np.float32)
@@ -67,6 +68,8 @@ class Moment(NamedTuple):
     aux_after_s: Floats
     interval_s: Floats
     writes_a_day: Floats
+    heat_curve: Floats
+    """1 where a heat curve's offset stands in for the thermostat."""
     outdoor_c: Floats
     forecast_c: Floats
     """This and the next two have a column for each of `ahead_times`."""
@@ -115,6 +118,7 @@ def slot_inputs(
         2 * batch.aux,
         np.isfinite(batch.aux),
         batch.to_comfort_h != 0,
+        2 * (batch.to_comfort_h != 0) * np.exp(-np.abs(batch.to_comfort_h) / _NEARLY_DUE_H),
     )
     return _tidy(np.stack(columns, axis=1))
 
@@ -172,6 +176,7 @@ def moment_inputs(moment: Moment, last_day: Inputs, logged_slots: Floats) -> Inp
         3600 / m.aux_after_s,
         m.interval_s / 450,
         np.minimum(12 / m.writes_a_day, 2),
+        2 * m.heat_curve,
         np.isfinite(m.forecast_c[:, 0]),
         np.isfinite(outdoor_c[:, 0]),
     )

@@ -13,12 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..log import SLOT_S
+from ..log import SLOT_S, SLOTS_PER_DAY
 from .inputs import SLOT_INPUTS, Inputs
 
 CHUNK_SLOTS = 16
 STRIDE_SLOTS = 8
 """Chunks overlap by half, and end on even hours of POSIX time."""
+EARLIER_CHUNKS = SLOTS_PER_DAY // CHUNK_SLOTS - 1
+"""A chunk is read beside the means of so many before it. Together they cover a day, and so show how
+warm the walls are and what the day has cost."""
+CHUNK_INPUTS = (EARLIER_CHUNKS + CHUNK_SLOTS) * SLOT_INPUTS
 HALF_LIVES_H = np.repeat([12.0, 72.0, 720.0], [16, 32, 80])
 """How fast each number of the summary forgets: the state of the walls, the season, the home."""
 SUMMARY = len(HALF_LIVES_H)
@@ -28,6 +32,13 @@ PRIOR_WEIGHT = 0.5
 """A running mean starts as if it had seen this much evidence for 0."""
 HEAD_BLOCKS = 2
 COST_SCALE = 4.0
+_CHUNK_ROWS = np.vstack(
+    [
+        np.repeat(np.eye(EARLIER_CHUNKS, EARLIER_CHUNKS + 1), CHUNK_SLOTS, axis=1) / CHUNK_SLOTS,
+        np.eye(SLOTS_PER_DAY)[-CHUNK_SLOTS:],
+    ]
+).astype(np.float32)
+"""Turns a day of slots into the earlier means, followed by the chunk's own slots."""
 
 
 class Scores(NamedTuple):
@@ -46,12 +57,16 @@ class Network:
         """Take each layer's matrix and bias, as `<layer>.weight` and `<layer>.bias`."""
         self.arrays = {name: np.ascontiguousarray(a, np.float32) for name, a in arrays.items()}
 
-    def encode(self, chunks: Inputs) -> Inputs:
-        """Return what each chunk adds to the running sums: weighted values, then their weights."""
-        hidden = _relu(self._layer("chunk_in", chunks.reshape(len(chunks), -1)))
+    def encode(self, days: Inputs) -> Inputs:
+        """Return what the last chunk of each day of slots adds to the running sums.
+
+        That is a row of weighted values, and a row of their weights.
+        """
+        rows = _CHUNK_ROWS @ days
+        hidden = _relu(self._layer("chunk_in", rows.reshape(len(days), -1)))
         hidden = hidden + _relu(self._layer("chunk_mid", hidden))
         out = self._layer("chunk_out", hidden)
-        logged = chunks[:, :, 0].mean(axis=1, keepdims=True)
+        logged = days[:, -CHUNK_SLOTS:, 0].mean(axis=1, keepdims=True)
         gate = _sigmoid(out[:, SUMMARY:]) * logged
         return np.stack([gate * out[:, :SUMMARY], gate], axis=1)
 
@@ -59,11 +74,11 @@ class Network:
         """Return the running sums after a whole log, whose last slot is the one before `now`."""
         sums = np.zeros((2, SUMMARY), np.float32)
         whole = slots[: max(len(slots) - int(now // SLOT_S) % STRIDE_SLOTS, 0)]
-        before = CHUNK_SLOTS - STRIDE_SLOTS + -len(whole) % STRIDE_SLOTS
+        before = SLOTS_PER_DAY - STRIDE_SLOTS + -len(whole) % STRIDE_SLOTS
         padded = np.vstack([np.zeros((before, SLOT_INPUTS), np.float32), whole])
-        starts = np.arange(0, len(padded) - CHUNK_SLOTS + 1, STRIDE_SLOTS)
+        starts = np.arange(0, len(padded) - SLOTS_PER_DAY + 1, STRIDE_SLOTS)
         if len(starts):
-            for added in self.encode(padded[starts[:, None] + np.arange(CHUNK_SLOTS)]):
+            for added in self.encode(padded[starts[:, None] + np.arange(SLOTS_PER_DAY)]):
                 sums = remember(sums, added)
         return sums
 

@@ -79,12 +79,14 @@ def adopt(progress: Progress, programme: Any, limits: Limits, left_s: float) -> 
     progress.early_s, progress.headroom_k = programme["early_s"], programme["headroom_k"]
 
 
-def next_setpoint(
-    progress: Progress, limits: Limits, left_s: float, reading: float, running: bool
-) -> float:
+def keep_time(progress: Progress, span_s: float, running: bool) -> None:
+    """Time the unit's run and its rest. `span_s` has passed since the last look."""
+    progress.run_s = progress.run_s + span_s if running else 0.0
+    progress.rest_s = max(progress.rest_s - span_s, 0.0)
+
+
+def next_setpoint(progress: Progress, limits: Limits, left_s: float, reading: float) -> float:
     """Return the setpoint for this look. Outside a set-back `left_s` is 0."""
-    progress.run_s = progress.run_s + limits.interval_s if running else 0.0
-    progress.rest_s = max(progress.rest_s - limits.interval_s, 0.0)
     recovering = 0 < left_s <= progress.lead_s
     if not (recovering and progress.kind == LINE):
         progress.line_k = math.nan

@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from ..log import SLOTS_PER_DAY
 from .inputs import MOMENT_INPUTS, SLOT_INPUTS
-from .network import CHUNK_SLOTS, Network
+from .network import Network
 from .programmes import PROGRAMMES
 
 LARGEST_BYTES = 2_000_000
-FORMAT = 1
+FORMAT = 2
 """Goes up whenever the inputs, the layers or the programmes change."""
 _NOTE = "made"
 
@@ -57,7 +58,7 @@ def unpacked(data: bytes) -> tuple[Network, dict[str, Any]]:
 def _try_out(network: Network) -> None:
     if not all(np.isfinite(array).all() for array in network.arrays.values()):
         raise ValueError("it holds weights that are not numbers")
-    sums = network.encode(np.ones((1, CHUNK_SLOTS, SLOT_INPUTS), np.float32))
+    sums = network.encode(np.ones((1, SLOTS_PER_DAY, SLOT_INPUTS), np.float32))
     moment = np.ones((1, MOMENT_INPUTS), np.float32)
     if any(scores.shape != (1, len(PROGRAMMES)) for scores in network.score(sums, moment)):
         raise ValueError("it scores other programmes than this release has")
