@@ -73,7 +73,7 @@ def play(
 
         return Result(run(conditions, Reference(conditions), each_day))
     learner = Learner(conditions, Strategy(name))
-    return Result(run(conditions, learner, each_day), _estimate(learner))
+    return Result(run(conditions, learner, each_day), estimate(learner))
 
 
 def contest(
@@ -107,7 +107,7 @@ def rows(conditions: Conditions, results: dict[str, Result]) -> list[Row]:
     ]
 
 
-def _estimate(learner: Learner) -> Row:
+def estimate(learner: Learner) -> Row:
     """Return what the controller itself believes that it saved, where it has a meter."""
     sides = [s for c in learner.controllers.values() if (s := c.savings) and s.metered]
     if not sides:

@@ -42,7 +42,9 @@ async def async_setup_entry(
 ) -> None:
     """Add the climate entity."""
     known = er.async_get(hass).async_get_entity_id(Platform.CLIMATE, DOMAIN, entry.entry_id)
-    async_add_entities([SetbackClimate(entry.runtime_data, is_new=known is None)])
+    async_add_entities(
+        [SetbackClimate(entry.runtime_data, FrontKeeper(hass, entry, is_new=known is None))]
+    )
 
 
 class SetbackClimate(SetbackEntity, ClimateEntity):
@@ -52,11 +54,11 @@ class SetbackClimate(SetbackEntity, ClimateEntity):
     _attr_precision = PRECISION_TENTHS
     _unrecorded_attributes = frozenset({"thermostat"})
 
-    def __init__(self, coordinator: Coordinator, *, is_new: bool) -> None:
-        """Set `is_new` if the entity has never been registered before."""
+    def __init__(self, coordinator: Coordinator, front: FrontKeeper) -> None:
+        """`front` offers this entity to voice assistants in the thermostat's place."""
         super().__init__(coordinator, None)
         self._attr_preset_modes = [*(preset.value for preset in Preset), HOLD_PRESET]
-        self._front = FrontKeeper(coordinator.hass, coordinator.entry, is_new=is_new)
+        self._front = front
         self._commands = TargetCommands(coordinator)
         self._modes = [HVACMode.OFF, HVACMode.HEAT]
 

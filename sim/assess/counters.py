@@ -11,11 +11,11 @@ from __future__ import annotations
 import numpy as np
 
 from setback_core.house.series import Mask
+from setback_core.log import DAY_S
 from setback_core.observation import Floats
 
 from .history import Signal, is_regular, usual_step_s
 
-DAY_S = 86400
 UNITS_S = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0}
 SLACK = 1.02
 """Rounding may make a run time exceed the length of its row by up to this factor."""

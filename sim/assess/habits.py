@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from setback_core.assessment.days import DAY_S, floors_c, spells
+from setback_core.assessment.days import floors_c, spells
 from setback_core.house.series import Mask
-from setback_core.log import SLOT_S, SLOTS_PER_DAY
+from setback_core.log import DAY_S, SLOT_S, SLOTS_PER_DAY
 from setback_core.observation import Floats
 from setback_core.schedule import WeeklySchedule, daily_blocks
 from setback_core.settings import Mode, Settings

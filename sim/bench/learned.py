@@ -11,11 +11,10 @@ from pathlib import Path
 import click
 import numpy as np
 
-from setback_core.assessment.days import DAY_S
 from setback_core.assessment.held_out import predict_room
 from setback_core.assessment.portrait import RECENT_DAYS, Portrait, portrait
 from setback_core.house.response import ResponseModel
-from setback_core.log import Batch
+from setback_core.log import DAY_S, Batch
 from setback_core.settings import Mode, Settings
 
 from .. import options

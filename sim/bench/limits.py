@@ -66,10 +66,17 @@ def _totals(rows: list[Row]) -> Iterator[str]:
     if (possible := sum(row["saving_pct"] for row in hindsight)) > 0:
         share = sum(row["saving_pct"] for row in guided) / possible
         yield f"Summed over the homes, it gets {share:.0%} of hindsight's saving."
-    if metered := [row for row in guided if "estimated_saving_pct" in row]:
+    yield from estimate_lines(guided)
+
+
+def estimate_lines(rows: Sequence[Row]) -> Iterator[str]:
+    """Yield a line on how well the controller knew its own saving, if any row has an estimate."""
+    if metered := [row for row in rows if "estimated_saving_pct" in row]:
         errors = [abs(row["estimated_saving_pct"] - row["saving_pct"]) for row in metered]
-        inside = sum(e <= row["estimate_range_pct"] for e, row in zip(errors, metered, strict=True))
+        ranges = [row["estimate_range_pct"] for row in metered]
+        inside = sum(error <= reach for error, reach in zip(errors, ranges, strict=True))
         yield (
             f"Its own estimate is off by {max(errors):.1f} points at most, and its range holds the "
-            f"truth in {inside} of {len(metered)} metered homes."
+            f"truth in {inside} of {len(metered)} metered homes. The range reaches "
+            f"{sum(ranges) / len(ranges):.1f} points to each side on average."
         )

@@ -16,29 +16,31 @@ import numpy as np
 
 from setback_core.network.choice import Prices
 from setback_core.network.network import Network
-from setback_core.planning.network_policy import network_trainer
+from setback_core.planning.scoring import Scorer
 
 from .. import options
 from ..conditions import Conditions, make_conditions
-from ..contest import contest, rows
+from ..contest import contest, estimate, rows
 from ..controllers.learner import Learner
 from ..files.climates import load_weather
 from ..files.weights_file import read_weights
 from ..fleet.batch import Homes
-from ..fleet.homes import KINDS, fleet_home
+from ..fleet.homes import KINDS
 from ..fleet.installations import as_simulated
-from ..fleet.steering import steer
+from ..fleet.steering import as_the_product, steer
 from ..metrics import Row, score
 from ..random_equipment import equipped_home
 from ..reports.terminal import on_all_cores, show
 from ..runner import simulate
 from ..scenario import Scenario
-from .limits import ON_TIME_PCT, missed_limits
+from .limits import ON_TIME_PCT, estimate_lines, missed_limits
 
 HOMES_A_BATCH = 50
 LOSS_PCT = 1.0
 """A home that uses this much more than at a constant setpoint counts as a loss."""
 COMPILED, IN_CONTROLLER = "network", "network_in_controller"
+BENCH_KINDS = ("heat_curve", "duty", "mini_split", "two_stages", "lockout", "hot_water")
+"""The kinds of equipment that these homes have."""
 
 _weather = cache(load_weather)
 
@@ -58,8 +60,7 @@ class Setting(NamedTuple):
 @click.option(
     "--weights",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    required=True,
-    help="A file that setback-sim train made.",
+    help="A file that setback-sim train made, in place of the shipped weights.",
 )
 @click.option(
     "--random",
@@ -71,8 +72,8 @@ class Setting(NamedTuple):
 )
 @click.option(
     "--kind",
-    type=click.Choice(list(KINDS)),
-    help="Draw the fleet's homes with this equipment instead.",
+    type=click.Choice(BENCH_KINDS),
+    help="Keep only the homes with this equipment.",
 )
 @click.option(
     "--check",
@@ -80,7 +81,6 @@ class Setting(NamedTuple):
     default=0,
     help="Run the first so many through the real controller too.",
 )
-@click.option("--guided", is_flag=True, help="Run today's guided in every home too. It is slow.")
 @click.option(
     "--cache",
     "folder",
@@ -92,11 +92,10 @@ class Setting(NamedTuple):
 @options.seed
 @options.as_json
 def command(
-    weights: Path,
+    weights: Path | None,
     many: int,
     kind: str | None,
     check: int,
-    guided: bool,
     folder: Path | None,
     weather_dir: Path | None,
     days: int | None,
@@ -112,7 +111,6 @@ def command(
     extra = [
         [row for batch in compiled for row in batch],
         on_all_cores(partial(_in_controller, setting, network), homes[:check], "controller"),
-        on_all_cores(partial(_guided, setting), homes if guided else [], "guided"),
     ]
     for some in extra:
         for home, row in zip(results, some, strict=False):
@@ -125,7 +123,7 @@ def command(
 def summary(homes: Sequence[list[Row]]) -> Iterator[str]:
     """Yield a line for each controller: its saving, punctuality, limits and losses."""
     named = [{row["controller"]: row for row in home} for home in homes]
-    for name in ("best_schedule", "guided", COMPILED, IN_CONTROLLER):
+    for name in ("best_schedule", COMPILED, IN_CONTROLLER):
         if not (ran := [home for home in named if name in home]):
             continue
         saving = np.array([home[name]["saving_pct"] for home in ran])
@@ -141,13 +139,13 @@ def summary(homes: Sequence[list[Row]]) -> Iterator[str]:
             line += f" It differs from the compiled run by {apart.mean():+.2f} points on average,"
             line += f" and by {abs(apart).max():.2f} at most."
         yield line
+    yield from estimate_lines([home[IN_CONTROLLER] for home in named if IN_CONTROLLER in home])
 
 
 def _drawn(seed: int, kind: str | None) -> Iterator[Scenario]:
     for index in count():
-        if kind is None:
-            yield equipped_home(seed, index)
-        elif KINDS[kind](home := fleet_home(seed, index, 60, held_out=True)):
+        home = equipped_home(seed, index)
+        if kind is None or KINDS[kind](home):
             yield home
 
 
@@ -168,7 +166,7 @@ def _rivals(setting: Setting, folder: Path | None, home: Scenario) -> list[Row]:
 def _compiled(setting: Setting, network: Network, batch: list[Scenario]) -> list[Row]:
     laid_out = [setting.conditions(home) for home in batch]
     homes = Homes([as_simulated(conditions) for conditions in laid_out])
-    steer(homes, network, Prices())
+    steer(homes, network, Prices(), as_the_product)
     return [
         score(conditions, COMPILED, homes.as_trace(i), homes.as_trace(i, homes.constant))
         for i, conditions in enumerate(laid_out)
@@ -177,10 +175,6 @@ def _compiled(setting: Setting, network: Network, batch: list[Scenario]) -> list
 
 def _in_controller(setting: Setting, network: Network, home: Scenario) -> Row:
     conditions = setting.conditions(home)
-    trace = simulate(conditions, Learner(conditions, trainer=network_trainer(network)))
-    return score(conditions, IN_CONTROLLER, trace, contest(conditions, [])["constant"].trace)
-
-
-def _guided(setting: Setting, home: Scenario) -> Row:
-    conditions = setting.conditions(home)
-    return rows(conditions, contest(conditions, ["guided"]))[-1]
+    learner = Learner(conditions, scorer=Scorer(network))
+    trace, constant = simulate(conditions, learner), contest(conditions, [])["constant"].trace
+    return score(conditions, IN_CONTROLLER, trace, constant) | estimate(learner)

@@ -1,69 +1,44 @@
-"""`bench tuning`: what each choice in the controller's tuning contributes."""
+"""`bench tuning`: what each of the prices on the network's scores contributes."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import click
 
-from setback_core.tuning import TUNING
+from setback_core.network.choice import Prices
+from setback_core.planning.scoring import Scorer
 
 from .. import options
 from ..conditions import make_conditions
-from ..contest import contest, play, rows
+from ..contest import Result, contest, rows
+from ..controllers.learner import Learner
 from ..files.climates import load_weather
 from ..files.scenario_file import load_scenario
+from ..files.weights_file import read_weights
 from ..metrics import Row
 from ..reports.terminal import on_all_cores, show
+from ..runner import simulate
 
-WITHOUT: dict[str, dict[str, object]] = {
-    "pauses": {"pause_s": math.inf},
-    "recovery_weight": {"recovery_weight": 0.0},
-    "frost": {"frost_margin_k": 0.0, "defrost_s": 0.0},
-    "headroom": {"headroom_s": -math.inf},
-    "staged_tie": {"staged_tie": TUNING.tie},
-    "slopes": {"slopes_k_per_h": ()},
-    "hunting_cost": {"hunting_cost": 0.0},
-    "aux_aversion": {"aux_aversion": 1.0},
-    "reserve": {"reserve": 0.0, "late_reserve": 0.0, "doubt_share": 0.0},
-    "lockout": {"warmest_lockout_c": -100.0},
-    "distrust": {"clean_fit_k": math.inf},
-    "flow": {"flow_share": 0.0, "cop_per_flow_k": 0.0},
-    "curve": {"soft_evidence": 0.0},
+WITHOUT = {
+    "late_price": Prices(late_pct=0),
+    "caution": Prices(caution=0),
+    "change_price": Prices(change_pct=0),
 }
-HOMES = {
-    "home-defrost-strips": ("headroom", "staged_tie"),
-    "home-inverter-air": ("slopes", "frost", "distrust"),
-    "home-desert-cooling": ("pauses", "recovery_weight"),
-    "home-inverter-radiators": ("hunting_cost",),
-    "home-proportional": ("aux_aversion",),
-    "home-undersized": ("reserve",),
-    "home-lockout": ("lockout",),
-    "home-heat-curve": ("curve", "flow"),
-}
-"""Each choice is taken out in the homes that it was made for."""
+HOMES = ("home-defrost-strips", "home-inverter-air", "home-desert-cooling", "home-heat-curve")
 
 
 def _run(name: str, weather_dir: Path | None, days: int | None, seed: int) -> list[Row]:
     home = load_scenario(name)
     home = replace(home, days=days or home.days)
     conditions = make_conditions(home, load_weather(home.weather, weather_dir, seed), seed)
-    results, shipped = contest(conditions, ["guided"]), asdict(TUNING)
-    for part in HOMES[name]:
-        try:
-            _tune(WITHOUT[part])
-            results[f"without_{part}"] = play(conditions, "guided")
-        finally:
-            _tune(shipped)
+    results = contest(conditions, ["guided"])
+    for part, prices in WITHOUT.items():
+        learner = Learner(conditions, scorer=Scorer(read_weights(), prices))
+        results[f"without_{part}"] = Result(simulate(conditions, learner))
     return rows(conditions, results)
-
-
-def _tune(values: dict[str, object]) -> None:
-    for name, value in values.items():
-        setattr(TUNING, name, value)
 
 
 @click.command()
@@ -72,6 +47,6 @@ def _tune(values: dict[str, object]) -> None:
 @options.seed
 @options.as_json
 def command(weather_dir: Path | None, days: int | None, seed: int, as_json: bool) -> None:
-    """Run guided with one choice of its tuning taken out at a time."""
+    """Run guided with one of its prices taken out at a time."""
     work = partial(_run, weather_dir=weather_dir, days=days, seed=seed)
-    show([row for home in on_all_cores(work, list(HOMES), "tuning") for row in home], as_json)
+    show([row for home in on_all_cores(work, HOMES, "tuning") for row in home], as_json)

@@ -11,11 +11,13 @@ from setback_core.controller import Controller
 from setback_core.decision import Decision
 from setback_core.memory import Memory
 from setback_core.observation import Observation
+from setback_core.planning.scoring import Scorer
 from setback_core.planning.strategy import Trainer
 from setback_core.schedule import WeeklySchedule
 from setback_core.settings import Strategy
 
 from ..conditions import Conditions
+from ..errors import InputError
 from ..plants.plant import Command
 from ..plants.sensors import Observer, Reading
 
@@ -41,18 +43,21 @@ class Learner:
         conditions: Conditions,
         strategy: Strategy = Strategy.GUIDED,
         trainer: Trainer | None = None,
+        scorer: Scorer | None = None,
     ) -> None:
-        """Prepare for one run. `trainer` replaces the strategy, for ablations."""
+        """Prepare for one run. `trainer` replaces the strategy, and `scorer` the network."""
         self._conditions, scenario = conditions, conditions.scenario
         self.controllers = {
             mode: Controller(
                 scenario.settings(mode, conditions.weather, strategy),
                 np.random.default_rng([conditions.seed, 6]),
                 trainer=trainer,
+                scorer=scorer,
             )
             for mode in scenario.modes
         }
-        self._trainer, self._restarts = trainer, list(conditions.life.restarts)
+        self._trainer, self._scorer = trainer, scorer
+        self._restarts = list(conditions.life.restarts)
         self._observer, self._week = Observer(conditions), scenario.schedule.week()
         self.loop = CurveLoop(Handle(owner=0.0)) if scenario.thermostat.offset_step_k else None
         """The loop of a unit without a room thermostat. It is not told what a step does."""
@@ -70,6 +75,8 @@ class Learner:
             setpoints_c[mode] = decision.setpoint_c
             if controller.failure is not None:
                 raise controller.failure
+            if controller.trained.weights_error is not None:
+                raise InputError(controller.trained.weights_error)
             if self.loop is not None:
                 return Command(
                     decision.setpoint_c,
@@ -98,5 +105,6 @@ class Learner:
                 log=old.log,
                 memory=Memory.from_json(old.memory.to_json()),
                 trainer=self._trainer,
+                scorer=self._scorer,
             )
             new.adopt(new.training_job(time)())

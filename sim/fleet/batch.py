@@ -156,7 +156,7 @@ class Homes:
             aux_after_s=homes["aux_after_s"][which],
             interval_s=homes["interval_s"][which],
             writes_a_day=facts["writes_a_day"],
-            heat_curve=homes["wall"]["offset_step_k"][which] > 0,
+            heat_curve=np.sign(homes["wall"]["offset_step_k"][which]),
             outdoor_c=self.log[which, slot, Sample._fields.index("outdoor_c")],
             forecast_c=sky["outdoor_c"] + reach * sky["error_k"],
             sun_w_m2=sky["clear_w_m2"] * clearness(cloud_pct),

@@ -29,7 +29,7 @@ from .recipe import Recipe
     type=click.Path(file_okay=False, path_type=Path),
     default=".cache/training",
     show_default=True,
-    help="A folder for checkpoints and lessons, up to 9 GB. The same command carries on from it.",
+    help="A folder for checkpoints and lessons, up to 6 GB. The same command carries on from it.",
 )
 @click.option(
     "--rounds",

@@ -109,6 +109,11 @@ def _compiled(function: _Function) -> _Function:
     return cast(_Function, njit(forceinline=True, **_OPTIONS)(function))
 
 
+def _compiled_apart(function: _Function) -> _Function:
+    """Compile a function that few homes run, without copying it into its callers."""
+    return cast(_Function, njit(**_OPTIONS)(function))
+
+
 @_compiled
 def _row(rows: Any, i: int) -> Any:
     return rows[i, 0], rows[i, 1], rows[i, 2], rows[i, 3], rows[i, 4], rows[i, 5], rows[i, 6]
@@ -147,7 +152,7 @@ def _look(home: Any, copy: Any, now: Any) -> None:
         follow(copy.follower, seen.thermostat_c - seen.room_c, home.interval_s)
 
 
-@njit(**_OPTIONS)
+@_compiled_apart
 def _shift_curve(home: Any, copy: Any, now: Any) -> None:
     """Run the product's loop, which stands in for the thermostat of a unit that has none."""
     seen, loop = copy.seen, copy.loop

@@ -10,8 +10,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
+from ..files.scenario_file import load_scenario
 from ..random_equipment import equipped_home, offset_home
 from ..random_homes import FAHRENHEIT_K, Dice, random_home
 from ..scenario import Change, Hours, Scenario
@@ -22,6 +24,18 @@ USUAL_SHARE = 0.25
 """Of the fleet: homes that are drawn just as the benchmarks' are."""
 OFFSET_SHARE = 0.06
 """Of the fleet: homes with no room thermostat, which are steered by their heat curve's offset."""
+
+TEXTBOOK_SHARE = 0.08
+TEXTBOOK = (
+    "tight-winter",
+    "leaky-winter",
+    "tight-summer",
+    "leaky-summer",
+    "priced-day",
+    "priced-night",
+)
+"""Homes with exact sensors and a thermostat that holds the air exactly. The fleet has variations on
+them, since in such a home a recovery can be timed far more finely than in any other."""
 
 KINDS: dict[str, Callable[[Scenario], object]] = {
     "heat_curve": lambda home: home.thermostat.curve_gain or home.thermostat.offset_step_k,
@@ -39,15 +53,11 @@ KINDS: dict[str, Callable[[Scenario], object]] = {
 """Kinds of equipment that a training can leave out, and how each is recognised."""
 
 
-def fleet_home(
-    seed: int, index: int, days: int, without: Collection[str] = (), *, held_out: bool = False
-) -> Scenario:
-    """Return one home that has none of the kinds of equipment named in `without`.
+_built_in = cache(load_scenario)
 
-    A home that is `held_out` is one that no training draws, whatever its seed.
-    """
-    if held_out:
-        return replace(_drawn(seed, index, days), name=f"held-out-{seed}-{index}")
+
+def fleet_home(seed: int, index: int, days: int, without: Collection[str] = ()) -> Scenario:
+    """Return one home that has none of the kinds of equipment named in `without`."""
     attempt = 0
     while True:
         home = _drawn(FIRST_SEED * (1 + attempt) + seed, index, days)
@@ -63,6 +73,8 @@ def _drawn(seed: int, index: int, days: int) -> Scenario:
         for widen in (_house, _unit, _sensors, _schedule):
             home = widen(home, dice) if dice.chance(0.35) else home
         return home
+    if dice.chance(TEXTBOOK_SHARE):
+        return _textbook(replace(_built_in(dice.pick(*TEXTBOOK)), days=days), dice)
     usual = dice.chance(USUAL_SHARE)
     plain = not usual and dice.chance(0.3)
     home = replace((random_home if plain else equipped_home)(seed, index), days=days)
@@ -90,6 +102,19 @@ def _times(dice: Dice, low: float, high: float) -> float:
 
 def _with(home: Scenario, part: str, **changes: Any) -> Scenario:
     return replace(home, **{part: replace(getattr(home, part), **changes)})
+
+
+def _textbook(home: Scenario, dice: Dice) -> Scenario:
+    """Vary each size of a built-in home by up to a third, and often its schedule."""
+    for part, names in (
+        ("house", ("loss_w_k", "coupling_w_k", "air_mj_k", "mass_mj_k", "solar_m2", "gains_w")),
+        ("heat_pump", ("power_w", "aux_w")),
+    ):
+        sizes = {name: getattr(getattr(home, part), name) for name in names}
+        home = _with(
+            home, part, **{n: size * _times(dice, 0.75, 1.33) for n, size in sizes.items()}
+        )
+    return _schedule(home, dice) if dice.chance(0.4) else home
 
 
 def _house(home: Scenario, dice: Dice) -> Scenario:

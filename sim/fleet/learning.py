@@ -30,8 +30,11 @@ from ..scenario import Scenario
 from .lessons import Lessons, truth
 
 ENCODER_WIDTH, HEAD_WIDTH, BLOCK_WIDTH, SCORE_WIDTH = 160, 256, 288, 48
-HUBER_PCT = 3.0
+HUBER_PCT = 2.0
 """Larger errors in cost count linearly, so that a few dear mistakes do not drown the rest."""
+NEAR_BEST_PCT, FAR_WEIGHT = 3.0, 0.25
+"""Only programmes that may be chosen need an exact cost. The weight of an error falls toward
+FAR_WEIGHT as a programme looks worse than the best, by a factor of e for each NEAR_BEST_PCT."""
 LARGEST_COST_PCT = 30.0
 LATE_BLUR_K = 0.03
 """An arrival this near the edge of the band could have gone either way."""
@@ -89,7 +92,7 @@ class Model(nn.Module):
         """Return each home's summary after so many chunks. One pass serves all of its choices."""
         layer = self.linear
         padded = functional.pad(slots, (0, 0, SLOTS_PER_DAY - STRIDE_SLOTS, 0))
-        means = padded.unflatten(1, (-1, STRIDE_SLOTS)).mean(2)
+        means = padded.view(len(slots), -1, STRIDE_SLOTS, SLOT_INPUTS).mean(2)
         means, count = (means[:, :-1] + means[:, 1:]) / 2, slots.shape[1] // STRIDE_SLOTS
         *earlier, own = (means[:, 2 * k : 2 * k + count] for k in range(EARLIER_CHUNKS + 1))
         rows = padded[:, EARLIER_CHUNKS * CHUNK_SLOTS :].flatten(1)
@@ -99,11 +102,11 @@ class Model(nn.Module):
         gates = gates.sigmoid() * own[..., :1]
         # The numbers that share a half-life are summed by one product with their fading weights.
         age = (chunks_read[..., None] - 1 - torch.arange(count)).float()
-        kept, sizes = torch.from_numpy(KEPT).unique_consecutive(return_counts=True)
+        kept, sizes = np.unique(KEPT, return_counts=True)
         parts = zip(kept, *(part.split(sizes.tolist(), 2) for part in (values, gates)), strict=True)
         summaries = []
         for share, value, gate in parts:
-            fading = (age >= 0) * (age.clamp(min=0) * share.log()).clamp(min=-30).exp()
+            fading = (age >= 0) * (age.clamp(min=0) * float(np.log(share))).clamp(min=-30).exp()
             total, weight = (fading @ torch.cat([gate * value, gate], 2)).float().chunk(2, 2)
             summaries.append(total / (weight + PRIOR_WEIGHT))
         return torch.cat(summaries, 2)
@@ -134,13 +137,18 @@ class Model(nn.Module):
         cost, late, short = self.scores(summaries, moments[used].to(kind), programmes[used].long())
         cost_pct, beyond_k = cost_pct[used].float(), beyond_k[used].float()
         miss = cost - cost_pct.clamp(-LARGEST_COST_PCT, LARGEST_COST_PCT)
-        miss = miss - miss.mean(1, keepdim=True)
-        truths = truths[:, None].expand(-1, used.shape[1], -1)[used]
         late_pct = Prices().late_pct
+        least_pct, followed = (total_pct := (cost + late_pct * late.sigmoid()).detach()).min(
+            1, True
+        )
+        weight = FAR_WEIGHT + ((least_pct - total_pct) / NEAR_BEST_PCT).exp()
+        weight = weight / weight.mean(1, keepdim=True)
+        miss = miss - (weight * miss).mean(1, keepdim=True)
+        errors = functional.huber_loss(miss, 0 * miss.detach(), "none", HUBER_PCT)
+        truths = truths[:, None].expand(-1, used.shape[1], -1)[used]
         paid_pct = cost_pct + late_pct * (beyond_k > 0)
-        followed = (cost + late_pct * late.sigmoid()).argmin(1, keepdim=True)
         return Losses(
-            functional.huber_loss(miss, torch.zeros_like(miss), delta=HUBER_PCT) / 4,
+            (weight * errors).mean() / 2,
             functional.binary_cross_entropy_with_logits(late, (beyond_k / LATE_BLUR_K).sigmoid()),
             functional.smooth_l1_loss(short, 2 * beyond_k.clamp(-1, 1), beta=0.3),
             functional.mse_loss(self.guess(summaries).float(), truths),

@@ -10,7 +10,7 @@ class Recipe:
     """All that decides the weights."""
 
     seed: int = 0
-    rounds: int = 120
+    rounds: int = 90
     batches_a_round: int = 4
     homes_a_batch: int = 128
     without: tuple[str, ...] = ()
@@ -24,5 +24,6 @@ class Recipe:
     homes_a_step: int = 24
     rate: float = 0.003
     weight_decay: float = 0.08
+    averaged_steps: int = 200
     cooling_share: float = 0.5
     """The learning rate falls to nothing over this last share of the training."""

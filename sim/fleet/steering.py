@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from setback_core.decision import is_late
 from setback_core.log import SLOTS_PER_DAY
-from setback_core.network.choice import NONE_YET, Prices, count_lateness, totals
+from setback_core.network.choice import NONE_YET, Prices, count_lateness, may_call_aux, totals
 from setback_core.network.inputs import LONGEST_PLAN_S, Inputs, Moment, moment_inputs
 from setback_core.network.network import (
     STRIDE_SLOTS,
@@ -17,7 +18,9 @@ from setback_core.network.network import (
     Scores,
     remember,
 )
-from setback_core.network.programmes import DEEPEST
+from setback_core.network.programmes import DEEPEST, Way, nearest
+from setback_core.network.setpoints import KEEP, RAMP
+from setback_core.planning.strategy import CAUTIOUS_DEPTH_K, CAUTIOUS_LEAD_S
 
 from ..conditions import STEP_S
 from .batch import Homes, Numbers
@@ -38,8 +41,17 @@ class Choices(NamedTuple):
 
 
 def least_total(choices: Choices) -> Numbers:
-    """Choose as the product does."""
+    """Follow the network."""
     return np.asarray(choices.totals.argmin(axis=1))
+
+
+def as_the_product(choices: Choices) -> Numbers:
+    """Follow the network from the second day. On the first, imitate the cautious timer."""
+    if choices.slot >= SLOTS_PER_DAY:
+        return least_total(choices)
+    shares = np.minimum(CAUTIOUS_LEAD_S / choices.moment.left_s, 1)
+    depths_k = np.where(shares < 1, CAUTIOUS_DEPTH_K, KEEP)
+    return np.array([nearest(*timing, Way(RAMP)) for timing in zip(depths_k, shares, strict=True)])
 
 
 def steer(
@@ -64,7 +76,7 @@ def steer(
         left_s = now["left_s"]
         if (arrived := np.flatnonzero((left_s == 0) & (followed != NONE_YET))).size:
             short_k = facts["sign"] * (now["target_c"] - homes.copies["seen"]["room_c"])
-            counted = count_lateness(lateness, short_k, facts["resolution_k"])
+            counted = count_lateness(lateness, is_late(short_k, facts["resolution_k"]))
             lateness[arrived], followed[arrived] = counted[arrived], NONE_YET
         if (distant := np.flatnonzero(left_s > LONGEST_PLAN_S)).size:
             homes.adopt(distant, np.full(len(distant), DEEPEST))
@@ -74,7 +86,7 @@ def steer(
         inputs = moment_inputs(moment, last_day, homes.logged_slots[which])
         scores, before = network.score(sums[which], inputs), followed[which]
         recovering = moment.left_s < homes.copies["progress"]["lead_s"][which]
-        in_all = totals(scores, prices, lateness[which], before, recovering)
+        in_all = totals(scores, prices, lateness[which], before, recovering, may_call_aux(moment))
         choices = Choices(slot, which, before == NONE_YET, moment, inputs, scores, in_all)
         followed[which] = choose(choices)
         homes.adopt(which, followed[which])

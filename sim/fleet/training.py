@@ -5,6 +5,7 @@ Each round ends with a checkpoint, from which the same command carries on.
 
 from __future__ import annotations
 
+import copy
 import json
 import math
 import time
@@ -38,6 +39,8 @@ class Training:
         self.rounds_done, self.spent_s = 0, 0.0
         torch.manual_seed(recipe.seed)
         self._model = Model()
+        self._mean = copy.deepcopy(self._model).requires_grad_(False)
+        """The weights, averaged over the last steps. They are less noisy, and are what is used."""
         matrices = [layer.weight for layer in self._model.linear.values()]
         others = [p for p in self._model.parameters() if all(p is not m for m in matrices)]
         decay = recipe.weight_decay
@@ -65,7 +68,7 @@ class Training:
             self._fit(range(max(first - recipe.kept_batches, 0), first))
         for order, lessons in zip(orders, coming, strict=True):
             with torch.no_grad(), _fastest_arithmetic():
-                unseen.append([float(loss) for loss in self._model.losses(lessons)])
+                unseen.append([float(loss) for loss in self._mean.losses(lessons)])
             self._store(order.number, lessons)
             advance()
         if not first:
@@ -88,7 +91,7 @@ class Training:
             "homes": self.rounds_done * recipe.batches_a_round * recipe.homes_a_batch,
             "torch": torch.__version__,
         }
-        return packed(self._model.exported(), made)
+        return packed(self._mean.exported(), made)
 
     def _fit(self, numbers: range) -> None:
         recipe = self.recipe
@@ -113,6 +116,9 @@ class Training:
             for optimiser in self._optimisers:
                 optimiser.param_groups[0]["lr"] = rate
                 optimiser.step()
+            share = 1 / min(recipe.averaged_steps, steps) if self.rounds_done else 1.0
+            for mean, latest in zip(self._mean.parameters(), self._model.parameters(), strict=True):
+                mean.lerp_(latest.detach(), share)
 
     def _path(self, number: int) -> Path:
         return self._folder / f"lessons-{number}.npy"
@@ -137,6 +143,7 @@ class Training:
             "rounds_done": self.rounds_done,
             "spent_s": self.spent_s,
             "model": self._model.state_dict(),
+            "mean": self._mean.state_dict(),
             "optimisers": [optimiser.state_dict() for optimiser in self._optimisers],
         }
         torch.save(state, self._folder / "checkpoint.new")
@@ -160,6 +167,7 @@ class Training:
                     f"{wanted[name]}; give the same options, or another --checkpoints folder"
                 )
         self._model.load_state_dict(state["model"])
+        self._mean.load_state_dict(state["mean"])
         for optimiser, kept in zip(self._optimisers, state["optimisers"], strict=True):
             optimiser.load_state_dict(kept)
         self.rounds_done, self.spent_s = state["rounds_done"], state["spent_s"]

@@ -22,6 +22,8 @@ SHIPPED_FOR = {"atlanta": "greensboro", "uccle": "sand-point", "aachen": "sand-p
 
 MILD_SHARES = {"heat": 0.08, "cool": 0.3}
 """Of made-up weather: the spells that are far milder than the unit is sized for."""
+SYNTHETIC_YEARS = 60
+"""How many of the simulator's own Brussels-like years are drawn from."""
 
 _loaded = cache(load_weather)
 
@@ -30,6 +32,10 @@ def weather_for(home: Scenario, dice: Dice, folder: Path | None) -> tuple[Scenar
     """Return weather that the home's unit is sized for, and the home with a start to suit it."""
     if folder is not None and dice.chance(0.4):
         return home, _loaded(home.weather, folder)
+    if home.weather not in (DESIGN_C if home.mode == "heat" else COOLING_DESIGN_C) or (
+        home.weather == "uccle" and dice.chance(0.3)
+    ):
+        return home, _loaded("synthetic", None, dice.pick(*range(SYNTHETIC_YEARS)))
     if home.weather in SHIPPED_FOR and dice.chance(0.2):
         return home, _loaded(SHIPPED_FOR[home.weather])
     month, day = map(int, home.start.split("-"))

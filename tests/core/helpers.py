@@ -23,7 +23,7 @@ class Fixed:
     def __init__(self, hold_c, start_h=None):
         self.answer = Plan(hold_c, start=None if start_h is None else at(start_h).timestamp())
 
-    def plan(self, situation, rng):
+    def plan(self, inputs, rng):
         return self.answer
 
 

@@ -5,9 +5,9 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from setback_core.acting.deadband import NUDGE_K
 from setback_core.controller import Controller
 from setback_core.log import Log
+from setback_core.network.programmes import PROGRAMMES
 from setback_core.observation import Forecast, ForecastPoint, Observation
 from setback_core.schedule import WeeklySchedule, daily_blocks
 from setback_core.settings import Mode
@@ -62,5 +62,7 @@ def test_no_input_breaks_training_or_planning(taught, hours, steps, mode, boost_
         seen = Observation(now, forecast=forecast or None, **values)
         setpoint_c = controller.step(seen, week.upcoming(now)).setpoint_c
         assert controller.failure is None
-        assert -5.5 <= mode.sign * (setpoint_c - 20.5) <= max(boost_k, NUDGE_K)
+        assert (
+            -5.5 <= mode.sign * (setpoint_c - 20.5) <= max(boost_k, PROGRAMMES["headroom_k"].max())
+        )
     assert all(np.isfinite(point.target_c) for point in controller.outlook_job()().points)

@@ -2,7 +2,6 @@ import pytest
 
 from setback_core.decision import Event, Reason, Status
 from setback_core.memory import Memory
-from setback_core.planning.margin import Arrival, Margin
 from setback_core.settings import Settings
 from setback_core.training import Trained
 
@@ -69,29 +68,12 @@ def test_bad_settings_are_named(bad, cause):
         Settings(**bad)
 
 
-def test_the_margin_shrinks_with_good_arrivals_and_grows_with_late_ones():
-    good = [Arrival(0, 0.0, 0.0)] * 20
-    bad = [*good, Arrival(0, 1.0, 0.8), Arrival(0, 1.0, 0.8)]
-    first, earned, lost = map(Margin.learn, ([], good, bad))
-    assert earned.inside_k < first.inside_k < lost.inside_k < 0.5
-    assert earned.reserve < min(first.reserve, lost.reserve)
-    assert Margin.learn([*good, Arrival(0, 3.0, None)]) == earned
-
-
-@pytest.mark.parametrize(("swing_k", "nudged"), [(0.8, True), (0.3, False)])
-def test_only_a_wide_deadband_is_nudged_and_only_until_the_unit_runs(swing_k, nudged):
-    rig = Rig(Fixed(15, start_h=16))
-    for k in range(28):
-        rig(k / 4, 20.5 - swing_k * (k % 3) / 2)
-    assert rig(16.5, 20.21, running=False).setpoint_c == 20.5
-    assert (rig(16.8, 20.21, running=False).setpoint_c > 20.5) is nudged
-    assert rig(16.9, 20.31, running=True).setpoint_c == 20.5
-
-
-def test_a_unit_that_cycles_behind_whole_degrees_is_kept_running_until_comfort_is_due():
-    rig = Rig(Fixed(15, start_h=16), comfort_c=20)
-    for k in range(84):
-        rig(k / 12, 20.0, running=k % 4 == 0)
-    assert rig(16.5, 20.0, running=False).setpoint_c == 20
-    assert rig(16.9, 20.0, running=True).setpoint_c == 20.5
-    assert rig(17.01, 20.0, running=True).setpoint_c == 20
+@pytest.mark.parametrize(("last_c", "pct"), [(20.0, 100), (19.0, 0)])
+def test_a_whole_degree_reading_is_late_only_if_rounding_cannot_explain_it(last_c, pct):
+    rig = Rig(comfort_c=21)
+    for k in range(67):
+        rig(k / 4, 19.0 + k // 3 % 3)
+    rig(16.9, last_c)
+    rig(17.01, last_c)
+    restarted = Rig(memory=Memory.from_json(rig.controller.memory.to_json()))
+    assert rig.controller.on_time_pct == restarted.controller.on_time_pct == pct

@@ -16,9 +16,10 @@ from unittest.mock import patch
 import numpy as np
 from homeassistant.util import dt as dt_util
 
+from custom_components.heatpump_setback.core.controller import ARRIVALS_KEPT
+from custom_components.heatpump_setback.core.decision import Arrived
 from custom_components.heatpump_setback.core.house.savings import DaySaving
 from custom_components.heatpump_setback.core.log import RETENTION_DAYS
-from custom_components.heatpump_setback.core.planning.margin import KEPT, Arrival
 from sim.controllers.learner import Learner
 from sim.plants.plant import Command
 from sim.runner import simulate
@@ -65,7 +66,9 @@ def fill(controller, rows, now):
     rows[:, 0] = now - 900 * np.arange(len(rows), 0, -1)
     controller.log.merge(rows)
     rng, today = np.random.default_rng(0), int(now // 86400)
-    controller.memory.arrivals[:] = [Arrival(now, *rng.random(2).tolist()) for _ in range(KEPT)]
+    controller.memory.arrivals[:] = [
+        Arrived(now - k, 20.5, rng.random(), None) for k in range(ARRIVALS_KEPT)
+    ]
     for day in range(today - RETENTION_DAYS, today):
         controller.memory.savings[day] = DaySaving(day, True, *rng.random(4).tolist())
 

@@ -108,7 +108,7 @@ async def test_every_field_has_words(hass):
     assert {name: labelled(words) for name, words in set_up["comfort"]["sections"].items()} == {
         name: shown
         for name, fields in pages.sections(hass, config).items()
-        if (shown := names(fields) - pages.unshown(config))
+        if (shown := names(fields) - pages.unshown(hass, config))
     }
     assert labelled(set_up["curve"]) == names(pages.CURVE)
     assert tuple(options["init"]["menu_options"]) == pages.MENU

@@ -159,7 +159,7 @@ class Commands(ABC):
         if sign * degrees > 0:
             if room_c is not None and sign * (room_c - from_c) > (0 if wish.setback else ON_TIME_K):
                 from_c = room_c
-        elif wish.setback and pilot.outcome.in_control:
+        elif wish.setback and pilot.outcome.in_control and not pilot.config.curve:
             kept = sign * (controller.held_setpoint_c - controller.offset_k)
             from_c = sign * min(sign * from_c, max(sign * wish.temperature_c, kept))
         to_c = on_the_dial(from_c + degrees * degree_k(unit), unit)

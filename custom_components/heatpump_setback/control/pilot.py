@@ -241,7 +241,9 @@ class Pilot:
         for mode, side in self.sides.items():
             wish = self.household.timelines[mode].now
             setpoint_c = writer.snapshot.setpoints.get(mode)
-            self.targets.follow(side, wish, setpoint_c, unit, rationed=writer.rationed)
+            self.targets.follow(
+                side, wish, setpoint_c, unit, rationed=writer.rationed, curve=self.config.curve
+            )
 
     def _explain(self, now: float, hvac_mode: str | None, held: Cause | None) -> Explained:
         """Return the status and the reason that the entities show."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..core.planning.margin import Recovery
+from ..core.planning.recovery import Recovery
 from ..core.timeline import Timeline
 from ..storage.saved_state import Saved
 from .side_controller import Side
@@ -18,4 +18,4 @@ def resume_recovery(saved: Saved, side: Side, timeline: Timeline) -> None:
         saved.recovery_from[mode], saved.recovery_due[mode] = recovery.start, recovery.end
     elif any(rise.due == saved.recovery_due.get(mode) for rise in timeline.rises):
         start, due = saved.recovery_from.get(mode, 0.0), saved.recovery_due[mode]
-        memory.recovery = Recovery(start, due, spoiled=True)
+        memory.recovery = Recovery(start, due)

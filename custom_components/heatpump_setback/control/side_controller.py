@@ -14,7 +14,7 @@ from numpy.random import default_rng  # By name, or numpy would load it late, in
 
 from ..common.config import Config
 from ..common.issues import Issues
-from ..const import DAY_S, HOUR_S, LOGGER
+from ..const import DAY_S, HIGHEST_ROOM_C, HOUR_S, LOGGER, LOWEST_ROOM_C
 from ..core.controller import Controller
 from ..core.decision import Decision, Outlook, Reason, Status
 from ..core.log import SLOTS_PER_DAY, Log
@@ -30,16 +30,19 @@ from .debug_log import trace_decision, trace_readings
 from .report import SideReport
 
 DECISION_LIMIT_S = 2.0
+"""A decision or a plan takes milliseconds. One that takes this long has hung."""
 TRAINING_LIMIT_S = 300
 OUTLOOK_LIMIT_S = 60
+"""The training and the outlook take under a second on a PC, so these too catch only hangs."""
 OUTLOOK_EVERY_S = 1800
 RETRY_S = HOUR_S
 WISHES_AHEAD = 12
+"""A change among so many coming wishes renews the outlook. They cover more than its day."""
 
 
 def settings_for(hass: HomeAssistant, mode: Mode, config: Config, dial: Dial) -> Settings:
     """Return one side's settings, with temperatures that the thermostat can be given."""
-    comfort_c = min(max(within(config.comfort(mode), dial), 5.0), 35.0)
+    comfort_c = min(max(within(config.comfort(mode), dial), LOWEST_ROOM_C), HIGHEST_ROOM_C)
     setback_c = min(max(within(config.setback(mode), dial), 4.0), 40.0)
     return Settings(
         mode=mode,
@@ -53,6 +56,7 @@ def settings_for(hass: HomeAssistant, mode: Mode, config: Config, dial: Dial) ->
         strategy=Strategy(config.strategy),
         boost_k=config.boost_k,
         warm_up=WarmUp(config.warm_up),
+        writes_a_day=config.write_budget,
     )
 
 
@@ -226,6 +230,11 @@ class Side:
             self._ledger = tuple(sorted(controller.memory.savings.values()))
             self.training_error, self._outlook_for = None, ()
             self._issues.clear("strategy_failed", self.mode)
+            if trained.weights_error is None:
+                self._issues.clear("weights_unusable")
+            else:
+                LOGGER.error("The cautious timer is in charge: %s", trained.weights_error)
+                self._issues.report("weights_unusable", error=trained.weights_error)
 
     def outlook_due(self, now: float, timeline: Timeline) -> bool:
         """Return True each half hour, and once whenever the plan's premises have changed."""

@@ -19,7 +19,7 @@ import numpy as np
 
 from .acting.actuator import Actuator
 from .acting.ramp import slot_rise_k, working_share
-from .decision import Arrived, Decision, Event, Outlook, Reason, Status
+from .decision import Arrived, Decision, Event, Outlook, Reason, Status, is_late
 from .house.fitting import WINDOW_DAYS
 from .house.savings import Savings, revised, total
 from .log import SLOT_S, Log
@@ -27,21 +27,22 @@ from .memory import Memory
 from .observation import Forecast, Observation
 from .planning.keeper import PlanKeeper
 from .planning.lateness import Witness
-from .planning.margin import KEPT, Arrival, Margin
 from .planning.outlook import outlook
-from .planning.strategy import CautiousTimer, Plan, Policy, Situation, Trainer
+from .planning.scoring import Scorer
+from .planning.strategy import CautiousTimer, Plan, PlanningInputs, Policy, Trainer
 from .schedule import Setback
 from .sensing.readings import ReadingFilter, Resolution
 from .sensing.sampler import LONGEST_GAP_S, Sampler
 from .sensing.trust import Trust
-from .settings import ON_TIME_K, Settings
-from .steering import Case, Steering
+from .settings import Settings
+from .steering import DecisionInputs, Steering
 from .timeline import Timeline, aimed, plain
 from .training import Trained, train
 
 RECENT_S = 3 * 86400
 LEARNED_RECOVERIES = 7
 ARRIVALS_SHOWN = 30
+ARRIVALS_KEPT = 100
 
 
 class Controller:
@@ -55,8 +56,12 @@ class Controller:
         log: Log | None = None,
         memory: Memory | None = None,
         trainer: Trainer | None = None,
+        scorer: Scorer | None = None,
     ) -> None:
-        """Start from a stored log and memory, or from nothing. `trainer` replaces the strategy."""
+        """Start from a stored log and memory, or from nothing.
+
+        For experiments, `trainer` replaces the strategy, and `scorer` the shipped network.
+        """
         self.settings = settings
         """May be replaced at any time, by settings of the same mode."""
         self.log = Log() if log is None else log
@@ -65,9 +70,9 @@ class Controller:
         self.failure: Exception | None = None
         """What the strategy raised. The cautious timer is in charge until the next `adopt`."""
         self.plans_apart = False
-        """Set this to keep `step` short: the model's planning is then left to `planning_job`."""
+        """Set this to keep `step` short: the network's planning is then left to `planning_job`."""
         self.trust = Trust(self.memory.thermometers)
-        self._rng, self._trainer = rng, trainer
+        self._rng, self._trainer, self._scorer = rng, trainer, scorer
         self._readings, self._resolution = ReadingFilter(), Resolution()
         self._sampler, self._actuator = Sampler(), Actuator(self.memory.lessons)
         self._keeper, self._witness = PlanKeeper(rng, self._stand_in), Witness()
@@ -99,6 +104,7 @@ class Controller:
         for sample in self._sampler.feed(observation, indoor_c, logged):
             self.log.append(sample)
         self._actuator.observe(observation, indoor_c, settings)
+        self._steering.runner.observe(observation)
         if observation.learn and not observation.in_control:
             self._note_watching(now)
         arrived = self._follow_recovery(observation, indoor_c, timeline)
@@ -106,10 +112,10 @@ class Controller:
 
         if indoor_c is None:
             self.memory.latched = False
-            decision = self._steering.blind(now, timeline, settings)
+            decision = self._steering.without_reading(now, timeline, settings)
         else:
             self._resolution.feed(indoor_c)
-            decision = self._steering.decide(self._case(observation, indoor_c, timeline))
+            decision = self._steering.decide(self._decision_inputs(observation, indoor_c, timeline))
             self._room_confirmed |= self._readings.refusal is None
             if not self._room_confirmed:
                 decision = _ramp_paused(decision, observation.setpoint_c, settings.mode.sign)
@@ -142,7 +148,7 @@ class Controller:
         """Return a function that trains on the log as it is now; it may run in another thread."""
         self._trained_at, self._untried = time.timestamp(), False
         seed = int(self._rng.integers(2**63))
-        before = (self.trained.model, tuple(self.memory.watched))
+        before = (self.trained.model, tuple(self.memory.watched), self._scorer)
         return partial(train, self.log.batch(), self.settings, seed, self._trainer, *before)
 
     def adopt(self, trained: Trained) -> None:
@@ -185,7 +191,7 @@ class Controller:
                 plan = replace(plan, start=recovery.start)
             else:
                 starts[rise] = recovery.start
-        known = (self.trained.policy, self.trained.model, self._situation(*self._seen))
+        known = (self.trained.policy, self.trained.model, self._planning_inputs(*self._seen))
         return partial(outlook, *known, plan, timeline, self.settings, starts)
 
     @property
@@ -197,16 +203,12 @@ class Controller:
     def on_time_pct(self) -> float | None:
         """Return the share of the last 30 steps up that were reached within 0.5 K."""
         last = self.memory.arrivals[-ARRIVALS_SHOWN:]
-        return 100 * sum(a.short_k <= ON_TIME_K for a in last) / len(last) if last else None
+        return 100 * sum(not arrival.late for arrival in last) / len(last) if last else None
 
     @property
     def arrivals(self) -> tuple[Arrived, ...]:
         """Return the last 30 arrivals, the oldest first."""
-        noted = {arrived.time: arrived for arrived in self.memory.arrived}
-        return tuple(
-            noted.get(arrival.time) or Arrived(arrival.time, None, arrival.short_k, None)
-            for arrival in self.memory.arrivals[-ARRIVALS_SHOWN:]
-        )
+        return tuple(self.memory.arrivals[-ARRIVALS_SHOWN:])
 
     @property
     def learning_pct(self) -> float:
@@ -246,7 +248,7 @@ class Controller:
         """Return the observation with the room that is to be gone by."""
         offset, sign = self._actuator.offset, self.settings.mode.sign
         wanted_c = self._actuator.held_c(self.settings.comfort_c)
-        observation = self.trust.judge(observation.believable(), sign, wanted_c, offset.load_k)
+        observation = self.trust.judge(observation.believable(), sign, wanted_c)
         offset.bounds_k = self.trust.bounds_k
         return observation
 
@@ -254,8 +256,10 @@ class Controller:
         self.fall_back(cause)
         return self.trained.policy
 
-    def _case(self, observation: Observation, indoor_c: float, timeline: Timeline) -> Case:
-        return Case(
+    def _decision_inputs(
+        self, observation: Observation, indoor_c: float, timeline: Timeline
+    ) -> DecisionInputs:
+        return DecisionInputs(
             observation,
             indoor_c,
             timeline,
@@ -263,7 +267,7 @@ class Controller:
             self.trained.policy,
             # After a failure the model may be what failed.
             model=self.trained.model if self.failure is None else None,
-            situation=partial(self._situation, observation, indoor_c, timeline),
+            planning_inputs=partial(self._planning_inputs, observation, indoor_c, timeline),
             resolution_k=self._resolution.step_k,
             doubted=self.trust.doubted,
             plans_apart=self.plans_apart,
@@ -276,10 +280,8 @@ class Controller:
         now, memory, wish = observation.time.timestamp(), self.memory, timeline.now
         before, self._timeline, recovery = self._timeline, timeline, memory.recovery
         judged = indoor_c is not None and observation.in_control and observation.learn
-        if recovery is not None:
-            recovery.spoiled |= not judged or observation.window_open or memory.latched
-            if all(rise.due != recovery.end for rise in timeline.rises):
-                memory.recovery = None
+        if recovery is not None and all(rise.due != recovery.end for rise in timeline.rises):
+            memory.recovery = None
         if before is None:
             return None
         if before.now.held and before.now != wish:
@@ -291,18 +293,15 @@ class Controller:
         if indoor_c is None or not judged:
             return None
         short_k = round(timeline.mode.sign * (wish.temperature_c - indoor_c), 3)
-        aimed_k = ON_TIME_K - Margin.learn(memory.arrivals, self._resolution.step_k).inside_k
-        shaped = recovery is not None and recovery.end == due and not recovery.spoiled
-        error_k = round(short_k - aimed_k, 3) if shaped else None
-        memory.arrivals[:] = [*memory.arrivals[1 - KEPT :], Arrival(due, short_k, error_k)]
-        cause = self._witness.cause(due) if short_k > ON_TIME_K else None
-        arrived = Arrived(due, wish.temperature_c, short_k, cause)
-        memory.arrived[:] = [*memory.arrived[1 - ARRIVALS_SHOWN :], arrived]
+        step_k = self._resolution.step_k
+        cause = self._witness.cause(due) if is_late(short_k, step_k) else None
+        arrived = Arrived(due, wish.temperature_c, short_k, cause, step_k)
+        memory.arrivals[:] = [*memory.arrivals[1 - ARRIVALS_KEPT :], arrived]
         return arrived
 
-    def _situation(
+    def _planning_inputs(
         self, observation: Observation, indoor_c: float, timeline: Timeline
-    ) -> Situation:
+    ) -> PlanningInputs:
         """Put the timeline as a strategy takes it: one floor, and one temperature to return to."""
         now, actuator, wish = observation.time.timestamp(), self._actuator, timeline.now
         rise = timeline.rises[0] if wish.setback else None
@@ -310,7 +309,7 @@ class Controller:
         settings = aimed(self.settings, comfort_c, boosts=not wish.held)
         limits = actuator.limits(settings)
         step_k, interval_s = settings.setpoint_step_k, actuator.interval_s
-        return Situation(
+        return PlanningInputs(
             now=now,
             settings=settings,
             observation=observation,
@@ -321,7 +320,6 @@ class Controller:
             setback=None if rise is None else rise.setback,
             floor_c=wish.temperature_c,
             recovering=self.memory.recovery is not None,
-            margin=Margin.learn(self.memory.arrivals, self._resolution.step_k),
             rise_k=slot_rise_k(limits.gap_k, actuator.guard_k(), step_k, interval_s),
             working_share=working_share(limits, interval_s),
             interval_s=interval_s,

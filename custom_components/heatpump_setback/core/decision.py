@@ -7,6 +7,10 @@ from datetime import datetime
 from enum import StrEnum
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from .observation import Floats
 from .settings import ON_TIME_K
 
 
@@ -71,6 +75,14 @@ class Lateness(StrEnum):
     """Nothing got in the way: the recovery started too late."""
 
 
+def is_late(short_k: Floats | float, resolution_k: Floats | float) -> NDArray[np.bool_]:
+    """Return whether a reading that is so far short shows a late room.
+
+    The true room may be half a step warmer than a rounded reading, and it gets that benefit.
+    """
+    return np.asarray(short_k > ON_TIME_K + resolution_k / 2 + 1e-3)
+
+
 class Arrived(NamedTuple):
     """How the room stood when a step up was due."""
 
@@ -79,11 +91,13 @@ class Arrived(NamedTuple):
     """None in a record that was kept without it."""
     short_k: float
     cause: Lateness | None
+    resolution_k: float = 0.0
+    """The step to which the room's reading was rounded."""
 
     @property
     def late(self) -> bool:
-        """Return whether it was more than 0.5 K short."""
-        return self.short_k > ON_TIME_K
+        """Return whether it was more than 0.5 K short, by more than rounding can explain."""
+        return bool(is_late(self.short_k, self.resolution_k))
 
 
 @dataclass(frozen=True, slots=True)

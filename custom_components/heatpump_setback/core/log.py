@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .observation import Floats
 
+DAY_S = 86400
 SLOT_S = 900
 SLOT_H = SLOT_S / 3600
 SLOTS_PER_DAY = 96

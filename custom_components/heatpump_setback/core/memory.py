@@ -10,7 +10,7 @@ from typing import Any
 from .acting.aux_watch import Lessons
 from .decision import Arrived, Lateness
 from .house.savings import DaySaving, Span
-from .planning.margin import Arrival, Recovery
+from .planning.recovery import Recovery
 from .sensing.comparison import Comparison
 
 
@@ -20,26 +20,33 @@ class Memory:
 
     latched: bool = False
     recovery: Recovery | None = None
-    arrivals: list[Arrival] = field(default_factory=list)
+    arrivals: list[Arrived] = field(default_factory=list)
+    """How the room stood at the last steps up, the oldest first."""
     lessons: Lessons = field(default_factory=Lessons)
     savings: dict[int, DaySaving] = field(default_factory=dict)
     watched: list[Span] = field(default_factory=list)
     """When, in the last weeks, decisions were not carried out."""
-    arrived: list[Arrived] = field(default_factory=list)
-    """The last of `arrivals` as people are shown them."""
     thermometers: Comparison = field(default_factory=Comparison)
     """How the room sensor and the thermostat's own reading compare."""
+
+    @property
+    def arrived(self) -> list[Arrived]:
+        """Return `arrivals`, under the name that release 0.2 gave their details."""
+        return self.arrivals
 
     def to_json(self) -> dict[str, Any]:
         """Return lists, dicts, numbers and None only."""
         return {
             "latched": self.latched,
-            "recovery": None if self.recovery is None else asdict(self.recovery),
-            "arrivals": [list(arrival) for arrival in self.arrivals],
+            "recovery": None if self.recovery is None else _stored(self.recovery),
+            "arrivals": [[arrival.time, arrival.short_k, None] for arrival in self.arrivals],
             "lessons": asdict(self.lessons),
             "savings": [list(day) for day in self.savings.values()],
             "watched": [list(span) for span in self.watched],
-            "arrived": [[*a[:3], a.cause and a.cause.value] for a in self.arrived],
+            "arrived": [
+                [a.time, a.wanted_c, a.short_k, a.cause and a.cause.value] for a in self.arrivals
+            ],
+            "resolutions": [[a.time, a.resolution_k] for a in self.arrivals if a.resolution_k],
             "thermometers": self.thermometers.to_json(),
         }
 
@@ -52,10 +59,7 @@ class Memory:
             return cls(
                 latched=bool(data["latched"]),
                 recovery=None if recovery is None else _recovery(recovery),
-                arrivals=[
-                    Arrival(_number(time), _number(short_k), _optional(error_k))
-                    for time, short_k, error_k in data["arrivals"]
-                ],
+                arrivals=_arrivals(data),
                 lessons=Lessons(
                     _optional(lessons["gap_k"]),
                     _optional(lessons["after_s"]),
@@ -63,7 +67,6 @@ class Memory:
                 ),
                 savings={day.day: day for day in days},
                 watched=[(_number(a), _number(b)) for a, b in data.get("watched", ())],
-                arrived=[_arrived(*row) for row in data.get("arrived", ())],
                 thermometers=Comparison.from_json(data.get("thermometers")),
             )
         except (KeyError, TypeError, ValueError) as error:
@@ -77,14 +80,28 @@ def _day(
     return DaySaving(int(_number(day)), bool(metered), *amounts, *map(_optional, optional))
 
 
+def _arrivals(data: Mapping[str, Any]) -> list[Arrived]:
+    """Join the three lists in which arrivals are stored. Only the first is in every release."""
+    detailed = {a.time: a for a in (_arrived(*row) for row in data.get("arrived", ()))}
+    resolutions = {time: _number(step_k) for time, step_k in data.get("resolutions", ())}
+    plain = (_arrived(time, None, short_k, None) for time, short_k, _unused in data["arrivals"])
+    return [
+        detailed.get(a.time, a)._replace(resolution_k=resolutions.get(a.time, 0.0)) for a in plain
+    ]
+
+
 def _arrived(time: object, wanted_c: object, short_k: object, cause: object) -> Arrived:
     known = next((lateness for lateness in Lateness if lateness == cause), None)
     return Arrived(_number(time), _optional(wanted_c), _number(short_k), known)
 
 
 def _recovery(data: Mapping[str, Any]) -> Recovery:
-    spoiled = data["spoiled"] if "spoiled" in data else not data["expected"]
-    return Recovery(_number(data["start"]), _number(data["end"]), bool(spoiled))
+    return Recovery(_number(data["start"]), _number(data["end"]))
+
+
+def _stored(recovery: Recovery) -> dict[str, Any]:
+    """Return a recovery as it is stored. Release 0.2 cannot read one that lacks `spoiled`."""
+    return asdict(recovery) | {"spoiled": True}
 
 
 def _number(value: object) -> float:

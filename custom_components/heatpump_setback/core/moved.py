@@ -9,21 +9,26 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
+    "setback_core.acting.deadband": "setback_core.network.setpoints",
     "setback_core.actuator": "setback_core.acting.actuator",
-    "setback_core.arrivals": "setback_core.planning.margin",
+    "setback_core.arrivals": "setback_core.planning.recovery",
     "setback_core.autoencoder": "setback_core.paper.autoencoder",
     "setback_core.aux_watch": "setback_core.acting.aux_watch",
     "setback_core.boltzmann": "setback_core.paper.boltzmann",
     "setback_core.boost": "setback_core.planning.boost",
-    "setback_core.deadband": "setback_core.acting.deadband",
+    "setback_core.deadband": "setback_core.network.setpoints",
     "setback_core.fqi": "setback_core.paper.fitted_q_iteration",
     "setback_core.guided": "setback_core.planning.guided",
     "setback_core.horizon": "setback_core.planning.horizon",
-    "setback_core.identify": "setback_core.house.fitting",
+    "setback_core.identify": (
+        "setback_core.house.fitting setback_core.house.solver setback_core.house.prior"
+    ),
     "setback_core.model_free": "setback_core.paper.model_free",
     "setback_core.outlook": "setback_core.planning.outlook",
     "setback_core.override": "setback_core.acting.override",
-    "setback_core.planner": "setback_core.planning.planner setback_core.planning.cost",
+    "setback_core.planner": "setback_core.planning.flat_out setback_core.planning.cost",
+    "setback_core.planning.margin": "setback_core.planning.recovery",
+    "setback_core.planning.planner": "setback_core.planning.flat_out",
     "setback_core.ramp": "setback_core.acting.ramp",
     "setback_core.readings": "setback_core.sensing.readings",
     "setback_core.response": "setback_core.house.response setback_core.house.drivers",

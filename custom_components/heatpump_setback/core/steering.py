@@ -1,4 +1,10 @@
-"""From what is wanted to a setpoint: the plan, then the warm-up, then the override."""
+"""Works out one setpoint from what the household wants. Each step may overrule the one before.
+
+1. The plan gives a goal for the room: the set-back's depth, or the target of a recovery.
+2. A warm-up takes over when a higher temperature is wanted right now.
+3. The override, the paper's Algorithm 1, takes over when the room is far too cold.
+4. The goal becomes a setpoint, through the network's programme or else through the aux-safe ramp.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +13,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from .acting.actuator import Actuator
-from .acting.deadband import Headroom, past_c
 from .acting.override import override_latched
 from .acting.programme_runner import ProgrammeRunner
 from .acting.ramp import has_safe_ramp
@@ -16,50 +21,66 @@ from .house.response import ResponseModel
 from .log import SLOT_S
 from .memory import Memory
 from .observation import Observation
-from .planning.keeper import LANDING_S, Aim, PlanKeeper
-from .planning.margin import Recovery
+from .planning.keeper import PlanForRise, PlanKeeper
 from .planning.outlook import moment
+from .planning.recovery import Recovery
 from .planning.rises import arrivals
-from .planning.strategy import Policy, Situation
-from .planning.warm_up import Look, WarmingRun, WarmUps
+from .planning.strategy import Plan, PlanningInputs, Policy
+from .planning.warm_up import WarmingRun, WarmUpReading, WarmUps
 from .settings import Mode, Settings, WarmUp
-from .timeline import Timeline, Wish, aimed
-from .tuning import TUNING
+from .timeline import Rise, Timeline, Wish, aimed
+
+LOOK_AHEAD_SHARE = 0.7
+"""What falls due within this share of the time to the next look is done now, and not late."""
 
 
-class Case(NamedTuple):
-    """What one decision goes by."""
+class DecisionInputs(NamedTuple):
+    """Everything that one decision depends on."""
 
     observation: Observation
     indoor_c: float
+    """The room temperature, after glitches were dropped."""
     timeline: Timeline
     settings: Settings
     policy: Policy
     model: ResponseModel | None
-    situation: Callable[[], Situation]
-    """Costly, and needed only when something is planned."""
+    planning_inputs: Callable[[], PlanningInputs]
+    """A function, since gathering them is costly and most looks make no plan."""
     resolution_k: float
     doubted: bool
-    """The room sensor may be wrong, so no relay runs on its word."""
+    """The room sensor may be wrong, so its reading must not switch on an aux relay."""
     plans_apart: bool
+
+    @property
+    def now(self) -> float:
+        """Return the POSIX time of the decision."""
+        return self.observation.time.timestamp()
+
+
+class _Goal(NamedTuple):
+    """The temperature that the room is being taken to, and how that is explained to people."""
+
+    temperature_c: float
+    status: Status
+    reason: Reason
 
 
 class Steering:
-    """Makes one side's decisions. It starts recoveries and keeps the latch, in the memory."""
+    """Makes the decisions of one side, heating or cooling."""
 
     def __init__(self, memory: Memory, actuator: Actuator, keeper: PlanKeeper) -> None:
-        """Join the parts."""
+        """Take the controller's parts. Recoveries and the override's latch go in the memory."""
         self._memory, self._actuator, self.keeper = memory, actuator, keeper
-        self._headroom, self.warm_ups = Headroom(actuator.lag), WarmUps()
-        self.runner = ProgrammeRunner(actuator)
+        self.warm_ups, self.runner = WarmUps(), ProgrammeRunner(actuator)
 
-    def blind(self, now: float, timeline: Timeline, settings: Settings) -> Decision:
+    def without_reading(self, now: float, timeline: Timeline, settings: Settings) -> Decision:
         """Follow the plain timeline, but do not drop a recovery that has begun."""
         wish, rise = timeline.now, next(iter(timeline.rises), None)
         goal_c = wish.temperature_c
         if self._memory.recovery is not None:
             goal_c = self._actuator.held_c(settings.comfort_c)
         self.warm_ups.interrupt()
+        self.runner.stop()
         return Decision(
             self._actuator.setpoint(now, goal_c, goal_c, settings),
             Status.SETBACK if wish.setback else Status.COMFORT,
@@ -69,63 +90,68 @@ class Steering:
             goal_c=goal_c,
         )
 
-    def decide(self, case: Case) -> Decision:
+    def decide(self, inputs: DecisionInputs) -> Decision:
         """Return the setpoint for a room whose temperature is known."""
-        observation, indoor_c, timeline, settings = case[:4]
-        now, memory = observation.time.timestamp(), self._memory
+        observation, settings, memory = inputs.observation, inputs.settings, self._memory
         sign, heating = settings.mode.sign, settings.mode is Mode.HEAT
-        wish = timeline.wanted(settings, window_open=observation.window_open)
-        # Act now on whatever would otherwise wait for most of an interval.
-        soon = now + 0.7 * self._actuator.interval_s
-        plan, rise = aim = self._aim(case, soon)
+        wish = inputs.timeline.wanted(settings, window_open=observation.window_open)
+        soon = inputs.now + LOOK_AHEAD_SHARE * self._actuator.interval_s
         events: list[Event] = []
-        if observation.window_open:
-            goal_c, status, reason = wish.temperature_c, Status.PAUSED, Reason.WINDOW_OPEN
-            self._actuator.offset.expect(plan.load)
-        else:
-            goal_c, status = self._goal(case, soon, aim, events)
-            reason = plan.reason
-        planned = status is Status.RECOVERING
 
-        run, letting_go = self._warm_up(case, wish)
+        plan, rise = self._plan_to_follow(inputs, soon)
+        goal_c, status, reason = wish.temperature_c, Status.PAUSED, Reason.WINDOW_OPEN
+        if not observation.window_open:
+            goal_c, status, reason = self._planned_goal(inputs, soon, plan, rise, events)
+        recovering = status is Status.RECOVERING
+
+        run, letting_go = self._warm_up(inputs, wish)
+        if run is not None and settings.warm_up is not WarmUp.FASTEST and not recovering:
+            status, reason = Status.RECOVERING, Reason.WARM_UP
+        aux_helps = run is not None and run.helped
+
         guarded_c = wish.temperature_c if run is None else sign * run.guarded
-        whole_c = wish.temperature_c if run is None else sign * run.whole
-        latched = override_latched(memory.latched, settings.mode, indoor_c, guarded_c)
+        latched = override_latched(memory.latched, settings.mode, inputs.indoor_c, guarded_c)
         if latched and heating and not memory.latched:
             events.append(Event.AUX_OVERRIDE)
         memory.latched = latched
-        if latched and (heating or not planned):
+        if latched and (heating or not recovering):
             status, reason = Status.OVERRIDE, Reason.TOO_COLD if heating else Reason.TOO_WARM
-        elif planned and rise is not None and plan.assist is not None and soon >= plan.assist:
-            whole_c, status, reason = rise.target_c, Status.OVERRIDE, Reason.CAPACITY
-        elif run is not None and settings.warm_up is not WarmUp.FASTEST and not planned:
-            status, reason = Status.RECOVERING, Reason.WARM_UP
-        raised = observation.in_control and self.warm_ups.commit(sign * whole_c)
-        due, helped = math.inf if rise is None else rise.due, run is not None and run.helped
-        unhurried = status is not Status.OVERRIDE and not (helped or (run and run.forced))
-        gently = unhurried and not raised and self._may_ramp(case)
-        # The override, an open window and a warm-up all stand above the network's programme.
+
+        whole_c = wish.temperature_c if run is None else sign * run.whole
+        newly_wanted = observation.in_control and self.warm_ups.commit(sign * whole_c)
         overruled = (latched and heating) or observation.window_open or run is not None
         if plan.programme is not None and rise is not None and wish.setback and not overruled:
-            setpoint_c = self.runner.setpoint_c(
+            setpoint_c, asked_c, calls_aux = self.runner.step(
                 plan.programme,
-                left_s=due - now,
+                left_s=rise.due - inputs.now,
                 target_c=rise.target_c,
                 floor_c=wish.temperature_c,
-                running=observation.running,
+                recovering=recovering,
                 settings=settings,
             )
+            goal_c = asked_c if recovering else goal_c
+            if calls_aux:
+                status, reason = Status.OVERRIDE, Reason.CAPACITY
         else:
             self.runner.stop()
+            if heating and status in (Status.RECOVERING, Status.BOOSTING):
+                self._actuator.offset.catch_up()
+            hurried = status is Status.OVERRIDE or aux_helps or (run is not None and run.forced)
             setpoint_c = self._actuator.setpoint(
-                now, goal_c, whole_c, settings, due, let_go=letting_go, gently=gently
+                inputs.now,
+                goal_c,
+                whole_c,
+                settings,
+                math.inf if rise is None else rise.due,
+                let_go=letting_go,
+                gently=not (hurried or newly_wanted) and self._may_ramp(inputs),
             )
         return Decision(
             setpoint_c,
             status,
             reason,
-            aux=heating and (latched or helped) and not case.doubted,
-            indoor_c=indoor_c,
+            aux=heating and (latched or aux_helps) and not inputs.doubted,
+            indoor_c=inputs.indoor_c,
             recovery_start=moment(plan.start if memory.recovery is None else memory.recovery.start),
             comfort_at=None if rise is None else rise.setback.end,
             arrival_c=plan.arrival_c,
@@ -135,54 +161,54 @@ class Steering:
             goal_c=goal_c,
         )
 
-    def _may_ramp(self, case: Case) -> bool:
-        """Return whether rises that were not planned can be, and are to be, kept from aux."""
-        settings = case.settings
-        safe = has_safe_ramp(settings, self._actuator.limits(settings))
-        return safe and settings.warm_up is not None and case.observation.in_control
+    def _has_safe_ramp(self, settings: Settings) -> bool:
+        return has_safe_ramp(settings, self._actuator.limits(settings))
 
-    def _aim(self, case: Case, soon: float) -> Aim:
-        """Renew the plans if that is due, and return the one to follow."""
-        observation, _, timeline, settings = case[:4]
-        now, keeper, recovery = observation.time.timestamp(), self.keeper, self._memory.recovery
-        if keeper.due(now, timeline, settings, case.policy, recovery is not None):
-            situation = case.situation()
-            if timeline.rises and timeline.rises[0].due - now <= LANDING_S:
-                on_curve = case.model is not None and case.model.curve is not None
-                slow = on_curve and situation.margin.late > TUNING.curve_late_k
-                cycles = case.model is None or case.model.cycles
-                self._headroom.review(
-                    situation.recent, situation.settings, slow=slow, cycles=cycles
-                )
-            if has_safe_ramp(settings, self._actuator.limits(settings)):
-                set_c = observation.setpoint_c
-                held_c = (
-                    self._actuator.held_c(settings.comfort_c)
-                    if set_c is None
-                    else set_c - self._actuator.offset_k
-                )
-                keeper.renew(case.policy, situation, held_c, apart=case.plans_apart)
-                keeper.time_rises(case.model, situation, timeline)
+    def _may_ramp(self, inputs: DecisionInputs) -> bool:
+        """Return whether unplanned rises are to be ramped, and can be."""
+        asked = inputs.settings.warm_up is not None and inputs.observation.in_control
+        return asked and self._has_safe_ramp(inputs.settings)
+
+    def _plan_to_follow(self, inputs: DecisionInputs, soon: float) -> PlanForRise:
+        """Renew the plans if that is due, and return the most demanding one."""
+        timeline, settings = inputs.timeline, inputs.settings
+        keeper, recovery = self.keeper, self._memory.recovery
+        if keeper.due(inputs.now, timeline, settings, recovery is not None):
+            planning = inputs.planning_inputs()
+            if self._has_safe_ramp(settings):
+                set_c, actuator = inputs.observation.setpoint_c, self._actuator
+                held_c = actuator.held_c(settings.comfort_c)
+                held_c = held_c if set_c is None else set_c - actuator.offset_k
+                keeper.renew(inputs.policy, planning, held_c, apart=inputs.plans_apart)
+                keeper.time_rises(inputs.model, planning, timeline)
             else:
-                keeper.skip(situation)
-        return keeper.aim(timeline, soon, recovery)
+                keeper.skip(planning)
+        return keeper.most_demanding(timeline, soon, recovery)
 
-    def _goal(self, case: Case, soon: float, aim: Aim, events: list[Event]) -> tuple[float, Status]:
-        """Return the temperature that a plan asks for now, within what the user allows."""
-        now, wish, settings = case.observation.time.timestamp(), case.timeline.now, case.settings
-        (plan, rise), memory, actuator = aim, self._memory, self._actuator
-        sign, goal_c, flat_out = settings.mode.sign, plan.hold_c, False
+    def _planned_goal(
+        self,
+        inputs: DecisionInputs,
+        soon: float,
+        plan: Plan,
+        rise: Rise | None,
+        events: list[Event],
+    ) -> _Goal:
+        """Return what a plan asks for now, within the user's limits. This starts its recovery."""
+        wish, settings, memory = inputs.timeline.now, inputs.settings, self._memory
+        sign, goal_c = settings.mode.sign, plan.hold_c
         status = Status.SETBACK if wish.setback else Status.COMFORT
-        due = plan.start is not None and soon >= plan.start
-        if rise is not None and (due or memory.recovery is not None):
+        # A programme's start already allows for the time between two looks.
+        by = soon if plan.programme is None else inputs.now
+        begins = plan.start is not None and by >= plan.start
+        if rise is not None and (begins or memory.recovery is not None):
             if memory.recovery is not None:
                 memory.recovery.end = rise.due  # A higher step may have taken the lead.
             elif plan.binding:
-                began = now if plan.start is None else max(plan.start, now - SLOT_S)
+                began = inputs.now if plan.start is None else max(plan.start, inputs.now - SLOT_S)
                 memory.recovery = Recovery(began, rise.due)
                 events.append(Event.RECOVERY_STARTED)
-            flat_out = plan.paced_until is None or soon >= plan.paced_until
-            goal_c = sign * max(sign * goal_c, sign * rise.target_c) if flat_out else goal_c
+            if not plan.stopgap:
+                goal_c = sign * max(sign * goal_c, sign * rise.target_c)
             status = Status.RECOVERING
         elif plan.reason is Reason.CHEAP_POWER:
             status = Status.BOOSTING
@@ -191,52 +217,40 @@ class Steering:
             top_c = rise.target_c
         ceiling = sign * top_c + aimed(settings, top_c, boosts=not wish.held).boost_k
         goal = max(min(sign * goal_c, ceiling), sign * wish.temperature_c)
-        if rise is not None and status is Status.RECOVERING:
-            past_k = self._headroom.past_k(
-                sign * (rise.target_c - case.indoor_c),
-                rise.due - now,
-                idle=actuator.idle,
-                sag_k=actuator.sag_k(),
-                interval_s=actuator.interval_s,
-            )
-            if past_k:
-                goal = max(goal, sign * past_c(rise.target_c, past_k, case.settings))
-        behind = flat_out and (goal > sign * case.indoor_c or not actuator.idle)
-        load = 1.0 if behind and plan.load is not None else plan.load
-        actuator.offset.expect(load, at_once=flat_out and sign > 0)
-        return sign * goal, status
+        return _Goal(sign * goal, status, plan.reason)
 
-    def _warm_up(self, case: Case, wish: Wish) -> tuple[WarmingRun | None, bool]:
-        """Return the warm-up under way, if any, and whether it is shaking off aux."""
-        observation, indoor_c, _, settings = case[:4]
-        actuator, sign = self._actuator, settings.mode.sign
+    def _warm_up(self, inputs: DecisionInputs, wish: Wish) -> tuple[WarmingRun | None, bool]:
+        """Return the warm-up under way, if any, and whether it is ending its call for aux."""
+        observation, settings, actuator = inputs.observation, inputs.settings, self._actuator
         if settings.warm_up is None or not observation.in_control:
             self.warm_ups.interrupt()
             return None, False
-        set_c = observation.setpoint_c
-        look = Look(
-            now=observation.time.timestamp(),
-            room=sign * indoor_c,
-            blur_k=max(case.resolution_k / 2, actuator.sag_k()),
+        set_c, sign = observation.setpoint_c, settings.mode.sign
+        reading = WarmUpReading(
+            now=inputs.now,
+            room=sign * inputs.indoor_c,
+            blur_k=max(inputs.resolution_k / 2, actuator.sag_k()),
             obeyed=not observation.write_failed,
             aux=observation.aux,
-            can_ramp=self._may_ramp(case),
+            can_ramp=self._may_ramp(inputs),
         )
 
         def estimate() -> tuple[float, float] | None:
-            if case.model is None:
+            if inputs.model is None:
                 return None
-            return arrivals(case.model, case.situation(), wish.temperature_c)
+            return arrivals(inputs.model, inputs.planning_inputs(), wish.temperature_c)
 
         setpoint = None if set_c is None else sign * (set_c - actuator.offset_k)
         if setpoint is not None and settings.warm_up is WarmUp.FASTEST:
-            # Whatever others had set, Algorithm 1 goes on guarding the set-back temperature.
+            # Even if someone had set it lower, the override guards the set-back temperature.
             setpoint = max(setpoint, sign * settings.setback_c)
-        run = self.warm_ups.follow(look, wish, settings.mode, settings.warm_up, setpoint, estimate)
-        return run, run is not None and run.letting_go(look)
+        style = settings.warm_up
+        run = self.warm_ups.follow(reading, wish, settings.mode, style, setpoint, estimate)
+        return run, run is not None and run.letting_go(reading)
 
 
 def _shown(run: WarmingRun, sign: float) -> WarmingUp:
+    """Return a warm-up as people are shown it, with its arrival rounded up to a minute."""
     arrival = run.arrival
     return WarmingUp(
         sign * run.target,

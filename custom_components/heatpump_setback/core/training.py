@@ -7,13 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .decision import Reason
 from .house.fitting import fit_response
 from .house.response import ResponseModel
 from .house.savings import DaySaving, Span, estimate_savings
 from .log import Batch
+from .network.shipped import WeightsError, shipped_network
 from .paper.model_free import train_model_free
 from .paper.shielded import train_shielded
 from .planning.guided import Guided
+from .planning.scoring import Scorer
 from .planning.strategy import CautiousTimer, Policy, Trainer
 from .settings import Settings, Strategy
 
@@ -25,6 +28,8 @@ class Trained:
     policy: Policy
     model: ResponseModel | None = None
     savings: tuple[DaySaving, ...] = ()
+    weights_error: str | None = None
+    """Why the network's weights cannot be used, in which case the policy is the cautious timer."""
 
 
 def train(
@@ -34,19 +39,24 @@ def train(
     trainer: Trainer | None = None,
     previous: ResponseModel | None = None,
     watched: Sequence[Span] = (),
+    scorer: Scorer | None = None,
 ) -> Trained:
-    """Learn from a batch. `trainer` replaces the strategy that the settings name."""
+    """Learn from a batch. `trainer` replaces the strategy, and `scorer` the shipped network."""
     model = fit_response(batch, settings, previous=previous)
+    savings = () if model is None else tuple(estimate_savings(model, batch, settings, watched))
+    rng = np.random.default_rng(seed)
     if trainer is None and settings.strategy is Strategy.MODEL_FREE:
         trainer = train_model_free
-    policy: Policy
     if trainer is not None:
-        policy = trainer(batch, settings, np.random.default_rng(seed))
-    elif model is None:
-        policy = CautiousTimer()
-    elif settings.strategy is Strategy.SHIELDED:
-        policy = train_shielded(model, batch, settings, np.random.default_rng(seed))
-    else:
-        policy = Guided(model)
-    savings = () if model is None else tuple(estimate_savings(model, batch, settings, watched))
-    return Trained(policy, model, savings)
+        return Trained(trainer(batch, settings, rng), model, savings)
+    try:
+        scorer = scorer or Scorer(shipped_network())
+    except WeightsError as error:
+        return Trained(CautiousTimer(Reason.FALLBACK), model, savings, str(error))
+    if model is None:
+        # The timer's first recovery shows the house to the network and to the model.
+        return Trained(CautiousTimer())
+    home_scorer = scorer.having_read(batch, settings)
+    if settings.strategy is Strategy.SHIELDED:
+        return Trained(train_shielded(home_scorer, model, batch, settings, rng), model, savings)
+    return Trained(Guided(home_scorer, model), model, savings)

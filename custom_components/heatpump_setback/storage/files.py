@@ -40,7 +40,7 @@ VERSION = 1
 PERIOD_S = 14 * DAY_S
 """The span of one archive file. A fortnight keeps the daily write small and the files few."""
 RING = math.ceil(RETENTION_DAYS * DAY_S / PERIOD_S) + 1
-_RECORD_KEYS = ("arrivals", "savings", "arrived")
+_RECORD_KEYS = ("arrivals", "savings", "arrived", "resolutions")
 _T = TypeVar("_T")
 
 
@@ -281,7 +281,7 @@ def _memory(part: dict[str, Any]) -> Memory:
 
 
 def _record(data: Any) -> dict[str, Any]:
-    data = {"arrived": [], **data}  # The first release kept no causes.
+    data = {"arrived": [], "resolutions": [], **data}  # Earlier releases kept fewer details.
     record = {key: data[key] for key in _RECORD_KEYS}
     _memory(record)  # This raises if the record is damaged.
     return record

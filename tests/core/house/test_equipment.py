@@ -108,17 +108,6 @@ def test_nothing_is_saved_or_lost_in_hours_in_which_the_setpoint_was_not_moved()
         assert {(day.saved, day.spread) for day in days} == {(0, 0)}
 
 
-def test_set_backs_are_due_another_try_once_none_has_been_seen_for_long():
-    _, controller, _ = lived("home-inverter-air")
-    batch, settings = controller.log.batch(), controller.settings
-    steady = batch.rows.copy()
-    steady[:, 0] += 14 * 86400
-    for name in ("start_c", "end_c", "setpoint_c"):
-        steady[:, Sample._fields.index(name)] = settings.comfort_c
-    assert not fit_response(batch, settings).stale
-    assert fit_response(Batch(np.vstack([batch.rows, steady])), settings).stale
-
-
 def test_a_furnace_that_the_meter_does_not_see_is_a_lockout_too():
     _, controller, _ = lived("home-lockout", 2.0, aux=False, aux_on_meter=False)
     unit = controller.trained.model.unit

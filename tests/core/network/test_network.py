@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from setback_core.log import SLOT_S, Batch, Sample
-from setback_core.network.choice import NONE_YET, Prices, count_lateness, totals
-from setback_core.network.inputs import LOG_DAYS, log_inputs
+from setback_core.network import shipped
+from setback_core.network.choice import LATENESS_KEPT, NONE_YET, Prices, count_lateness, totals
+from setback_core.network.inputs import LOG_DAYS, SLOT_INPUTS, log_inputs
 from setback_core.network.network import Network, Scores
 from setback_core.network.programmes import PROGRAMMES, Way, nearest
-from setback_core.network.setpoints import RAMP
+from setback_core.network.setpoints import RAMP, STEP
 from setback_core.network.weights import LARGEST_BYTES, packed, unpacked
 
 from .random_network import random_network
@@ -45,7 +46,7 @@ def best(deep_pct, deep_late, lateness=0.0, before=NONE_YET):
     cost, late = np.full((1, len(PROGRAMMES)), 50.0), np.zeros((1, len(PROGRAMMES)))
     cost[0, [SHALLOW, DEEP]], late[0, DEEP] = (0, deep_pct), deep_late
     prices = Prices(late_pct=20, caution=1, change_pct=0.2)
-    known = (np.array([lateness]), np.array([before]), np.array([False]))
+    known = (np.array([lateness]), np.array([before]), np.array([False]), np.array([True]))
     return totals(Scores(cost, late), prices, *known).argmin()
 
 
@@ -55,12 +56,42 @@ def test_a_saving_is_weighed_against_the_chance_of_being_late():
 
 def test_late_arrivals_make_it_more_careful():
     assert best(-3, 0.1, lateness=1) == SHALLOW
-    assert count_lateness(np.array([1.0]), 0.6, 0.0) == pytest.approx(1.9)
-    assert count_lateness(np.array([1.0]), 0.6, 1.0) == pytest.approx(0.9)
+    counts = count_lateness(np.ones(2), np.array([True, False]))
+    assert counts == pytest.approx([LATENESS_KEPT + 1, LATENESS_KEPT])
 
 
 def test_it_does_not_change_its_mind_for_a_trifle():
     assert [best(-0.1, 0), best(-0.1, 0, before=SHALLOW)] == [DEEP, SHALLOW]
+
+
+@pytest.mark.parametrize(
+    ("has_aux", "gentle_late", "stepped"), [(True, 0.1, False), (True, 0.6, True), (False, 0, True)]
+)
+def test_a_step_that_may_call_aux_is_the_last_resort(has_aux, gentle_late, stepped):
+    steps = (PROGRAMMES["kind"] == STEP)[None]
+    scores = Scores(np.where(steps, -5.0, 0.0), np.where(steps, 0.0, gentle_late))
+    known = (np.zeros(1), np.array([NONE_YET]), np.array([False]), np.array([has_aux]))
+    assert steps[0, totals(scores, Prices(), *known).argmin()] == stepped
+
+
+def test_reading_on_from_yesterday_is_the_same_as_reading_the_whole_log():
+    slots = np.random.default_rng(0).random((500, SLOT_INPUTS), np.float32)
+    yesterday = NETWORK.read(slots[:403], 403 * SLOT_S)
+    today = NETWORK.read(slots[212:], 500 * SLOT_S, yesterday)
+    assert today.values == pytest.approx(NETWORK.read(slots, 500 * SLOT_S).values, abs=1e-4)
+
+
+def test_the_shipped_weights_record_a_whole_training():
+    made = unpacked(shipped.PATH.read_bytes())[1]
+    assert (made["rounds_done"], made["without"]) == (made["rounds"], [])
+
+
+def test_weights_that_give_nonsense_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(shipped, "PATH", tmp_path / "weights.npz")
+    shipped.PATH.write_bytes(packed(NETWORK, {}))
+    shipped.shipped_network.cache_clear()
+    with pytest.raises(shipped.WeightsError, match="no sense"):
+        shipped.shipped_network()
 
 
 def test_weights_come_back_with_their_note():

@@ -15,6 +15,7 @@ from setback_core.network.setpoints import (
     Limits,
     Progress,
     adopt,
+    keep_time,
     next_setpoint,
 )
 
@@ -25,9 +26,12 @@ LIMITS = Limits(target=20.5, floor=15, step_k=0.5, gap_k=1.5, aux_after_s=math.i
 def following(depth_k, lead_share, way, left_h, setpoint=20.5, limits=LIMITS):
     progress = Progress(setpoint)
     adopt(progress, PROGRAMMES[nearest(depth_k, lead_share, way)], limits, left_h * HOUR)
-    return lambda left_h, reading, running=False: next_setpoint(
-        progress, limits, left_h * HOUR, reading, running
-    )
+
+    def look(left_h, reading, running=False):
+        keep_time(progress, limits.interval_s, running)
+        return next_setpoint(progress, limits, left_h * HOUR, reading)
+
+    return look
 
 
 def test_a_ramp_holds_its_depth_then_leads_the_room_by_most_of_the_gap():
@@ -60,7 +64,7 @@ def test_headroom_comes_in_the_last_45_minutes_and_goes_when_the_target_is_due()
 def test_no_set_back_is_the_target_whatever_the_room():
     progress = Progress(15)
     adopt(progress, PROGRAMMES[NO_SETBACK], LIMITS, 8 * HOUR)
-    assert next_setpoint(progress, LIMITS, 8 * HOUR, 15, False) == 20.5
+    assert next_setpoint(progress, LIMITS, 8 * HOUR, 15) == 20.5
 
 
 def test_a_long_run_is_broken_before_the_thermostats_timer_calls_aux():
@@ -85,7 +89,8 @@ def test_any_choices_stay_within_the_users_limits_and_only_a_step_calls_aux(look
     for count, (number, reading) in enumerate(looks):
         left_s = 900.0 * (30 - count)
         adopt(progress, PROGRAMMES[number], limits, left_s)
-        setpoint = next_setpoint(progress, limits, left_s, reading, True)
+        keep_time(progress, limits.interval_s, True)
+        setpoint = next_setpoint(progress, limits, left_s, reading)
         assert 15 - 1e-6 <= setpoint <= 21 + 1e-6
         if PROGRAMMES[number]["kind"] != STEP and setpoint != pytest.approx(15):
             assert setpoint - reading < gap_k

@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 
 from setback_core.controller import Controller
-from setback_core.decision import Reason
+from setback_core.decision import Reason, Status
 from setback_core.house.fitting import fit_response
 from setback_core.house.savings import DaySaving, revised, total
 from setback_core.log import Batch, Log
 from setback_core.observation import Forecast, ForecastPoint, Observation
-from setback_core.planning.guided import Guided
 from setback_core.schedule import Setback
 from setback_core.training import Trained
 from sim.conditions import STEPS_PER_DAY
@@ -72,21 +71,12 @@ def test_it_saves_on_time_without_aux_and_knows_how_much(taught):
 def test_a_colder_forecast_starts_the_recovery_earlier(taught):
     mild, cold = (morning(taught, outdoor_c)[1] for outdoor_c in (10, 0))
     assert cold.recovery_start < mild.recovery_start - timedelta(minutes=30)
-    assert mild.setpoint_c == 15
+    assert mild.setpoint_c <= 18
 
 
 def test_a_day_too_cold_to_recover_is_not_set_back(taught):
     decision = morning(taught, -25)[1]
     assert (decision.setpoint_c, decision.reason) == (20.5, Reason.CAPACITY)
-
-
-def test_a_unit_that_pays_for_running_hard_is_set_back_less(taught):
-    model = taught[1].trained.model
-    thirsty = replace(model, parameters=model.parameters._replace(part_load=np.array([[0.9]])))
-    (usual, _), (copy, decision) = morning(taught, 2), morning(taught, 2, model=thirsty)
-    coldest_c = [min(p.indoor_c for p in c.outlook_job()().points) for c in (usual, copy)]
-    assert coldest_c[1] > coldest_c[0] + 0.5
-    assert decision.reason is Reason.NO_SAVING
 
 
 def test_a_holiday_goes_to_the_floor_and_has_no_recovery_yet(taught):
@@ -142,7 +132,7 @@ def test_heat_is_stored_before_a_lockout_only_if_allowed(taught):
     highest = {}
     for boost_k in (0, 1.5):
         copy = Controller(replace(original.settings, boost_k=boost_k), np.random.default_rng(0))
-        copy.adopt(Trained(Guided(model), model))
+        copy.adopt(Trained(replace(original.trained.policy, model=model), model))
         copy.step(seen, ())
         highest[boost_k] = max(point.target_c for point in copy.outlook_job()().points[:8])
     assert highest == {0: 20.5, 1.5: 22}
@@ -164,12 +154,28 @@ def test_planning_apart_gives_the_same_decision_and_moves_nothing_meanwhile(taug
     assert apart.planning_job() is inline.planning_job() is None
 
 
-def test_in_deep_cold_aux_is_let_in_as_early_as_it_needs(taught):
-    model = taught[1].trained.model
-    weak = replace(model, unit=replace(model.unit, aux_size=1.0))
-    copy, now = morning(taught, -25, model=weak, hours=3)[0], taught[0].time(SEVEN)
-    setbacks, decisions = (Setback(now, now + timedelta(hours=3)),), []
-    for minutes in range(5, 50, 5):
-        seen = Observation(now + timedelta(minutes=minutes), 20.5 - minutes / 15, outdoor_c=-25)
-        decisions.append(copy.step(seen, setbacks))
-    assert (decisions[-1].setpoint_c, decisions[-1].reason) == (20.5, Reason.CAPACITY)
+def test_aux_is_let_in_only_when_the_compressor_cannot_be_on_time(taught):
+    def last_hour(outdoor_c, room_c):
+        copy, now = morning(taught, outdoor_c, hours=2)[0], taught[0].time(SEVEN)
+        setbacks = (Setback(now, now + timedelta(hours=2)),)
+        for minutes in range(5, 65, 5):
+            cooled_c = 20.5 - (20.5 - room_c) * minutes / 60
+            seen = Observation(now + timedelta(minutes=minutes), cooled_c, outdoor_c=outdoor_c)
+            decision = copy.step(seen, setbacks)
+        return decision
+
+    frozen, mild = last_hour(-15, 17.5), last_hour(12, 19.5)
+    assert (frozen.setpoint_c, frozen.status) == (20.5, Status.OVERRIDE)
+    assert frozen.reason is Reason.CAPACITY
+    assert mild.status is not Status.OVERRIDE
+
+
+def test_the_outlook_plans_a_set_back_that_has_not_begun(taught):
+    controller, _ = morning(taught, 5, hours=0)
+    now = taught[0].time(SEVEN)
+    coming = Setback(now + timedelta(hours=2), now + timedelta(hours=12))
+    controller.step(Observation(now + timedelta(minutes=1), 20.5, outdoor_c=5), (coming,))
+    outlook = controller.outlook_job()()
+    assert coming.start < outlook.recovery_start < outlook.comfort_at == coming.end
+    assert {point.target_c for point in outlook.points[:7]} == {20.5}
+    assert min(point.target_c for point in outlook.points) <= 19

@@ -11,6 +11,9 @@ from homeassistant.core import Context
 from homeassistant.helpers import entityfilter
 from homeassistant.util import dt as dt_util
 
+from custom_components.heatpump_setback.core.acting.programme_runner import Chosen
+from custom_components.heatpump_setback.core.network.programmes import Way, nearest
+from custom_components.heatpump_setback.core.network.setpoints import RAMP
 from custom_components.heatpump_setback.core.planning.strategy import CautiousTimer, Plan
 
 from ..devices.stand_ins import ALL_MODES, F, Thermostat
@@ -143,19 +146,23 @@ async def test_turning_down_in_a_cold_room_starts_no_aux(home, time, warm_up):
 
 
 async def test_turning_a_paced_recovery_down_does_not_hurry_it(home):
+    waiting = nearest(4, 0.2, Way(RAMP))
+
     def paced(timer, setback, settings, now):
-        return Plan(settings.comfort_c - 3, start=now, paced_until=setback.due - 1800)
+        if setback.due - now <= 1800:
+            return Plan(settings.comfort_c - 4, start=now)
+        return Plan(settings.comfort_c - 4, start=now, programme=Chosen(waiting, setback.due - now))
 
     home.jump("2027-01-11 14:00")
     with patch.object(CautiousTimer, "timed", paced):
-        device = await home.install(Thermostat(17.4, 17.5), **NEW)
-        assert (home.status, dial(home), device.target) == ("recovering", 20.5, 17.5)
+        device = await home.install(Thermostat(16.4, 16.5), **NEW)
+        assert (home.status, dial(home), device.target) == ("recovering", 20.5, 16.5)
         await by_alexa(home, -1)
         await home.crash()
         await home.start()
-        assert (home.status, dial(home), device.target) == ("recovering", 19.5, 16.5)
+        assert (home.status, dial(home), device.target) == ("recovering", 19.5, 15.5)
         await by_alexa(home, 0.5)
-        assert (dial(home), device.target) == (20, 17)
+        assert (dial(home), device.target) == (20, 16)
         home.let_the_room_follow(gain_k_h=6)
         await home.until("17:30", step_min=10)
     assert (home.status, dial(home), device.target) == ("manual_hold", 20, 20)

@@ -13,6 +13,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
+from custom_components.heatpump_setback.core.network.programmes import PROGRAMMES
 from custom_components.heatpump_setback.core.settings import Strategy
 from sim.controllers.rivals import Constant, Naive
 from sim.plants.plant import Command
@@ -190,7 +191,8 @@ async def test_generic_thermostat(home, hass):
     await home.wait(hours=42)
 
     assert min(targets) <= 19.5
-    assert max(targets) == targets[-1] == 20.5
+    assert targets[-1] == 20.5
+    assert max(targets) <= 20.5 + PROGRAMMES["headroom_k"].max()
     assert len(house.short_k()) == 2
     assert house.short_k().max() <= 0.5
     assert home.status == "comfort"

@@ -15,6 +15,7 @@ from pytest_homeassistant_custom_component.common import (
 )
 
 from custom_components.heatpump_setback.core.decision import Outlook, Reason
+from custom_components.heatpump_setback.core.network import shipped
 from custom_components.heatpump_setback.core.planning.guided import Guided
 from custom_components.heatpump_setback.core.planning.strategy import Plan
 from custom_components.heatpump_setback.core.training import Trained
@@ -33,11 +34,11 @@ class Planner:
         self.may_finish.set()
         self._loop = loop
 
-    def __call__(self, situation, rng):
+    def __call__(self, inputs, rng):
         self.threads.append(threading.current_thread())
         self._loop.call_soon_threadsafe(self.began.set)
         self.may_finish.wait()
-        comfort_c, setback = situation.settings.comfort_c, situation.setback
+        comfort_c, setback = inputs.settings.comfort_c, inputs.setback
         if self.fault is not None:
             return self.fault()
         if setback is None:
@@ -54,7 +55,7 @@ async def planner(home, hass):
     planner = Planner(hass.loop)
     with (
         patch.object(Guided, "plan", planner),
-        patch(f"{CORE}.train", return_value=Trained(Guided(None))),
+        patch(f"{CORE}.train", return_value=Trained(Guided(None, None))),
         patch(f"{CORE}.outlook", return_value=Outlook()),
     ):
         home.jump("2027-01-11 07:00")
@@ -210,3 +211,30 @@ async def test_failed_learning_is_tried_again_for_the_side_that_is_idle_too(home
     assert list(home.issues) == ["strategy_failed"]
     await home.wait(70, step_min=10)
     assert home.issues == {}
+
+
+@pytest.mark.parametrize("content", [None, b"PK, and then the download stopped"])
+async def test_without_weights_the_cautious_timer_runs_and_an_issue_says_so(
+    home, tmp_path, monkeypatch, content
+):
+    whole, path, threads = shipped.PATH.read_bytes(), tmp_path / "weights.npz", []
+    if content is not None:
+        path.write_bytes(content)
+    read = shipped.read_network
+    monkeypatch.setattr(shipped, "PATH", path)
+    monkeypatch.setattr(
+        shipped, "read_network", lambda at: threads.append(threading.current_thread()) or read(at)
+    )
+    shipped.shipped_network.cache_clear()
+    home.jump("2027-01-11 07:00")
+    device = await home.install(Thermostat(20.5, 20.5))
+    await home.until("08:30")
+    assert (device.sent, home.reason) == ([19.5], "fallback")
+    assert list(home.issues) == ["weights_unusable"]
+    assert "weights.npz" in home.issues["weights_unusable"].translation_placeholders["error"]
+
+    path.write_bytes(whole)
+    await home.call("retrain")
+    assert home.issues == {}
+    assert threads
+    assert threading.current_thread() not in threads

@@ -25,7 +25,7 @@ TRAIN = "custom_components.heatpump_setback.core.controller.train"
 
 class Policy:
     def __init__(self, plan):
-        self.plan = lambda situation, rng: plan()
+        self.plan = lambda inputs, rng: plan()
 
 
 def never_heat():

@@ -92,6 +92,10 @@ async def test_what_the_second_release_stored_opens_whole(home, hass, disk):
     assert holds_all_of(saved.to_json(), frozen["state"])
     for day in frozen["heat.record"]["savings"]:
         day.append(None)  # That release did not record a day's aux energy.
+    # These two served only that release's safety margin, which no longer exists.
+    frozen["heat.recent"]["memory"]["recovery"].pop("spoiled")
+    for arrival in frozen["heat.record"]["arrivals"]:
+        arrival[2] = None
     assert holds_all_of(memory.to_json(), frozen["heat.recent"]["memory"] | frozen["heat.record"])
     lines = frozen["heat.log.02"]["samples"] + frozen["heat.recent"]["samples"]
     np.testing.assert_array_equal(log.batch().rows, np.genfromtxt(lines, delimiter=","))

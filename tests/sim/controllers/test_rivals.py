@@ -1,11 +1,10 @@
 import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from setback_core.tuning import TUNING
 from sim.bench import tuning
 from sim.bench.limits import missed_limits, show_judged
 from sim.cli import cli
@@ -126,16 +125,12 @@ def test_the_summary_gives_the_share_of_hindsight_and_the_truth_of_the_estimate(
     assert "off by 2.5 points at most, and its range holds the truth in 1 of 2" in said
 
 
-def test_bench_tuning_takes_a_choice_out_and_puts_it_back(monkeypatch):
-    shipped = asdict(TUNING)
-    assert {part for parts in tuning.HOMES.values() for part in parts} == set(tuning.WITHOUT)
-    assert {name for values in tuning.WITHOUT.values() for name in values} <= set(shipped)
+def test_bench_tuning_takes_each_price_out(monkeypatch):
     assert set(tuning.HOMES) <= set(built_in_names())
-    monkeypatch.setattr(tuning, "HOMES", {"home-undersized": ("reserve",)})
-    found = bench(monkeypatch, "tuning", "--days", "4")
-    assert [row["controller"] for row in found] == ["constant", "guided", "without_reserve"]
-    assert found[1]["energy_kwh"] != found[2]["energy_kwh"]
-    assert asdict(TUNING) == shipped
+    monkeypatch.setattr(tuning, "HOMES", ("home-light-day",))
+    found = {row["controller"]: row for row in bench(monkeypatch, "tuning", "--days", "4")}
+    assert list(found) == ["constant", "guided", *(f"without_{part}" for part in tuning.WITHOUT)]
+    assert found["without_late_price"]["energy_kwh"] < found["guided"]["energy_kwh"]
 
 
 def test_shielded_saves_and_a_metered_row_has_an_estimate_with_a_range():

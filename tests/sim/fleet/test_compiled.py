@@ -9,7 +9,8 @@ from setback_core.log import Batch
 from setback_core.network.choice import Prices
 from setback_core.network.programmes import FULL_DEPTH_K, NO_SETBACK, PROGRAMMES, Way, nearest
 from setback_core.network.setpoints import RAMP, STEP
-from setback_core.planning.network_policy import network_trainer
+from setback_core.planning.guided import Guided
+from setback_core.planning.scoring import Scorer
 from sim.conditions import make_conditions
 from sim.controllers.learner import Learner
 from sim.controllers.rivals import Constant
@@ -56,9 +57,15 @@ def test_the_compiled_run_makes_the_real_controllers_log_and_choices(name, netwo
     sensors = replace(home.sensors, forecast=False, aux=False, meter=name != "home-no-meter")
     home = replace(home, sensors=sensors, people=People())
     home = replace(home, heat_pump=replace(home.heat_pump, aux_w=0))
+    # The real controller is untrained at its first look, so the run must not begin in a set-back.
+    home = replace(home, schedule=replace(home.schedule, hours=(("07:00", "17:00"),)))
     (c,), homes = laid_out(home, days=3)
     steer(homes, network, Prices())
-    learner = Learner(c, trainer=network_trainer(network))
+
+    def from_the_first_day(log, settings, rng):
+        return Guided(Scorer(network).having_read(log, settings), None)
+
+    learner = Learner(c, trainer=from_the_first_day)
     real, compiled = simulate(c, learner), homes.as_trace(0)
 
     assert real.writes >= 3

@@ -30,7 +30,6 @@ def test_each_kind_is_in_the_fleet_unless_it_is_left_out(kind):
 def test_homes_depend_on_the_seed_alone():
     assert fleet_home(0, 7, 20) == HOMES[7]
     assert fleet_home(1, 7, 20).house != HOMES[7].house
-    assert fleet_home(0, 7, 20, held_out=True).house != HOMES[7].house
 
 
 def test_installations_have_their_complications_and_stay_possible():

@@ -44,7 +44,7 @@ def test_numpy_agrees_with_torch(network):
     for home in range(3):
         for label in (0, 20, 47):
             read = slots[home, : STRIDE_SLOTS * lessons.chunks_read[home, label]]
-            scores = exported.score(exported.read(read, 0)[None], moments[home, label][None])
+            scores = exported.score(exported.read(read, 0).values[None], moments[home, label][None])
             picked = lessons.programmes[home, label]
             assert scores.cost_pct[0, picked] == pytest.approx(cost[home, label], abs=1e-4)
             assert scores.late[0, picked] == pytest.approx(late[home, label].sigmoid(), abs=1e-4)

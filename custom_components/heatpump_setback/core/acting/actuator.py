@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 
+from ..network.setpoints import REST_S
 from ..observation import Observation
 from ..sensing.readings import ReadingFilter, Resolution
 from ..settings import Mode, Settings
-from .aux_watch import FROST_C, AuxWatch, Lessons
-from .deadband import SensorLag
+from ..tuning import WARMEST_FROST_C
+from .aux_watch import AuxWatch, Lessons
 from .offset import Offset
-from .ramp import REST_S, AuxLimits, ramp_setpoint, rest_setpoint, snap, snap_down
+from .ramp import AuxLimits, ramp_setpoint, rest_setpoint, snap, snap_down
 from .stall import Stall
 
 
@@ -22,10 +23,7 @@ class Actuator:
         self.watch = AuxWatch(lessons)
         self.resolution = Resolution()
         self.interval_s = 300.0
-        self.offset, self.lag = Offset(), SensorLag()
-        self.idle = False
-        """The unit is off: it says so, or else the room has stopped gaining."""
-        self._room = -math.inf
+        self.offset = Offset()
         self._filter = ReadingFilter()
         self._time: float | None = None
         self._defrosting = self._frosty = False
@@ -44,7 +42,7 @@ class Actuator:
         now = observation.time.timestamp()
         span_s = 0.0 if self._time is None else now - self._time
         self._time, self._defrosting = now, observation.defrosting
-        self._frosty = observation.outdoor_c is None or observation.outdoor_c <= FROST_C
+        self._frosty = observation.outdoor_c is None or observation.outdoor_c <= WARMEST_FROST_C
         if 0 < span_s <= 1200:
             # Lean toward the long spans: they are what a run or a ramp has to survive.
             weight = 0.5 if span_s > self.interval_s else 0.1
@@ -54,13 +52,6 @@ class Actuator:
             self.offset.observe(own_c - indoor_c, span_s)
         elif observation.thermostat_c is None:
             self.offset.forget()
-        if indoor_c is not None:
-            room = settings.mode.sign * indoor_c
-            self.lag.observe(now, room, observation.running, self.resolution.step_k)
-            self.idle = (
-                room <= self._room if observation.running is None else not observation.running
-            )
-            self._room = room
         self.reading_c = own_c
         if own_c is None and indoor_c is not None:
             self.reading_c = indoor_c + self.offset_k

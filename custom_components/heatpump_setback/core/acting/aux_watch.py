@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
+from ..network.setpoints import REST_S, STARTING_LEAD_K
 from ..observation import Observation
 from ..sensing.sampler import LONGEST_GAP_S
 from ..settings import Settings
+from ..tuning import WARMEST_FROST_C
 from .aux_run import DEFROST_LAG_S, AuxRun
-from .ramp import LEAST_LEAD_K, REST_S, STARTING_LEAD_K, AuxLimits
+from .ramp import LEAST_LEAD_K, AuxLimits
 
 FORGET_S = 45 * 86400
 """A lesson is tried again after this long, in case the thermostat's settings have changed."""
@@ -18,7 +20,6 @@ SAG_HALF_LIFE_S = 14 * 86400
 EXCESS = 1.7
 """So many times the compressor's full power means that a heater is on."""
 SMALLEST_HEATER_W = 1800.0
-FROST_C = 6.5
 DEFROST_S = 12 * 60
 BOOSTER_S = 30 * 60
 LONGEST_TANK_S = 2 * 3600
@@ -236,7 +237,7 @@ class AuxWatch:
             least_w = max(EXCESS * full_w, full_w + SMALLEST_HEATER_W)
             on = settings.aux_gap_k is not None and (observation.power_w or 0) > least_w
             # The meter also shows defrost strips and a tank's booster, so it must outlast those.
-            frosty = outdoor_c is None or outdoor_c <= FROST_C
+            frosty = outdoor_c is None or outdoor_c <= WARMEST_FROST_C
             wait_s = BOOSTER_S if self._tank else frosty * DEFROST_S
         self._on_since = (self._on_since or now) if on else None
         return self._on_since is not None and now - self._on_since >= wait_s

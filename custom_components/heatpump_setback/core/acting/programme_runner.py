@@ -7,7 +7,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..network.programmes import PROGRAMMES
-from ..network.setpoints import STARTING_LEAD_K, STEP, Limits, Progress, adopt, next_setpoint
+from ..network.setpoints import (
+    STARTING_LEAD_K,
+    STEP,
+    Limits,
+    Progress,
+    adopt,
+    keep_time,
+    next_setpoint,
+)
+from ..observation import Observation
 from ..settings import Settings
 from .actuator import Actuator
 from .ramp import snap, snap_down
@@ -18,6 +27,16 @@ class Chosen(NamedTuple):
 
     number: int
     left_s: float
+
+
+class ProgrammeStep(NamedTuple):
+    """What a programme does at one look."""
+
+    setpoint_c: float
+    goal_c: float
+    """The room temperature that it asks for now. In a gentle recovery it trails the target."""
+    calls_aux: bool
+    """The setpoint is sent whole, and leads the room by the aux gap or more."""
 
 
 class ThermostatState(NamedTuple):
@@ -39,13 +58,27 @@ class ProgrammeRunner:
         """Start with no programme."""
         self._actuator, self._progress = actuator, Progress(0.0)
         self._chosen: Chosen | None = None
+        self._time: float | None = None
+        self._shown_c: float | None = None
+
+    def observe(self, observation: Observation) -> None:
+        """Time the unit's run. Without a signal, it is taken to run unless it is satisfied."""
+        now, running, actuator = observation.time.timestamp(), observation.running, self._actuator
+        before, self._time, self._shown_c = self._time, now, observation.setpoint_c
+        if running is None and actuator.reading_c is not None:
+            set_c = actuator.held_c(-math.inf) + actuator.offset_k
+            running = set_c - actuator.reading_c > -STARTING_LEAD_K
+        span_s = 0.0 if before is None else max(now - before, 0.0)
+        keep_time(self._progress, span_s, bool(running))
 
     def state(self, settings: Settings) -> ThermostatState:
         """Return a snapshot, which another thread may read."""
         actuator, limits = self._actuator, self._actuator.limits(settings)
+        # Just after a start nothing has been decided, and the thermostat shows what is in force.
+        found_c = settings.comfort_c if self._shown_c is None else self._shown_c - actuator.offset_k
         return ThermostatState(
             actuator.reading_c,
-            actuator.held_c(settings.comfort_c),
+            actuator.held_c(found_c),
             actuator.offset_k,
             limits.gap_k or math.inf,
             limits.after_s or math.inf,
@@ -54,18 +87,18 @@ class ProgrammeRunner:
 
     def stop(self) -> None:
         """Note that this look's setpoint comes from elsewhere."""
-        self._progress, self._chosen = Progress(0.0), None
+        self._progress, self._chosen = Progress(0.0, run_s=self._progress.run_s), None
 
-    def setpoint_c(
+    def step(
         self,
         chosen: Chosen,
         *,
         left_s: float,
         target_c: float,
         floor_c: float,
-        running: bool | None,
+        recovering: bool,
         settings: Settings,
-    ) -> float:
+    ) -> ProgrammeStep:
         """Return the setpoint for this look. The target and the floor are on the room's scale."""
         state, progress, sign = self.state(settings), self._progress, settings.mode.sign
         assert state.reading_c is not None
@@ -83,12 +116,11 @@ class ProgrammeRunner:
             self._actuator.interval_s,
         )
         progress.setpoint = signed(state.setpoint_c + state.offset_k)
+        progress.begun = recovering
         if chosen != self._chosen:
             self._chosen = chosen
             adopt(progress, PROGRAMMES[chosen.number], limits, chosen.left_s)
-        if running is None:
-            running = progress.setpoint - reading > -STARTING_LEAD_K
-        setpoint = next_setpoint(progress, limits, left_s, reading, running)
+        setpoint = next_setpoint(progress, limits, left_s, reading)
         setpoint_c = snap(sign * setpoint + settings.setpoint_origin_c, settings)
         least_c = snap(floor_c + state.offset_k, settings)
         whole = progress.kind == STEP and left_s <= progress.lead_s
@@ -96,4 +128,6 @@ class ProgrammeRunner:
             # A setpoint at the room lets aux go, and the compressor runs on in its deadband.
             setpoint_c = max(min(setpoint_c, snap_down(state.reading_c, settings)), least_c)
         self._actuator.commit(setpoint_c, ramping=sign > 0 and setpoint_c > least_c and not whole)
-        return setpoint_c
+        short_k = max(limits.target - progress.goal, 0.0)
+        goal_c = target_c - sign * short_k * (short_k > settings.setpoint_step_k / 2)
+        return ProgrammeStep(setpoint_c, goal_c, whole and setpoint - reading >= limits.gap_k)

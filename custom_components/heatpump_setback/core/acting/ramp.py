@@ -6,18 +6,15 @@ import math
 from dataclasses import dataclass
 
 from ..log import SLOT_S
+from ..network.setpoints import REST_BELOW_K, REST_S, SMALLEST_RISE_K, STARTING_LEAD_K
 from ..settings import Mode, Settings
-from ..tuning import TUNING
 
 GUARD_K = 0.2
 """Room left inside the aux gap for the room to sag between two readings."""
-SMALLEST_RISE_K = 0.45
-"""Smaller rises are not worth a write, unless the unit would stop without them."""
-STARTING_LEAD_K = 0.25
-"""The least lead with which a thermostat can be expected to run."""
 LEAST_LEAD_K = 0.75
 """The guard never grows so far that the unit would be led by less than this at each rise."""
-REST_S = 300
+RAMP_SHARE = 0.8
+"""Of the rise that the ramp would allow, the share that a unit which stops at each step makes."""
 _TINY = 1e-6
 
 
@@ -55,7 +52,7 @@ def slot_rise_k(gap_k: float | None, guard_k: float, step_k: float, interval_s: 
     if gap_k is None:
         return math.inf
     lead_k = max(safe_lead_k(gap_k, guard_k) - step_k / 2, 0.2)
-    return TUNING.ramp_share * lead_k * SLOT_S / interval_s
+    return RAMP_SHARE * lead_k * SLOT_S / interval_s
 
 
 def has_safe_ramp(settings: Settings, limits: AuxLimits) -> bool:
@@ -92,7 +89,7 @@ def ramp_setpoint(
 
 def rest_setpoint(reading_c: float, settings: Settings, resolution_k: float) -> float:
     """Return a heating setpoint far enough under the room to stop the unit."""
-    return snap_down(reading_c - 0.6 - resolution_k / 2, settings)
+    return snap_down(reading_c - REST_BELOW_K - resolution_k / 2, settings)
 
 
 def working_share(limits: AuxLimits, interval_s: float) -> float:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 
+from ..network.setpoints import STARTING_LEAD_K
 from ..settings import Settings
-from .ramp import STARTING_LEAD_K, snap
+from .ramp import snap
 
 IDLE_SHORT_K = 0.4
 """A thermostat that leaves the unit off is no further than this below its setpoint."""

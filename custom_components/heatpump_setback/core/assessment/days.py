@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..house.series import SATISFIED_K, Mask
-from ..log import SLOT_H, SLOTS_PER_DAY
+from ..log import DAY_S, SLOT_H, SLOTS_PER_DAY
 from ..observation import Floats
 from ..schedule import WeeklySchedule
 from ..settings import Mode, Settings
 
-DAY_S = 86400
 SEASON_DAYS = 60
 """The longest stretch of a log that is studied."""
 WORKING_H = 0.5

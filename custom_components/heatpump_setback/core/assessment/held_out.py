@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..house.effort import effort
-from ..house.fitting import Predictions, fit_response
+from ..house.fitting import fit_response
 from ..house.response import EMITTER, ResponseModel
 from ..house.series import Series
-from ..log import SLOT_H, SLOT_S, SLOTS_PER_DAY, Batch
+from ..house.solver import Predictions
+from ..log import DAY_S, SLOT_H, SLOT_S, SLOTS_PER_DAY, Batch
 from ..observation import Floats
 from ..settings import Settings
-from .days import DAY_S
 
 AHEAD_H = 3
 """How far ahead the room is predicted."""

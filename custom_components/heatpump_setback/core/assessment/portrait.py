@@ -17,10 +17,10 @@ from ..house.effort import effort
 from ..house.fitting import WINDOW_DAYS, fit_response
 from ..house.response import ResponseModel
 from ..house.series import Series
-from ..log import SLOT_H, SLOTS_PER_DAY, Batch
+from ..log import DAY_S, SLOT_H, SLOTS_PER_DAY, Batch
 from ..observation import Floats
 from ..settings import ON_TIME_K, Mode, Settings
-from .days import DAY_S, LEAST_SETBACK_K
+from .days import LEAST_SETBACK_K
 from .held_out import predict_room
 from .study import LEAST_DAYS, LEAST_RECOVERIES, STUCK_K
 

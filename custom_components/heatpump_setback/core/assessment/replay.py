@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +12,17 @@ from ..house.response import Course, Push, ResponseModel
 from ..house.series import Series
 from ..log import SLOT_H, SLOT_S, SLOTS_PER_DAY
 from ..observation import Floats
+from ..planning.cost import TAIL_SLOTS
+from ..planning.flat_out import RecoveryGoal
 from ..planning.horizon import Horizon
-from ..planning.margin import Margin
-from ..planning.planner import Planner, Task
 from ..settings import Settings
-from ..tuning import TUNING
+from .cheapest import cheapest
 from .days import spells
 
 INTERVAL_S = 300
 """How often the thermostat is taken to report."""
-MARGIN = Margin(0.05, 0.3)
-"""About the safety margin that the controller settles on after some weeks."""
+RESERVE = 0.05
+"""The share of the unit's output that a recovery keeps in hand."""
 LONGEST_PLAN = 3 * SLOTS_PER_DAY
 """Only the last three days of a longer set-back are planned. Before them it stays at its floor."""
 PLANS = 14
@@ -64,8 +63,6 @@ class Replayed(NamedTuple):
 
 def plan(model: ResponseModel, series: Series, floors_c: Floats, settings: Settings) -> Plans:
     """Plan the season's set-backs. `floors_c` is their temperature, and NaN between them."""
-    # Plan as a controller would once it knows the house and has finished its trial recoveries.
-    model = replace(model, stale=False, recoveries=TUNING.trial_recoveries)
     comfort, floors = model.sign * settings.comfort_c, model.sign * floors_c
     course = model.course(series.weather(), comfort)
     # The planner looks past the end of a set-back, so repeat the last day after the season.
@@ -98,24 +95,13 @@ def _plan_one(
     comfort, end = model.sign * settings.comfort_c, float(SLOT_S * slots)
     after_s = None if settings.aux_after_min is None else 60 * settings.aux_after_min
     working = working_share(AuxLimits(settings.aux_gap_k, after_s), INTERVAL_S)
-    course = course.at(slice(slots + TUNING.tail_slots + 1))
+    course = course.at(slice(slots + TAIL_SLOTS + 1))
     ones = np.ones(len(course.full))
-    horizon = Horizon(0.0, model.settled(comfort, course), comfort, course, ones, 0 * ones)
-    task = Task(
-        now=0.0,
-        end=end,
-        comfort=comfort,
-        depth_k=depth_k,
-        margin=MARGIN,
-        rise_k=_rise_k(settings),
-        working_share=working,
-        step_k=settings.setpoint_step_k,
-        interval_s=INTERVAL_S,
-    )
-    choice = Planner(model, horizon, task).choose()
-    time = SLOT_S * np.arange(slots, dtype=np.float64)
-    push = working * np.clip((time + SLOT_S - choice.start) / SLOT_S, 0, 1)
-    return Plans(choice.shape.targets(task, time + SLOT_S / 2), push)
+    horizon = Horizon(0.0, model.settled(comfort, course), comfort, course, ones)
+    goal = RecoveryGoal(0.0, end, comfort, RESERVE, _rise_k(settings), working, INTERVAL_S)
+    targets, start = cheapest(model, horizon, goal, depth_k, settings.setpoint_step_k)
+    ends = SLOT_S * np.arange(1, slots + 1, dtype=np.float64)
+    return Plans(targets, working * np.clip((ends - start) / SLOT_S, 0, 1))
 
 
 def _rise_k(settings: Settings) -> float:

@@ -10,9 +10,9 @@ import numpy as np
 from ..house.fitting import fit_response
 from ..house.response import ResponseModel
 from ..house.series import Series
-from ..log import Batch, Sample
+from ..log import DAY_S, Batch, Sample
 from ..settings import Settings
-from .days import DAY_S, LEAST_SETBACK_K, SEASON_DAYS, busy_stretch, kept_comfort_c, spells
+from .days import LEAST_SETBACK_K, SEASON_DAYS, busy_stretch, kept_comfort_c, spells
 from .held_out import HeldOut, predict_room, work_error
 
 LEAST_DAYS = 7

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..log import SLOT_H
+from ..log import DAY_S, SLOT_H
 from ..observation import Floats
+from ..tuning import FROST_C
 
 MASS_HOURS = np.array([0.5, 2.5, 12.0])
 """Time constants of the three thermal masses. They are fixed, and only their sizes are fitted."""
@@ -15,11 +16,7 @@ WALL_HOURS = 6.0
 """Time constant with which a change of outdoor temperature comes through heavy walls."""
 SUN_HOURS = 3.0
 """Time constant with which the house releases stored solar heat."""
-FROST_C = (-12.0, -7.0, 4.0, 6.5)
-"""Outdoor temperatures that bound frosting. The outdoor coil ices fully between the inner two.
-Below the first the air is too dry for ice, and above the last it is too warm."""
 
-DAY_S = 86400
 SUN_SCALE_W_M2 = 500
 """Irradiance is divided by this, so that it is about as large as the other rows of gains."""
 LAG_TIME_CONSTANTS = 8

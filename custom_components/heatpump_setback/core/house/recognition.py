@@ -14,8 +14,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..observation import Floats
-from ..tuning import TUNING
-from .drivers import FROST_C, frostiness
+from ..tuning import FROST_C, TUNING
+from .drivers import frostiness
 from .effort import aux_signal, effort, maybe_tank, unasked
 from .lockout import find_lockout
 from .series import Mask, Series, near

@@ -37,7 +37,9 @@ MOST_PART_LOAD = 0.95
 LEAST_LEVEL = 1e-6
 """A floor on the load, which avoids a division by zero while the unit is off."""
 TRIED_RECOVERIES = 2
-"""The trial ends after this many recoveries if the unit has already been seen flat out."""
+UNTRIED_RECOVERIES = 5
+"""The unit's capacity counts as known after so many recoveries: the first number if it has been
+seen flat out, and the second if not."""
 
 
 class Parameters(NamedTuple):
@@ -182,8 +184,6 @@ class ResponseModel:
     """Other parameter sets that fit the data about as well, drawn from the fit's covariance."""
     curve: Curve | None = None
     """The heat curve, or None for a thermostat that acts on a new setpoint at once."""
-    stale: bool = False
-    """Whether the last real set-back was too long ago, or in weather unlike the present."""
     part_load_pull: float = 0.0
     """A correction that moves the fitted part-load gain toward its prior when the fit is poor."""
 
@@ -218,8 +218,8 @@ class ResponseModel:
 
     @property
     def on_trial(self) -> bool:
-        """Return whether recoveries should still run flat out, to measure the unit's capacity."""
-        needed = TRIED_RECOVERIES if self.unit.tried else TUNING.trial_recoveries
+        """Return whether too few recoveries have been seen to know the unit's capacity."""
+        needed = TRIED_RECOVERIES if self.unit.tried else UNTRIED_RECOVERIES
         return self.curve is None and self.recoveries < needed
 
     @property
@@ -248,12 +248,6 @@ class ResponseModel:
     def capacity(self, inputs: Weather) -> Floats:
         """Return the compressor's full output, by slot."""
         return np.asarray(capacity(self.parameters, inputs.outdoor, self.reference)[0])
-
-    def doubt(self, inputs: Weather, room: float) -> Floats:
-        """Return the standard deviation of the spare capacity while holding `room`, by slot."""
-        p = self.samples
-        full = capacity(p, inputs.outdoor, self.reference)
-        return np.asarray((full + drive(p, inputs) - p.loss * room).std(axis=0))
 
     def full_power(self, inputs: Weather) -> Floats:
         """Return the power drawn at full output, by slot: in W, or 1 without a meter."""

@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..log import SLOT_H, SLOT_S, SLOTS_PER_DAY, Batch
+from ..log import DAY_S, SLOT_H, SLOT_S, SLOTS_PER_DAY, Batch
 from ..observation import Floats
 from ..settings import Mode, Settings
-from .drivers import DAY_S
 from .effort import effort
 from .fitting import WINDOW_DAYS
 from .response import Course, Parameters, ResponseModel, Run

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..observation import Floats
-from ..settings import ON_TIME_K
-from .inputs import Inputs
+from .inputs import Inputs, Moment
 from .network import Scores
 from .programmes import PROGRAMMES
-from .setpoints import KEEP
+from .setpoints import KEEP, STEP
 
 NONE_YET = -1
 """In place of a programme's number, at the first choice of a set-back."""
@@ -35,9 +34,9 @@ LATENESS_KEPT = 0.9
 """The share of the count of late arrivals that is kept at each arrival."""
 
 
-def count_lateness(count: Floats, short_k: Floats | float, resolution_k: Floats | float) -> Floats:
-    """Return the fading count after one more arrival. Rounding alone does not make one late."""
-    return np.asarray(LATENESS_KEPT * count + (short_k > ON_TIME_K + resolution_k / 2 + 1e-3))
+def count_lateness(count: Floats, late: NDArray[np.bool_] | bool) -> Floats:
+    """Return the fading count of late arrivals after one more arrival."""
+    return np.asarray(LATENESS_KEPT * count + late)
 
 
 def _changes() -> Inputs:
@@ -55,12 +54,23 @@ _AT_ONCE = np.flatnonzero(PROGRAMMES["lead_share"] == 1)[PROGRAMMES["way"].astyp
 """For each programme, the one that recovers in the same way and starts now."""
 
 
+HOPELESS = 0.3
+"""A step that may call aux is allowed only if every other programme is this likely to be late."""
+_STEPS = PROGRAMMES["kind"] == STEP
+
+
+def may_call_aux(moment: Moment) -> NDArray[np.bool_]:
+    """Return for each choice whether a setpoint that is sent whole could start aux."""
+    return np.asarray(np.isfinite(moment.gap_k) | np.isfinite(moment.aux_after_s))
+
+
 def totals(
     scores: Scores,
     prices: Prices,
     lateness: Floats,
     before: NDArray[np.intp],
     recovering: NDArray[np.bool_],
+    has_aux: NDArray[np.bool_],
 ) -> Inputs:
     """Return what each programme is expected to cost in all. The least is the one to follow.
 
@@ -68,6 +78,6 @@ def totals(
     """
     late_pct = (prices.late_pct * (1 + prices.caution * lateness)).astype(np.float32)
     changes = _CHANGES[np.where(recovering & (before != NONE_YET), _AT_ONCE[before], before)]
-    return np.asarray(
-        scores.cost_pct + late_pct[:, None] * scores.late + prices.change_pct * changes
-    )
+    in_all = scores.cost_pct + late_pct[:, None] * scores.late + prices.change_pct * changes
+    compressor_will_do = has_aux & (scores.late[:, ~_STEPS].min(axis=1) < HOPELESS)
+    return np.where(compressor_will_do[:, None] & _STEPS, np.inf, in_all)

@@ -123,16 +123,25 @@ def slot_inputs(
     return _tidy(np.stack(columns, axis=1))
 
 
-def log_inputs(batch: Batch, now: float, sign: float, comfort_c: float, longitude: float) -> Inputs:
+def log_inputs(
+    batch: Batch,
+    now: float,
+    sign: float,
+    comfort_c: float,
+    longitude: float,
+    older: Batch | None = None,
+) -> Inputs:
     """Return a row for each slot up to `now`, with zeros where the log has no sample.
 
-    A gap counts as a day at most, so last winter is still remembered in the autumn.
+    A gap counts as a day at most, so last winter is still remembered in the autumn. The `older`
+    samples get no rows, and only count toward the usual power.
     """
     batch = Batch(batch.before(now - SLOT_S + 1).rows[-LOG_DAYS * SLOTS_PER_DAY :])
     gaps = np.diff(np.append(batch.time, now // SLOT_S * SLOT_S)) // SLOT_S
     places = np.cumsum(np.minimum(gaps, SLOTS_PER_DAY + 1)[::-1])[::-1].astype(int)
-    metered = np.cumsum(np.isfinite(batch.power_w))
-    usual_w = np.nancumsum(batch.power_w) / np.maximum(metered, 1)
+    older_w = np.zeros(0) if older is None else older.power_w
+    metered = np.isfinite(older_w).sum() + np.cumsum(np.isfinite(batch.power_w))
+    usual_w = (np.nansum(older_w) + np.nancumsum(batch.power_w)) / np.maximum(metered, 1)
     slots = np.zeros((places.max(initial=0), SLOT_INPUTS), np.float32)
     slots[len(slots) - places] = slot_inputs(batch, sign, comfort_c, longitude, usual_w)
     return slots[-LOG_DAYS * SLOTS_PER_DAY :]

@@ -50,6 +50,14 @@ class Scores(NamedTuple):
     """The chance of being late."""
 
 
+class RunningSums(NamedTuple):
+    """All that the network remembers of a log."""
+
+    values: Inputs
+    chunk: int
+    """The number of the last chunk that was read, counted from the start of POSIX time."""
+
+
 class Network:
     """Trained weights, and what can be computed with them."""
 
@@ -70,17 +78,23 @@ class Network:
         gate = _sigmoid(out[:, SUMMARY:]) * logged
         return np.stack([gate * out[:, :SUMMARY], gate], axis=1)
 
-    def read(self, slots: Inputs, now: float) -> Inputs:
-        """Return the running sums after a whole log, whose last slot is the one before `now`."""
-        sums = np.zeros((2, SUMMARY), np.float32)
-        whole = slots[: max(len(slots) - int(now // SLOT_S) % STRIDE_SLOTS, 0)]
+    def read(self, slots: Inputs, now: float, earlier: RunningSums | None = None) -> RunningSums:
+        """Return the running sums after a log whose last slot is the one before `now`.
+
+        Given `earlier` sums, only the chunks that have ended since then are read.
+        """
+        chunk, past_chunk = divmod(int(now // SLOT_S), STRIDE_SLOTS)
+        whole = slots[: max(len(slots) - past_chunk, 0)]
         before = SLOTS_PER_DAY - STRIDE_SLOTS + -len(whole) % STRIDE_SLOTS
         padded = np.vstack([np.zeros((before, SLOT_INPUTS), np.float32), whole])
         starts = np.arange(0, len(padded) - SLOTS_PER_DAY + 1, STRIDE_SLOTS)
+        sums = np.zeros((2, SUMMARY), np.float32)
+        if earlier is not None:
+            sums, starts = earlier.values, starts[max(len(starts) - (chunk - earlier.chunk), 0) :]
         if len(starts):
             for added in self.encode(padded[starts[:, None] + np.arange(SLOTS_PER_DAY)]):
                 sums = remember(sums, added)
-        return sums
+        return RunningSums(sums, chunk)
 
     def score(self, sums: Inputs, moments: Inputs) -> Scores:
         """Score every programme, given each choice's running sums and its moment's inputs."""

@@ -17,6 +17,7 @@ no faster than a ramp would. A step sends the target whole, even if that calls a
 KEEP = -1.0
 """In place of a depth: hold the setpoint that is in force."""
 
+SMALLEST_DEPTH_K = 0.5
 HEADROOM_S = 2700.0
 """How long before the target is due the setpoint may go past it."""
 NOMINAL_GAP_K = 2.0
@@ -56,6 +57,8 @@ class Progress:
     """The programme in force, and how far it has got."""
 
     setpoint: float
+    goal: float = math.nan
+    """What the programme asks for now, before the aux gap holds the setpoint back."""
     depth_k: float = 0.0
     lead_s: float = math.inf
     """The recovery begins so long before the target is due."""
@@ -68,12 +71,16 @@ class Progress:
     line_left_s: float = 0.0
     run_s: float = 0.0
     rest_s: float = 0.0
+    begun: bool = False
+    """This set-back's recovery has begun. It may pause, but it gives up nothing that it gained."""
 
 
 def adopt(progress: Progress, programme: Any, limits: Limits, left_s: float) -> None:
     """Follow a row of PROGRAMMES from now on, `left_s` before the target is due."""
     kept_k = max(limits.target - progress.setpoint, 0.0)
     progress.depth_k = kept_k if programme["depth_k"] == KEEP else programme["depth_k"]
+    if progress.begun:
+        progress.depth_k = min(progress.depth_k, kept_k)
     progress.lead_s = programme["lead_share"] * left_s
     progress.kind, progress.gap_share = programme["kind"], programme["gap_share"]
     progress.early_s, progress.headroom_k = programme["early_s"], programme["headroom_k"]
@@ -88,6 +95,8 @@ def keep_time(progress: Progress, span_s: float, running: bool) -> None:
 def next_setpoint(progress: Progress, limits: Limits, left_s: float, reading: float) -> float:
     """Return the setpoint for this look. Outside a set-back `left_s` is 0."""
     recovering = 0 < left_s <= progress.lead_s
+    lowered = limits.target - progress.setpoint >= max(limits.step_k, SMALLEST_DEPTH_K) / 2
+    progress.begun = left_s > 0 and (progress.begun or (recovering and lowered))
     if not (recovering and progress.kind == LINE):
         progress.line_k = math.nan
     if left_s <= 0:
@@ -98,6 +107,7 @@ def next_setpoint(progress: Progress, limits: Limits, left_s: float, reading: fl
             setpoint = _recovery_goal(progress, limits, left_s, reading)
         else:
             setpoint = _nearest(limits.target - progress.depth_k, limits.step_k)
+        progress.goal = max(setpoint, floor)
         if setpoint > floor and not (recovering and progress.kind == STEP):
             setpoint = _without_aux(progress, limits, left_s, reading, setpoint)
         setpoint = max(setpoint, floor)

@@ -25,7 +25,7 @@ from numpy.typing import NDArray
 from ..decision import Reason
 from ..log import SLOT_H, SLOT_S, SLOTS_PER_DAY, Batch, Sample
 from ..observation import Floats
-from ..planning.strategy import CAUTIOUS_DEPTH_K, CautiousTimer, Plan, Policy, Situation
+from ..planning.strategy import CAUTIOUS_DEPTH_K, CautiousTimer, Plan, PlanningInputs, Policy
 from ..settings import ON_TIME_K, Settings
 from .autoencoder import train_autoencoder
 from .boltzmann import choose
@@ -167,20 +167,20 @@ class ModelFree:
     deepest_k: float
     design: Design
 
-    def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
+    def plan(self, inputs: PlanningInputs, rng: np.random.Generator) -> Plan:
         """Choose between off and on for the next quarter of an hour."""
-        setback, now, settings = situation.setback, situation.now, situation.settings
+        setback, now, settings = inputs.setback, inputs.now, inputs.settings
         if setback is None or setback.due - now > len(self.by_slots_left) * SLOT_S:
-            return CautiousTimer(Reason.PLANNED).plan(situation, rng)
-        on = situation.recovering
+            return CautiousTimer(Reason.PLANNED).plan(inputs, rng)
+        on = inputs.recovering
         if not on:
             left = math.floor((setback.due - now) / SLOT_S + GRACE_SLOTS) - self.early_slots
-            state = self.features.states(_lately(situation), self.encode, settings.comfort_c)[-1]
+            state = self.features.states(_lately(inputs), self.encode, settings.comfort_c)[-1]
             on = choose(self._costs(state, max(left, 1)), self.day, rng) == ON
         sign = settings.mode.sign
-        limited = sign * (settings.comfort_c - situation.floor_c) > self.deepest_k
+        limited = sign * (settings.comfort_c - inputs.floor_c) > self.deepest_k
         return Plan(
-            settings.comfort_c - sign * self.deepest_k if limited else situation.floor_c,
+            settings.comfort_c - sign * self.deepest_k if limited else inputs.floor_c,
             start=now if on else None,
             binding=self.design.stays_on,
         )
@@ -280,21 +280,21 @@ def _encoder(histories: Floats, codes: int | None, rng: np.random.Generator) -> 
     return lambda rows: rows[:, :codes]
 
 
-def _lately(situation: Situation) -> Batch:
+def _lately(inputs: PlanningInputs) -> Batch:
     """Return the last samples, with the present room temperature at their end.
 
     After a gap in the log, return a single sample made from the present observation.
     """
-    seen, now = situation.observation, situation.now
-    recent = situation.recent.since(now - (HISTORY + 1) * SLOT_S)
+    seen, now = inputs.observation, inputs.now
+    recent = inputs.recent.since(now - (HISTORY + 1) * SLOT_S)
     if len(recent) and now - recent.time[-1] < 2 * SLOT_S:
         rows = recent.rows.copy()
-        rows[-1, Sample._fields.index("end_c")] = situation.indoor_c
+        rows[-1, Sample._fields.index("end_c")] = inputs.indoor_c
         return Batch(rows)
     known = dict.fromkeys(Sample._fields) | {
         "time": now,
-        "start_c": situation.indoor_c,
-        "end_c": situation.indoor_c,
+        "start_c": inputs.indoor_c,
+        "end_c": inputs.indoor_c,
         "outdoor_c": seen.outdoor_c,
         "irradiance_w_m2": seen.irradiance_w_m2,
         "running": seen.running,

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..house.drivers import DAY_S
 from ..house.response import STATES, ResponseModel
 from ..house.series import Series
-from ..log import SLOT_S, Batch, Sample
+from ..log import DAY_S, SLOT_S, Batch, Sample
 from ..planning.guided import Guided
-from ..planning.strategy import Plan, Policy, Situation
+from ..planning.scoring import HomeScorer
+from ..planning.strategy import Plan, PlanningInputs, Policy
 from ..settings import ON_TIME_K, Settings
 from .model_free import train_model_free
 
@@ -26,31 +26,36 @@ LEAD_SLOTS = 24
 
 @dataclass(frozen=True)
 class Shielded(Guided):
-    """Follows the model's plan, but lets the learner start heating or cooling sooner."""
+    """Follows the network's plan, but lets the learner start heating or cooling sooner."""
 
     learner: Policy
 
-    def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
-        """Return the model's plan, with the hold moved near comfort if the learner says "on"."""
-        plan, sign = super().plan(situation, rng), self.model.sign
-        due = plan.start is not None and plan.start <= situation.now + SLOT_S
-        if situation.setback is None or situation.recovering or due:
+    def plan(self, inputs: PlanningInputs, rng: np.random.Generator) -> Plan:
+        """Return the network's plan, with the hold moved near comfort if the learner says "on"."""
+        plan, sign = super().plan(inputs, rng), inputs.settings.mode.sign
+        due = plan.start is not None and plan.start <= inputs.now + SLOT_S
+        if inputs.setback is None or inputs.recovering or due:
             return plan
-        start = self.learner.plan(replace(situation, previous=None), rng).start
-        if start is None or start > situation.now:
+        start = self.learner.plan(replace(inputs, previous=None), rng).start
+        if start is None or start > inputs.now:
             return plan
-        # Hold a kelvin short of comfort, and let the model's recovery time the rest.
-        near = sign * situation.settings.comfort_c - 2 * ON_TIME_K
-        return replace(plan, hold_c=sign * max(sign * plan.hold_c, near))
+        # Hold a kelvin short of comfort, and let the network time the rest.
+        near = sign * inputs.settings.comfort_c - 2 * ON_TIME_K
+        if sign * plan.hold_c >= near:
+            return plan
+        return replace(plan, hold_c=sign * near, programme=None)
 
 
 def train_shielded(
-    model: ResponseModel, batch: Batch, settings: Settings, rng: np.random.Generator
+    scorer: HomeScorer,
+    model: ResponseModel,
+    batch: Batch,
+    settings: Settings,
+    rng: np.random.Generator,
 ) -> Shielded:
     """Train the learner on the log and on virtual transitions from the model."""
-    return Shielded(
-        model, train_model_free(with_virtual(model, batch, settings, rng), settings, rng)
-    )
+    learner = train_model_free(with_virtual(model, batch, settings, rng), settings, rng)
+    return Shielded(scorer, model, learner)
 
 
 def with_virtual(

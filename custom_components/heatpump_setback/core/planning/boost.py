@@ -2,23 +2,101 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..decision import Reason
 from ..house.response import ResponseModel
 from ..house.series import Mask
+from ..log import SLOT_S, SLOTS_PER_DAY
 from ..observation import Floats
 from .cost import cost, needs_aux, slot_cost
-from .horizon import Horizon
+from .horizon import Horizon, expected_prices, look_ahead
+from .strategy import Plan, PlanningInputs
 
-SLOTS = 96
+SLOTS = SLOTS_PER_DAY
+LAY_OUT_EVERY_S = 3600
+"""How often the set-backs of the coming day are laid out again for the search."""
 EDGE_COST = 0.004
 """Slots at full power that each start of a boost must earn, since it takes writes."""
 COMBINED = 6
+"""The most moves that one round of the search makes together."""
 _WINDOWS = [(k, k + 1) for k in range(8)] + [(k, k + 2) for k in range(0, 48, 2)]
 _WINDOWS += [(k, k + 4) for k in range(0, SLOTS - 8, 4)] + [(k, k + 12) for k in range(0, 60, 4)]
 _MOVES = np.array([[a <= k < b for a, b in _WINDOWS] for k in range(SLOTS)])
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class BoostedPlan(Plan):
+    """A plan, with the slots of the coming day in which cheap heat raises its targets."""
+
+    base: Plan
+    """The plan without any boost."""
+    made: float
+    least: Floats
+    """The targets without any boost, by slot from `made`."""
+    laid_out: float
+    """When `least` was last worked out afresh."""
+    due: float | None
+    """The end of the set-back that was in force then."""
+    raised: Mask
+
+    def raised_from(self, now: float) -> Mask:
+        """Return the boosted slots, counted from a later time."""
+        return _moved_on(self.raised, now - self.made, False)
+
+
+def worth_boosting(model: ResponseModel, inputs: PlanningInputs) -> bool:
+    """Return whether boosts are allowed, and heat will be dearer at some hours than at others."""
+    now = inputs.now
+    if not inputs.settings.boost_k:
+        return False
+    if expected_prices(inputs, np.array([now + SLOT_S / 2])) is not None:
+        return True
+    horizon = look_ahead(model, inputs, SLOTS, now)
+    return bool(horizon.course.locked.any()) or needs_aux(model, horizon)
+
+
+def boosted(
+    model: ResponseModel, inputs: PlanningInputs, plan: Plan, lay_out: Callable[[], Floats]
+) -> BoostedPlan:
+    """Return the plan with its boosts. `lay_out` gives the coming day's targets without any."""
+    now, settings, previous = inputs.now, inputs.settings, inputs.previous
+    due = None if inputs.setback is None else inputs.setback.due
+    raised, least, laid_out = np.zeros(SLOTS, bool), None, now
+    if isinstance(previous, BoostedPlan):
+        raised = previous.raised_from(now)
+        if previous.due == due and 0 <= now - previous.laid_out < LAY_OUT_EVERY_S:
+            least = _moved_on(previous.least, now - previous.made, previous.least[-1])
+            laid_out = previous.laid_out
+    least = lay_out() if least is None else least
+    ceiling = model.sign * settings.comfort_c + settings.boost_k
+    horizon = look_ahead(model, inputs, SLOTS, now)
+    raised = improve(model, horizon, least, ceiling, raised, inputs.rise_k)
+    boosting = bool(raised[0])
+    return BoostedPlan(
+        hold_c=model.sign * ceiling if boosting else plan.hold_c,
+        reason=Reason.CHEAP_POWER if boosting else plan.reason,
+        start=plan.start,
+        arrival_c=plan.arrival_c,
+        programme=None if boosting else plan.programme,
+        base=plan,
+        made=now,
+        least=least,
+        laid_out=laid_out,
+        due=due,
+        raised=raised,
+    )
+
+
+def _moved_on(by_slot: NDArray[Any], elapsed_s: float, fill: float) -> NDArray[Any]:
+    """Return values by slot as they stand some time later."""
+    gone = min(max(round(elapsed_s / SLOT_S), 0), len(by_slot))
+    return np.concatenate([by_slot[gone:], np.full(gone, fill, by_slot.dtype)])
 
 
 def improve(

@@ -10,6 +10,11 @@ from ..observation import Floats
 from ..tuning import TUNING
 from .horizon import Horizon
 
+TAIL_SLOTS = 56
+"""Costs count for these 14 hours after a target is due, while the walls warm up again."""
+AUX_AVERSION = 3.0
+"""Aux that a hard run calls counts so many times, since the point is to do without it."""
+
 
 def slot_cost(model: ResponseModel, horizon: Horizon) -> float:
     """Return the usual cost of a slot with the compressor at full power."""
@@ -28,17 +33,15 @@ def cost(model: ResponseModel, horizon: Horizon, run: Run) -> Floats:
     """Return what each plan costs, less the worth of the heat that it leaves in the house."""
     slots = len(run.load)
     course, price = horizon.course.at(slice(slots)), horizon.price[:slots]
-    # Without a meter there is nothing to learn by trying, and the prior is the best guess.
-    caution = -TUNING.retry_doubt * (model.stale and model.full_power_w is not None)
-    power = model.power(course, run, caution)
+    power = model.power(course, run)
     # Some thermostats add aux to any hard run, inside the gap too.
     rushed = np.interp(run.load, TUNING.rushed, (0, 1)) * (1 - course.locked[:, None])
     waste = max(1 - model.parameters.aux_gain.item(), 0) * (model.full_power_w or 1.0)
-    power += TUNING.aux_aversion * model.unit.rush * waste * rushed
+    power += AUX_AVERSION * model.unit.rush * waste * rushed
     # Heat left at the end spares the unit later, as far as the unit is running then.
-    late = slice(max(slots - TUNING.tail_slots, 0), slots)
+    late = slice(max(slots - TAIL_SLOTS, 0), slots)
     load = run.load[late].mean(axis=1)
-    marginal = (model.power_share(load + 0.01, caution) - model.power_share(load, caution)) / 0.01
+    marginal = (model.power_share(load + 0.01) - model.power_share(load)) / 0.01
     marginal = np.where(course.locked[late] > 0, 1.0, marginal)
     worth = (load > 0.01) * marginal * (price * course.power / course.full)[late] / SLOT_H
     return np.asarray(price @ power - worth.mean() * (model.stores @ run.state))

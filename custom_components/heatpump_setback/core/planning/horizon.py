@@ -8,15 +8,15 @@ import numpy as np
 
 from ..house.drivers import weather
 from ..house.effort import effort
-from ..house.fitting import EMITTER_SLOTS, heat_given
+from ..house.fitting import heat_given
 from ..house.response import Course, ResponseModel
 from ..house.series import ASSUMED_OUTDOOR_C, Series
-from ..log import SLOT_H, SLOT_S, Batch
+from ..house.solver import EMITTER_SLOTS
+from ..log import DAY_S, SLOT_H, SLOT_S, Batch
 from ..observation import Floats, Forecast
 from ..sensing.sun import clear_sky_w_m2, clearness
-from .strategy import Situation
+from .strategy import PlanningInputs
 
-DAY_S = 86400
 SURPRISE_SLOTS = 16
 SURPRISE_SHARE = 0.5
 SURPRISE_HOURS = 6.0
@@ -32,55 +32,46 @@ class Horizon:
     course: Course
     price: Floats
     """1 throughout where there are no prices."""
-    doubt: Floats
-    """How unsure the model is of the heat that the unit has to spare."""
-
-    def after(self, slots: int, state: Floats) -> Horizon:
-        """Return the rest of the horizon, from a state reached after some slots."""
-        rest, now = slice(slots, None), self.now + slots * SLOT_S
-        return Horizon(
-            now, state, self.comfort, self.course.at(rest), self.price[rest], self.doubt[rest]
-        )
 
 
-def look_ahead(model: ResponseModel, situation: Situation, slots: int, now: float) -> Horizon:
+def look_ahead(model: ResponseModel, inputs: PlanningInputs, slots: int, now: float) -> Horizon:
     """Estimate the state from the recent log, and lay out slots from `now`, or just before it."""
     sign = model.sign
     time = now + SLOT_S * np.arange(slots, dtype=np.float64)
     middle = time + SLOT_S / 2
     setback = np.zeros(slots)
-    for s in situation.setbacks:
+    for s in inputs.setbacks:
         setback[(middle >= s.start.timestamp()) & (middle < s.due)] = 1
     ahead: list[Floats] = [
         time,
-        sign * _outdoor_c(situation, middle),
-        sign * _sun(situation, middle),
+        sign * _outdoor_c(inputs, middle),
+        sign * _sun(inputs, middle),
         setback,
     ]
-    room, comfort = sign * situation.indoor_c, sign * situation.settings.comfort_c
-    recent = situation.recent
+    room, comfort = sign * inputs.indoor_c, sign * inputs.settings.comfort_c
+    recent = inputs.recent
     if len(recent) == 0 or now - recent.time[-1] > 6 * 3600:
-        inputs = weather(*ahead)
-        course = model.course(inputs, comfort)
+        drivers = weather(*ahead)
+        course = model.course(drivers, comfort)
         state = model.settled(room, course)
     else:
-        past = Series.of(recent, situation.settings)
+        past = Series.of(recent, inputs.settings)
         behind = (past.time, past.outdoor, past.sun_w_m2, past.setback)
         joined = weather(*(np.concatenate(pair) for pair in zip(behind, ahead, strict=True)))
-        inputs = joined.part(len(past.time))
-        state, surprise = _state(model, past, situation)
+        drivers = joined.part(len(past.time))
+        state, surprise = _state(model, past, inputs)
         fading = SURPRISE_SHARE * np.exp(-SLOT_H * np.arange(slots) / SURPRISE_HOURS)
-        if situation.observation.outdoor_c is None:
+        if inputs.observation.outdoor_c is None:
             # Then the surprise is mostly the weather, which lasts.
             fading = np.ones(slots)
-        course = model.course(inputs, comfort)
+        course = model.course(drivers, comfort)
         course = course._replace(inflow=course.inflow + surprise * fading)
-    prices = expected_prices(situation, middle)
+    prices = expected_prices(inputs, middle)
     price = np.ones(slots) if prices is None else prices
-    return Horizon(now, state, comfort, course, price, model.doubt(inputs, comfort))
+    return Horizon(now, state, comfort, course, price)
 
 
-def _state(model: ResponseModel, past: Series, situation: Situation) -> tuple[Floats, float]:
+def _state(model: ResponseModel, past: Series, inputs: PlanningInputs) -> tuple[Floats, float]:
     """Return the state, and the heat that has lately come in beyond what the model expected."""
     p, inflow = model.parameters, model.drive(past.weather())
     heat, known = heat_given(model, past, effort(past, model.unit))
@@ -96,11 +87,11 @@ def _state(model: ResponseModel, past: Series, situation: Situation) -> tuple[Fl
     certain = (past.valid & known)[first:]
     surprise = float(missed[certain].sum()) / SURPRISE_SLOTS
 
-    state, room, half = states[:, -1].copy(), model.sign * situation.indoor_c, past.resolution_k / 2
+    state, room, half = states[:, -1].copy(), model.sign * inputs.indoor_c, past.resolution_k / 2
     state[0] = room
-    if half > 0.1 and situation.now - past.time[-1] < 2 * SLOT_S:
+    if half > 0.1 and inputs.now - past.time[-1] < 2 * SLOT_S:
         # A rounded reading only bounds the room. The model says where it is within the bounds.
-        measured = model.sign * np.interp(past.time, situation.recent.time, situation.recent.end_c)
+        measured = model.sign * np.interp(past.time, inputs.recent.time, inputs.recent.end_c)
         state = states[:, first]
         for k in range(first, len(heat)):
             state = matrix @ state + by_heat * heat[k] + by_drive * inflow[k]
@@ -118,11 +109,11 @@ def _yesterday(recent: Batch, column: Floats, now: float, time: Floats) -> Float
     return np.asarray(np.interp(then, recent.time[known] + SLOT_S / 2, column[known]))
 
 
-def _outdoor_c(situation: Situation, time: Floats) -> Floats:
+def _outdoor_c(inputs: PlanningInputs, time: Floats) -> Floats:
     """Return the forecast, else yesterday's swing, either one pulled toward the present reading."""
-    now, recent, present = situation.now, situation.recent, situation.observation.outdoor_c
+    now, recent, present = inputs.now, inputs.recent, inputs.observation.outdoor_c
     times = np.concatenate([[now], time])
-    when, values = situation.forecast.series("outdoor_c")
+    when, values = inputs.forecast.series("outdoor_c")
     usual = _yesterday(recent, recent.outdoor_c, now, times)
     fading_s = 12 * 3600.0
     if len(when) and when[-1] > now:
@@ -136,24 +127,24 @@ def _outdoor_c(situation: Situation, time: Floats) -> Floats:
         expected = usual
     else:
         known = recent.outdoor_c[~np.isnan(recent.outdoor_c)]
-        last = known[-1] if len(known) else ASSUMED_OUTDOOR_C[situation.settings.mode]
+        last = known[-1] if len(known) else ASSUMED_OUTDOOR_C[inputs.settings.mode]
         expected = np.full(len(times), last if present is None else present)
     off_k = 0.0 if present is None else present - expected[0]
     return np.asarray(expected[1:] + off_k * np.exp(-(time - now) / fading_s))
 
 
-def _sun(situation: Situation, time: Floats) -> Floats:
+def _sun(inputs: PlanningInputs, time: Floats) -> Floats:
     """Return forecast irradiance, else the clear sky dimmed by forecast or recent cloud."""
-    settings, recent, forecast = situation.settings, situation.recent, situation.forecast
+    settings, recent, forecast = inputs.settings, inputs.recent, inputs.forecast
     sky = clear_sky_w_m2(time, settings.latitude, settings.longitude)
     past = clear_sky_w_m2(recent.time + SLOT_S / 2, settings.latitude, settings.longitude)
     seen = np.nan_to_num(recent.irradiance_w_m2)
-    age_h = (situation.now - recent.time) / 3600
+    age_h = (inputs.now - recent.time) / 3600
     typical = float(clearness(np.array(np.nan)))
     usual = (seen.sum() + 500 * typical) / (past.sum() + 500)
     weight = np.exp(-age_h)
     lately = (weight @ seen + 100 * usual) / (weight @ past + 100)
-    expected = sky * (usual + (lately - usual) * np.exp(-(time - situation.now) / (4 * 3600)))
+    expected = sky * (usual + (lately - usual) * np.exp(-(time - inputs.now) / (4 * 3600)))
     when, cloud = forecast.series("cloud_pct")
     if len(when):
         dimmed = sky * clearness(np.interp(time, when, cloud))
@@ -174,17 +165,17 @@ def _published(forecast: Forecast, time: Floats) -> Floats:
     return np.where((index >= 0) & (time < when[-1] + last_s), values[index], np.nan)
 
 
-def expected_prices(situation: Situation, time: Floats) -> Floats | None:
+def expected_prices(inputs: PlanningInputs, time: Floats) -> Floats | None:
     """Return listed prices, then those of a day earlier; None if there are no prices."""
-    now, recent, present = situation.now, situation.recent, situation.observation.price
-    prices = _published(situation.forecast, time)
+    now, recent, present = inputs.now, inputs.recent, inputs.observation.price
+    prices = _published(inputs.forecast, time)
     if present is not None:
-        listed = situation.forecast.series("price")[0]
+        listed = inputs.forecast.series("price")[0]
         until = listed[0] if len(listed) and listed[0] > now else now + SLOT_S
         prices[np.isnan(prices) & (time < min(until, now + 3600))] = present
     if np.isnan(prices).all():
         return None
     usual = _yesterday(recent, recent.price, now, time)
-    earlier = _published(situation.forecast, time - DAY_S)
+    earlier = _published(inputs.forecast, time - DAY_S)
     guess = np.where(np.isnan(earlier), np.nanmean(prices) if usual is None else usual, earlier)
     return np.asarray(np.where(np.isnan(prices), guess, prices))

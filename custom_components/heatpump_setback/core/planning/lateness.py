@@ -10,12 +10,12 @@ from ..decision import Decision, Lateness, Reason, Status
 from ..observation import Forecast, Observation
 from ..settings import ON_TIME_K
 from ..timeline import Wish
-from .margin import Recovery
+from .recovery import Recovery
 
 LATELY_S = 3 * 3600
 """What happened this long before a step was due still counts, as does all of its recovery."""
 SURPRISE_K = 1.5
-"""A smaller error of the forecast is within what the margin covers."""
+"""A smaller error of the forecast is within what a plan allows for."""
 LAST_S = 3600
 CREEPING_K = 0.25
 """A room that gained less in the last hour of a recovery had all that the unit can give."""

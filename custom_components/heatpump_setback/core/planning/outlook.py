@@ -17,10 +17,11 @@ from ..observation import Floats
 from ..schedule import Setback
 from ..settings import Settings
 from ..timeline import Rise, Timeline, aimed
-from .guided import Guided, PricedPlan
+from .boost import BoostedPlan
+from .guided import Guided
 from .horizon import expected_prices, look_ahead
 from .rises import latest_start
-from .strategy import CautiousTimer, Plan, Policy, Situation
+from .strategy import CautiousTimer, Plan, PlanningInputs, Policy
 
 
 def moment(time: float | None) -> datetime | None:
@@ -31,7 +32,7 @@ def moment(time: float | None) -> datetime | None:
 def outlook(
     policy: Policy,
     model: ResponseModel | None,
-    situation: Situation,
+    inputs: PlanningInputs,
     plan: Plan | None,
     timeline: Timeline,
     settings: Settings,
@@ -41,15 +42,15 @@ def outlook(
 
     `plan` is the one in force, and `starts` are those of the rises that it does not cover.
     """
-    now, sign = situation.now, settings.mode.sign
+    now, sign = inputs.now, settings.mode.sign
     middles = now + SLOT_S * (np.arange(SLOTS_PER_DAY) + 0.5)
     edges = [wish.start.timestamp() for wish in timeline.wishes[1:]]
     wishes = [timeline.wishes[k] for k in np.searchsorted(edges, middles, side="right")]
     wanted = sign * np.array([wish.temperature_c for wish in wishes])
-    targets, boosting, recoveries = _planned(policy, situation, plan, timeline, settings, middles)
+    targets, boosting, recoveries = _planned(policy, inputs, plan, timeline, settings, middles)
     boosting &= [not wish.held for wish in wishes]
     targets = np.where(boosting | [wish.setback for wish in wishes], targets, wanted)
-    for rise, start in _other_starts(model, situation, timeline, starts).items():
+    for rise, start in _other_starts(model, inputs, timeline, starts).items():
         climbing = (middles >= start) & (middles < rise.due)
         targets[climbing] = np.maximum(targets[climbing], sign * rise.target_c)
         recoveries.append((start, rise.due))
@@ -59,10 +60,10 @@ def outlook(
     targets = np.maximum(np.where(recovering | boosting, targets, waiting), wanted)
     room = None
     if model is not None:
-        horizon = look_ahead(model, situation, SLOTS_PER_DAY, now)
-        run = model.run(horizon.state, horizon.course, targets[:, None], situation.rise_k)
+        horizon = look_ahead(model, inputs, SLOTS_PER_DAY, now)
+        run = model.run(horizon.state, horizon.course, targets[:, None], inputs.rise_k)
         room = sign * run.room[:, 0]
-    prices = expected_prices(situation, middles)
+    prices = expected_prices(inputs, middles)
     points = tuple(
         OutlookPoint(
             time=datetime.fromtimestamp(now + k * SLOT_S, UTC),
@@ -77,7 +78,7 @@ def outlook(
         for k, wish in enumerate(wishes)
     )
     if not recoveries:
-        return Outlook(points, comfort_at=next((s.end for s in situation.setbacks), None))
+        return Outlook(points, comfort_at=next((s.end for s in inputs.setbacks), None))
     start, end = recoveries[0]
     arrival_c = None
     if room is not None and end <= now + SLOT_S * (len(room) - 1):
@@ -87,7 +88,7 @@ def outlook(
 
 def _planned(
     policy: Policy,
-    situation: Situation,
+    inputs: PlanningInputs,
     plan: Plan | None,
     timeline: Timeline,
     settings: Settings,
@@ -97,26 +98,24 @@ def _planned(
 
     It knows one comfort temperature, so it is asked once for each that a set-back leads to.
     """
-    sign, first_c = settings.mode.sign, situation.settings.comfort_c
+    sign, first_c = settings.mode.sign, inputs.settings.comfort_c
     targets, boosting = np.zeros(len(middles)), np.zeros(len(middles), bool)
     recoveries = []
     for target_c in dict.fromkeys([first_c, *(rise.target_c for rise in timeline.setbacks)]):
         setbacks = tuple(rise.setback for rise in timeline.setbacks if rise.target_c == target_c)
         first = target_c == first_c
-        asked = replace(situation, setbacks=setbacks)
+        asked = replace(inputs, setbacks=setbacks)
         if not first:
             asked = replace(asked, settings=aimed(settings, target_c), setback=None)
         if isinstance(policy, Guided):
-            day = policy.day(asked, plan if first else None)
-            planned, found = day.targets[: len(middles)], day.recoveries
+            planned, found = policy.day(asked, plan if first else None)
         else:
             planned, found = _timed(policy, asked, plan, middles)
         if first:
-            targets, boosting = planned.copy(), planned > sign * target_c
-            if isinstance(plan, PricedPlan):
-                gone = round((situation.now - plan.made) / SLOT_S)
-                raised = plan.raised[max(gone, 0) :][: len(middles)]
-                boosting[: len(raised)] |= raised
+            targets = planned.copy()
+            if isinstance(plan, BoostedPlan):
+                boosting = plan.raised_from(inputs.now)
+                targets[boosting] = sign * target_c + inputs.settings.boost_k
         for setback in () if first else setbacks:
             inside = (middles >= setback.start.timestamp()) & (middles < setback.due)
             targets[inside], boosting[inside] = planned[inside], False
@@ -126,7 +125,7 @@ def _planned(
 
 def _other_starts(
     model: ResponseModel | None,
-    situation: Situation,
+    inputs: PlanningInputs,
     timeline: Timeline,
     starts: Mapping[Rise, float],
 ) -> dict[Rise, float]:
@@ -138,27 +137,27 @@ def _other_starts(
         if first is None or (rise != first and start < first.due)
     }
     for wish, later in pairwise(timeline.wishes):
-        if later.start.timestamp() > situation.now + SLOT_S * SLOTS_PER_DAY:
+        if later.start.timestamp() > inputs.now + SLOT_S * SLOTS_PER_DAY:
             break
         rise = Rise(Setback(wish.start, later.start, wish.temperature_c), later.temperature_c)
         if timeline.steps_up(wish, later) and not (wish.setback or wish.firm or rise in found):
-            start = latest_start(model, situation, rise, wish.temperature_c)
+            start = latest_start(model, inputs, rise, wish.temperature_c)
             found[rise] = max(start, wish.start.timestamp())
     return found
 
 
 def _timed(
-    policy: Policy, situation: Situation, plan: Plan | None, middles: Floats
+    policy: Policy, inputs: PlanningInputs, plan: Plan | None, middles: Floats
 ) -> tuple[Floats, list[tuple[float, float]]]:
-    """Return targets and recoveries where no model plans them. Only a timer knows its starts."""
-    settings = situation.settings
+    """Return targets and recoveries of any strategy but `guided`. Only a timer knows its starts."""
+    settings = inputs.settings
     targets, recoveries = np.full(len(middles), settings.comfort_c), []
-    for setback in situation.setbacks:
+    for setback in inputs.setbacks:
         planned = Plan(setback.floor_c(settings))
-        if setback is situation.setback and plan is not None:
+        if setback is inputs.setback and plan is not None:
             planned = plan
         elif isinstance(policy, CautiousTimer):
-            planned = policy.timed(setback, settings, max(situation.now, setback.start.timestamp()))
+            planned = policy.timed(setback, settings, max(inputs.now, setback.start.timestamp()))
         until = setback.due if planned.start is None else planned.start
         targets[(middles >= setback.start.timestamp()) & (middles < until)] = planned.hold_c
         if planned.start is not None:

@@ -9,13 +9,11 @@ from typing import Protocol
 import numpy as np
 
 from ..acting.programme_runner import Chosen, ThermostatState
-from ..decision import Reason
-from ..house.drivers import frostiness
+from ..decision import Arrived, Reason
 from ..log import Batch
 from ..observation import Forecast, Observation
 from ..schedule import Setback
-from ..settings import Mode, Settings
-from .margin import Arrival, Margin
+from ..settings import Settings
 
 CAUTIOUS_DEPTH_K = 1.0
 CAUTIOUS_LEAD_S = 3 * 3600
@@ -32,19 +30,15 @@ class Plan:
     """From then on the room is brought back to comfort. None: not before the next plan."""
     binding: bool = True
     """Whether a recovery, once started, goes on whatever later plans say."""
-    assist: float | None = None
-    """From then on aux is not held back, because even a constant setpoint would need it today."""
     arrival_c: float | None = None
-    paced_until: float | None = None
-    """A recovery keeps to `hold_c` until then, and only then runs flat out."""
-    load: float | None = None
-    """The share of full output that the plan expects now."""
+    stopgap: bool = False
+    """The real plan is being made in another thread. Until then `hold_c` holds, recovery or not."""
     programme: Chosen | None = None
     """The network's choice. It sets the thermostat, and the other fields only describe it."""
 
 
 @dataclass(frozen=True, slots=True)
-class Situation:
+class PlanningInputs:
     """Everything that a decision may depend on."""
 
     now: float
@@ -61,7 +55,6 @@ class Situation:
     floor_c: float
     """The set-back temperature in force, or the comfort temperature outside a set-back."""
     recovering: bool
-    margin: Margin
     rise_k: float
     """The most that the ramp lets the room gain in one slot."""
     working_share: float
@@ -72,22 +65,14 @@ class Situation:
     usual_c: float
     """The comfort temperature that the user has set; `settings` has the one that is due next."""
     resolution_k: float
-    arrivals: tuple[Arrival, ...]
+    arrivals: tuple[Arrived, ...]
     thermostat: ThermostatState
-
-    @property
-    def frost(self) -> float:
-        """Return how far defrosts are to be expected, from 0 to 1."""
-        outdoor_c = self.observation.outdoor_c
-        if self.settings.mode is Mode.COOL:
-            return 0.0
-        return 1.0 if outdoor_c is None else float(frostiness(np.array(outdoor_c)))
 
 
 class Policy(Protocol):
     """The result of training. It does not change afterwards, so it can be swapped in whole."""
 
-    def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
+    def plan(self, inputs: PlanningInputs, rng: np.random.Generator) -> Plan:
         """Decide. This is called every 15 minutes, inside and outside set-backs."""
 
 
@@ -101,11 +86,11 @@ class CautiousTimer:
         """Set the reason that plans give."""
         self._reason = reason
 
-    def plan(self, situation: Situation, rng: np.random.Generator) -> Plan:
+    def plan(self, inputs: PlanningInputs, rng: np.random.Generator) -> Plan:
         """Time the set-back in force."""
-        if situation.setback is None:
-            return Plan(situation.settings.comfort_c, Reason.SCHEDULE)
-        return self.timed(situation.setback, situation.settings, situation.now)
+        if inputs.setback is None:
+            return Plan(inputs.settings.comfort_c, Reason.SCHEDULE)
+        return self.timed(inputs.setback, inputs.settings, inputs.now)
 
     def timed(self, setback: Setback, settings: Settings, now: float) -> Plan:
         """Hold 1 K off comfort, and recover for 3 hours, or a third of a longer set-back."""

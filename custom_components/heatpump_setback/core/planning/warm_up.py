@@ -28,7 +28,7 @@ STALL_S = (2700, 5400)
 """How long a room may stand still: as a rule, and if the reading is coarse or a model has hope."""
 
 
-class Look(NamedTuple):
+class WarmUpReading(NamedTuple):
     """What a warm-up goes by. Temperatures carry the mode's sign."""
 
     now: float
@@ -88,10 +88,12 @@ class WarmingRun:
         time = aided if self.forced else max(aided, self.promised) if self.helped else alone
         return time if math.isfinite(time) else None
 
-    def letting_go(self, look: Look) -> bool:
+    def letting_go(self, reading: WarmUpReading) -> bool:
         """Return whether aux has done its part, and the thermostat may still be running it."""
         return (
-            not self.forced and 0 <= look.now - self.aux_until < LET_GO_S and look.aux is not False
+            not self.forced
+            and 0 <= reading.now - self.aux_until < LET_GO_S
+            and reading.aux is not False
         )
 
 
@@ -115,7 +117,7 @@ class WarmUps:
 
     def follow(
         self,
-        look: Look,
+        reading: WarmUpReading,
         wish: Wish,
         mode: Mode,
         style: WarmUp,
@@ -126,34 +128,38 @@ class WarmUps:
 
         `setpoint` is the thermostat's, and `estimate` gives a model's two times of arrival.
         """
-        self._notice(look, wish, mode.sign * wish.temperature_c, setpoint)
+        self._notice(reading, wish, mode.sign * wish.temperature_c, setpoint)
         run = self.run
         if run is None:
             return None
         style = WarmUp.CHEAPEST if wish.gentle else style
-        short_k = round(run.target - look.room, 6)
+        short_k = round(run.target - reading.room, 6)
         run.large |= short_k > LARGE_K
-        self._estimate(run, look, estimate)
-        patient = look.now < run.patient_until
+        self._estimate(run, reading, estimate)
+        patient = reading.now < run.patient_until
         if mode is Mode.COOL:
             run.forced |= style is WarmUp.FASTEST
         elif not patient:
             hurried = style is WarmUp.FASTEST and short_k > LARGE_K
-            run.forced |= hurried or not look.can_ramp
+            run.forced |= hurried or not reading.can_ramp
             if style is WarmUp.BALANCED and run.large and not run.forced:
-                self._balance(run, look)
-        run.forced |= self._stalled(run, look)
+                self._balance(run, reading)
+        run.forced |= self._stalled(run, reading)
         return run
 
-    def _notice(self, look: Look, wish: Wish, target: float, setpoint: float | None) -> None:
-        now, run, source = look.now, self.run, self._source
+    def _notice(
+        self, reading: WarmUpReading, wish: Wish, target: float, setpoint: float | None
+    ) -> None:
+        now, run, source = reading.now, self.run, self._source
         self._source = wish.source
         before = setpoint if self._in_force is None else self._in_force
-        if round(target - look.room, 6) <= ON_TIME_K:
+        if round(target - reading.room, 6) <= ON_TIME_K:
             if run is not None and run.helped:
                 run.aux_until = now
             # A thermostat would keep aux on for the last half kelvin.
-            if run is None or not (target == run.target and look.aux and run.letting_go(look)):
+            if run is None or not (
+                target == run.target and reading.aux and run.letting_go(reading)
+            ):
                 self.run = None
         elif run is not None and target <= run.target:
             if target < run.target:
@@ -170,8 +176,8 @@ class WarmUps:
                 target=target,
                 before=before if run is None else run.guarded,
                 began=now,
-                first_room=look.room,
-                best_room=look.room,
+                first_room=reading.room,
+                best_room=reading.room,
                 gained_at=now,
                 promised=now + PROMISE_S,
                 patient_until=now + STAY_S * came_home,
@@ -179,19 +185,19 @@ class WarmUps:
 
     @staticmethod
     def _estimate(
-        run: WarmingRun, look: Look, estimate: Callable[[], tuple[float, float] | None]
+        run: WarmingRun, reading: WarmUpReading, estimate: Callable[[], tuple[float, float] | None]
     ) -> None:
-        now = look.now
+        now = reading.now
         if abs(now - run.estimated_at) < (60 if run.helped else ESTIMATE_EVERY_S):
             return
         run.estimated_at = now
         if (modelled := estimate()) is not None:
             run.arrivals, run.hopeful = modelled, math.isfinite(modelled[0])
         elif now - run.began >= PROBE_S:
-            pace_k_s = (look.room - run.first_room) / (now - run.began)
+            pace_k_s = (reading.room - run.first_room) / (now - run.began)
             if run.aux_since is None and not run.forced:
                 run.pace_k_s = pace_k_s
-            left_k = run.target - ON_TIME_K - look.room
+            left_k = run.target - ON_TIME_K - reading.room
             alone, aided = (
                 now + left_k / pace if pace > 0 else math.inf
                 for pace in (run.pace_k_s or 0.0, pace_k_s)
@@ -199,21 +205,21 @@ class WarmUps:
             run.arrivals = (alone, aided)
 
     @staticmethod
-    def _balance(run: WarmingRun, look: Look) -> None:
+    def _balance(run: WarmingRun, reading: WarmUpReading) -> None:
         """Let aux work first: a thermostat calls it only while the room is far short."""
         alone = run.arrivals[0]
         if run.aux_since is None and alone > run.promised:
-            run.aux_since = look.now
+            run.aux_since = reading.now
         elif run.helped and alone <= run.promised:
-            run.aux_until = look.now
+            run.aux_until = reading.now
 
     @staticmethod
-    def _stalled(run: WarmingRun, look: Look) -> bool:
+    def _stalled(run: WarmingRun, reading: WarmUpReading) -> bool:
         """Return whether the compressor has stopped gaining, so that the house needs aux."""
-        now = look.now
-        if look.room >= run.best_room + GAIN_K - 1e-6 or not look.obeyed or run.helped:
-            run.best_room, run.gained_at = look.room, now
+        now = reading.now
+        if reading.room >= run.best_room + GAIN_K - 1e-6 or not reading.obeyed or run.helped:
+            run.best_room, run.gained_at = reading.room, now
         still_s = now - run.gained_at
-        if run.best_room - look.room >= FALL_K + look.blur_k:
+        if run.best_room - reading.room >= FALL_K + reading.blur_k:
             return still_s >= FALLING_S
-        return still_s >= STALL_S[run.hopeful or look.blur_k > 2 * GAIN_K]
+        return still_s >= STALL_S[run.hopeful or reading.blur_k > 2 * GAIN_K]

@@ -8,7 +8,8 @@ from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import Any
 
-DAY_S = 86400
+from ..log import DAY_S
+
 WIDENS_K = 0.3
 """The most by which `Comparison.most_k` grows at the end of a day. A sensor that drifts more slowly
 than this cannot be told from a change of season."""

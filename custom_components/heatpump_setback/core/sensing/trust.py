@@ -16,8 +16,9 @@ from collections import deque
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..log import DAY_S
 from ..observation import Observation
-from .comparison import DAY_S, Comparison, Fault
+from .comparison import Comparison, Fault
 from .readings import BRIDGE_S, ReadingFilter
 
 SLACK_K = 0.4
@@ -101,7 +102,6 @@ class Trust:
         self._own_moved: _Pair | None = None
         self._known_when_own_moved = (known.usual_k, known.most_k)
         self._time: float | None = None
-        self._load_then_k: float | None = None
         self._unexplained_k = 0.0
         self._last_in_range = self._last_disagreed = math.inf
         self._last_not_too_low = dict.fromkeys(EASY, math.inf)
@@ -118,12 +118,10 @@ class Trust:
         observation: Observation,
         sign: float,
         wanted_c: float | None = None,
-        load_k: float = 0.0,
     ) -> Observation:
         """Return the observation, with a stand-in for a reading that is missing or not believed.
 
-        `wanted_c` is the last setpoint on the room's scale, and `load_k` what the unit's load is
-        known to add to the thermostat's reading now.
+        `wanted_c` is the last setpoint on the room's scale.
         """
         now, known = observation.time.timestamp(), self.known
         span_s = 0.0 if self._time is None else min(abs(now - self._time), BRIDGE_S)
@@ -139,7 +137,7 @@ class Trust:
         low_k = high_k = known.kept_k
         if room_c is not None and own_c is not None:
             pair = _Pair(now, sign * room_c, sign * own_c, wanted)
-            low_k, high_k = self._compare(pair, span_s, sign * load_k)
+            low_k, high_k = self._compare(pair, span_s)
             if self._unseen_k(pair) >= STUCK_K / 2:
                 # The thermostat's reading may be stuck. Learning from it would give too small an
                 # aux gap.
@@ -168,7 +166,7 @@ class Trust:
         last = self._recent[-1]
         return abs(sign * alone_c - last.room) < abs(sign * alone_c - last.own)
 
-    def _compare(self, pair: _Pair, span_s: float, load_k: float) -> tuple[float, float]:
+    def _compare(self, pair: _Pair, span_s: float) -> tuple[float, float]:
         """Update the fault and the record, and return the bounds of a believable offset."""
         known, now, offset_k = self.known, pair.time, pair.offset_k
         if not known.seen or abs(now - known.seen) > FORGET_S:
@@ -178,10 +176,9 @@ class Trust:
         moved = abs(pair.room - known.room) > FLICKER_K
         if moved:
             known.room, known.room_since, known.room_offset_k = pair.room, now, offset_k
-        if moved or self._load_then_k is None:
-            self._load_then_k, self._unexplained_k = load_k, 0.0
+            self._unexplained_k = 0.0
         # `still_k` is what the offset would be now if the room really had not moved.
-        still_k = known.room_offset_k + load_k - self._load_then_k
+        still_k = known.room_offset_k
         share = -math.expm1(-span_s / SMOOTH_S)
         self._unexplained_k += (offset_k - still_k - self._unexplained_k) * share
         fresh = abs(now - known.room_since) <= FRESH_S
