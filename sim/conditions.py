@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta, timezone
 import numpy as np
 from numpy.typing import NDArray
 
+from setback_core.log import DAY_S
 from setback_core.observation import Floats
 
 from .errors import InputError
@@ -18,7 +19,7 @@ from .weather_year import HOURS, YEAR, YEAR_START, Weather, wander
 
 STEP_S = 60
 """The step of the plant and of the wall thermostat."""
-STEPS_PER_DAY = 86400 // STEP_S
+STEPS_PER_DAY = DAY_S // STEP_S
 SPARE_DAYS = 2
 """The arrays run on this long after the last day, for forecasts and look-ahead."""
 

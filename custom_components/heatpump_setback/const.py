@@ -6,19 +6,18 @@ import logging
 from enum import StrEnum
 from typing import Final
 
+from .core.log import DAY_S as DAY_S
+from .core.settings import HIGHEST_ROOM_C as HIGHEST_ROOM_C
+from .core.settings import LOWEST_ROOM_C as LOWEST_ROOM_C
 from .core.settings import Mode
 
 DOMAIN: Final = "heatpump_setback"
 LOGGER = logging.getLogger(__package__)
 
 HOUR_S: Final = 3600
-DAY_S: Final = 86400
 CALL_TIMEOUT_S: Final = 30
 """How long another integration's action may take."""
 
-LOWEST_ROOM_C: Final = 5.0
-HIGHEST_ROOM_C: Final = 35.0
-"""The range of temperatures that a room may be asked to have, as the controller accepts them."""
 EPSILON_K: Final = 0.01
 """Temperatures that differ by less than this are equal, but for rounding in unit conversions."""
 FAHRENHEIT_K: Final = 5 / 9

@@ -17,7 +17,7 @@ from setback_core.assessment.saving import (
 )
 from setback_core.assessment.study import LEAST_DAYS, Missing, Study, study
 from setback_core.house.response import ResponseModel
-from setback_core.log import SLOT_S
+from setback_core.log import DAY_S, SLOT_S
 from setback_core.settings import Mode, Settings
 
 from .advice import absent_quantities, need
@@ -71,7 +71,7 @@ def assess(
     season = None if result.missing else pick_season(history, mode, wishes or Wishes(), place)
     days = 0 if season is None else season.working_days
     if season is None or days < LEAST_DAYS:
-        if not result.missing or history.last - history.first < LEAST_DAYS * 86400:
+        if not result.missing or history.last - history.first < LEAST_DAYS * DAY_S:
             result.missing.append(need(Missing.DAYS, history, mode, result.study, days))
         return result
     result.season, result.settings = season, _settings(season, result.aux)

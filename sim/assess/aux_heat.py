@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from setback_core.house.series import Mask
+from setback_core.log import DAY_S
 from setback_core.observation import Floats
 
 from .history import History
@@ -101,9 +102,9 @@ def aux_use(history: History) -> AuxUse:
 
 def _bins(start: Floats, end: Floats) -> Floats:
     """Return edges of BIN_S over the days on which a signal changes, and the day after each."""
-    days = np.unique(np.concatenate([start, end]) // 86400)
+    days = np.unique(np.concatenate([start, end]) // DAY_S)
     days = np.union1d(days, days + 1)
-    return np.asarray((86400 * days[:, None] + np.arange(0, 86400, BIN_S)).ravel())
+    return np.asarray((DAY_S * days[:, None] + np.arange(0, DAY_S, BIN_S)).ravel())
 
 
 def _peaks(lead: Floats, quiet: Mask) -> Floats:

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 
 import click
 
-from setback_core.settings import Mode
+from setback_core.settings import HIGHEST_ROOM_C, LOWEST_ROOM_C, Mode
 
 from .. import options
 from ..errors import InputError
@@ -59,7 +59,7 @@ def _temperature(context: click.Context, option: click.Parameter, text: str | No
     if found := re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*°?([cf]?)", text.strip().lower()):
         value = float(found[1].replace(",", "."))
         value_c = (value - 32) / 1.8 if found[2] == "f" or (not found[2] and value > 40) else value
-        if 5 <= value_c <= 35:
+        if LOWEST_ROOM_C <= value_c <= HIGHEST_ROOM_C:
             return value_c
     raise InputError(f"{option.opts[0]} must be from 5 to 35 C or 41 to 95 F, not {quote(text)}")
 

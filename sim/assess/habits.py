@@ -12,7 +12,7 @@ from setback_core.house.series import Mask
 from setback_core.log import DAY_S, SLOT_S, SLOTS_PER_DAY
 from setback_core.observation import Floats
 from setback_core.schedule import WeeklySchedule, daily_blocks
-from setback_core.settings import Mode, Settings
+from setback_core.settings import HIGHEST_SETBACK_C, LOWEST_SETBACK_C, Mode, Settings
 
 from ..errors import InputError
 from ..scenario import Hours, Schedule
@@ -112,7 +112,9 @@ def choose_routine(
         )
     if wishes.weekend_hours is not None:
         days = (*days[:5], wishes.weekend_hours, wishes.weekend_hours)
-    return Routine(days, comfort_c, float(np.clip(setback_c, 4, 40)), origin)
+    return Routine(
+        days, comfort_c, float(np.clip(setback_c, LOWEST_SETBACK_C, HIGHEST_SETBACK_C)), origin
+    )
 
 
 def _kept_hours(clock_s: Floats, setback: Mask, known: Mask) -> tuple[Hours, ...]:

@@ -11,7 +11,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from setback_core.assessment.held_out import AHEAD_H
-from setback_core.log import SLOT_S, SLOTS_PER_DAY
+from setback_core.log import DAY_S, SLOT_S, SLOTS_PER_DAY
 from setback_core.observation import Floats
 
 from ..reports.html_page import figure_html, heading, page, paragraph
@@ -98,10 +98,11 @@ def _aux(result: Assessment) -> Iterator[str]:
     runs, leads = result.aux.runs, result.aux.leads_k
     if runs is None or not len(runs):
         return
-    day = result.history.local(runs[:, 0]) // 86400
+    starts, hours, after_rise = runs.T
+    day = result.history.local(starts) // DAY_S
     width = int(np.ptp(day) // MOST_BARS + 1)
     bar = ((day - day[0]).clip(0) // width).astype(int)
-    after, other = (np.bincount(bar, runs[:, 1] * part) for part in (runs[:, 2], 1 - runs[:, 2]))
+    after, other = (np.bincount(bar, hours * part) for part in (after_rise, 1 - after_rise))
     dates = (day[0] + width * np.arange(len(after))).astype("datetime64[D]")
     figure, axes = _axes()
     axes.bar(dates, after, 0.8 * width, color=ORANGE, label="after a setpoint rise")
@@ -110,7 +111,10 @@ def _aux(result: Assessment) -> Iterator[str]:
     _dated(figure, axes, "hours of aux" + (" a day" if width == 1 else f" in {width} days"))
     yield figure_html(figure, "When aux ran.")
 
-    if leads is None or not len(leads[1]):
+    if leads is None:
+        return
+    _tolerated_k, called_k = leads
+    if not len(called_k):
         return
     figure, axes = _axes(2.6)
     bins = np.arange(0, np.concatenate(leads).max() + 0.4, 0.2).tolist()
@@ -141,10 +145,13 @@ def _held_out(result: Assessment) -> Iterator[str]:
 
 def _last_days(result: Assessment) -> Iterator[str]:
     history, span = result.history, result.history.span
-    if span is None or span[1] - span[0] < 3600 or not len(history["indoor"]):
+    if span is None:
         return
-    end = span[1] if result.season is None else result.season.batch.time[-1]
-    time = np.arange(max(span[0], end - 7 * 86400), end, 300)
+    first, last = span
+    if last - first < 3600 or not len(history["indoor"]):
+        return
+    end = last if result.season is None else result.season.batch.time[-1]
+    time = np.arange(max(first, end - 7 * DAY_S), end, 300)
     figure, axes = _axes()
     for name, label, colour in (
         (f"{result.mode}_setpoint", "setpoint", ORANGE),

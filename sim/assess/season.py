@@ -8,11 +8,11 @@ import numpy as np
 
 from setback_core.assessment.days import LEAST_SETBACK_K, busy_stretch, kept_comfort_c
 from setback_core.house.series import filled
-from setback_core.log import SLOT_S, SLOTS_PER_DAY, Batch
+from setback_core.log import DAY_S, SLOT_S, SLOTS_PER_DAY, Batch
 from setback_core.observation import Floats
 from setback_core.sensing.readings import PLAUSIBLE_C
 from setback_core.sensing.sun import clear_sky_w_m2
-from setback_core.settings import Mode
+from setback_core.settings import HIGHEST_ROOM_C, LOWEST_ROOM_C, Mode
 
 from .habits import Routine, Wishes, choose_routine
 from .history import History, Signal
@@ -53,9 +53,9 @@ def pick_season(
     history: History, mode: Mode, wishes: Wishes, place: tuple[float | None, float | None]
 ) -> Season | None:
     """Return the stretch that `busy_stretch` picks, or None if no slot is usable."""
-    days = np.unique(history["indoor"].start // 86400)
+    days = np.unique(history["indoor"].start // DAY_S)
     days = np.union1d(days, days + 1)
-    time = (86400 * days[:, None] + SLOT_S * np.arange(SLOTS_PER_DAY)).ravel()
+    time = (DAY_S * days[:, None] + SLOT_S * np.arange(SLOTS_PER_DAY)).ravel()
     middle = time + SLOT_S / 2
     lead_k = mode.sign * (history[f"{mode}_setpoint"].at(middle) - history["indoor"].at(middle))
     usable = ~np.isnan(lead_k + history["outdoor"].at(middle))
@@ -108,7 +108,7 @@ def _lay_out(
     offset_k = filled((room[:-1] + room[1:]) / 2 - signal("own_reading").means(edges), 0.0)
     usual_k = float(np.round(np.median(offset_k), 1))
     setpoint, held, comfort_c = setpoint + offset_k, held + usual_k, comfort_c + usual_k
-    comfort_c = float(np.clip(comfort_c, 5, 35))
+    comfort_c = float(np.clip(comfort_c, LOWEST_ROOM_C, HIGHEST_ROOM_C))
     routine = choose_routine(history.local(middle), held, setback, comfort_c, mode, wishes)
     if np.isnan(sun[usable]).sum() > 0.5 * usable.sum():
         sun = _guessed_sun(middle, filled(outdoor, 0.0), mode, place)
@@ -137,12 +137,12 @@ def _guessed_sun(
     """
     latitude, longitude = place
     if longitude is None:
-        cycle = np.diff(outdoor_c) @ np.exp(2j * np.pi * (time[1:] % 86400) / 86400)
+        cycle = np.diff(outdoor_c) @ np.exp(2j * np.pi * (time[1:] % DAY_S) / DAY_S)
         # The outdoors warms fastest a quarter of a day before it peaks.
         peak_h = float(np.angle(cycle)) * 12 / np.pi + 6
         longitude = (15 * (WARMEST_H - peak_h) + 180) % 360 - 180
     if latitude is None:
-        northern_winter = np.cos(2 * np.pi * (time / 86400 - 20) / 365.25).mean()
+        northern_winter = np.cos(2 * np.pi * (time / DAY_S - 20) / 365.25).mean()
         latitude = USUAL_LATITUDE * (-1 if mode.sign * northern_winter < -0.6 else 1)
     solar_h = time / 3600 + longitude / 15
     day = (solar_h // 24 - solar_h[0] // 24).astype(int)

@@ -9,6 +9,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from setback_core.network.setpoints import GAP_CLEARANCE_K, NEXT_LOOK_INTERVALS
+
 OFFSET_S = 2400.0
 """The time constant with which the offset between the two thermometers is smoothed."""
 OFFSET_STEP_K = 0.25
@@ -81,14 +83,15 @@ def setpoint_c(
     if dial.sign < 0:
         return -top
     if top > own_c and left_s > REST_S + dial.span_s:
-        if follower.run_s + 1.1 * dial.span_s >= dial.after_s:
+        if follower.run_s + NEXT_LOOK_INTERVALS * dial.span_s >= dial.after_s:
             follower.run_s, follower.rest_s = 0.0, REST_S
         if follower.rest_s > 0:
             return max(_down(own_c - 0.6, step_k), floor)
     ramp_c = _down(own_c + plan.ramp_k, step_k)
     if ramp_c - own_c < STARTING_LEAD_K:
         ramp_c = max(
-            ramp_c, _down(own_c + min(dial.gap_k - 0.02, STARTING_LEAD_K + step_k), step_k)
+            ramp_c,
+            _down(own_c + min(dial.gap_k - GAP_CLEARANCE_K, STARTING_LEAD_K + step_k), step_k),
         )
     return max(min(ramp_c, top), floor)
 

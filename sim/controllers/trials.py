@@ -38,6 +38,12 @@ def make_compilable(*modules: ModuleType) -> None:
 make_compilable(heat_pump, physics, sensors, wall_thermostat, programme)
 
 
+_BILL, _LATE, _BEYOND_K = range(3)
+"""The rows of the totals that `_run` adds to. They become the fields of `Outcome`."""
+_DEPTH_K, _LEAD_S, _RAMP_K, _EARLY_S = range(len(Programme._fields))
+"""The columns of `plans`, which are the fields of `Programme`."""
+
+
 class _Course(NamedTuple):
     """The conditions of the run, with one value for each step."""
 
@@ -120,7 +126,7 @@ class Trials:
             span = (max(first, steps.start), min(end, steps.stop))
             home = (build, unit, wall, self._dials, has_room)
             _run(*home, self._course, plans, copies, totals, span, most_late)
-        return Outcome(totals[0], totals[1], totals[2], copies)
+        return Outcome(totals[_BILL], totals[_LATE], totals[_BEYOND_K], copies)
 
 
 def as_record(part: Any) -> NDArray[Any]:
@@ -144,13 +150,16 @@ def _run(
     span: tuple[int, int],
     most_late: int,
 ) -> None:
-    unit, wall, heating, cooling = units[0], walls[0], sides[0], sides[1]
+    unit, wall = units[0], walls[0]  # Each is an array of one record.
+    heating, cooling = sides
+    first_step, end_step = span
     every = int(heating.span_s) // STEP_S
     for k in range(len(plans)):
-        plan, copy = Programme(plans[k, 0], plans[k, 1], plans[k, 2], plans[k, 3]), copies[k]
+        row, copy = plans[k], copies[k]
+        plan = Programme(row[_DEPTH_K], row[_LEAD_S], row[_RAMP_K], row[_EARLY_S])
         s, calls, follower = copy.state, (copy.heat, copy.cool), copy.follower
-        for step in range(span[0], span[1]):
-            if totals[1, k] > most_late:
+        for step in range(first_step, end_step):
+            if totals[_LATE, k] > most_late:
                 break
             if step % every == 0:
                 shown_c = copy.cool_c if math.isnan(copy.heat_c) else copy.heat_c
@@ -168,9 +177,9 @@ def _run(
             advance(
                 build, unit, wall, s, calls, Orders(copy.heat_c, copy.cool_c, 0.0, False), outside
             )
-            totals[0, k] += s.power_w * course.price[step] * KWH
+            totals[_BILL, k] += s.power_w * course.price[step] * KWH
             for side in sides:
                 beyond_k = side.sign * (side.comfort_c - s.air_c) - course.allowed_k[step]
                 if beyond_k > 0:
-                    totals[1, k] += 1
-                    totals[2, k] += beyond_k
+                    totals[_LATE, k] += 1
+                    totals[_BEYOND_K, k] += beyond_k

@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from setback_core.log import DAY_S
 from setback_core.observation import Floats
 
 from .text_file import Table, quote
@@ -151,8 +152,8 @@ class TimeReader:
             # take the order that gives the shorter span.
             spans = {name: np.ptp(clock) for name, clock in readings.items()}
             order = min(spans, key=lambda name: spans[name])
-            days = len(np.unique(readings[order] // 86400))
-            if days < 2 or spans[order] > 2 * days * 86400:
+            days = len(np.unique(readings[order] // DAY_S))
+            if days < 2 or spans[order] > 2 * days * DAY_S:
                 line, text = self._examples["both"]
                 raise self._table.error(
                     line, f"{quote(text)} may have the day or the month first; {self._fix}"
@@ -181,13 +182,13 @@ def parse_time(text: str) -> tuple[float, float, float]:
         else:
             if not FIRST_YEAR <= moment.year <= LAST_YEAR:
                 return _NOT_A_TIME
-            clock = 86400.0 * (moment.toordinal() - _EPOCH) + 3600 * moment.hour
+            clock = float(DAY_S) * (moment.toordinal() - _EPOCH) + 3600 * moment.hour
             clock += 60 * moment.minute + moment.second + moment.microsecond / 1e6
             offset = moment.utcoffset()
             return clock, clock, math.nan if offset is None else offset.total_seconds()
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         days = float(text.replace(",", ".")) + _SPREADSHEET_EPOCH - _EPOCH
-        return (round(days * 86400), round(days * 86400), math.nan)
+        return (round(days * DAY_S), round(days * DAY_S), math.nan)
     if re.fullmatch(r"[12]\d{9}(\d{3}|\.\d+)?", text):
         clock = float(text) / (1000 if text.isdecimal() and len(text) == 13 else 1)
         return clock, clock, 0.0
@@ -210,7 +211,7 @@ def _clock(text: str) -> tuple[float, float]:
     hour, minute, second, half, utc, sign, offset_h, offset_min = match.groups("")
     hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
     seconds = 3600 * hours + 60 * int(minute) + float(second.replace(",", ".") or 0)
-    if seconds > 86400 or int(minute) > 59 or (half and int(hour) > 12):
+    if seconds > DAY_S or int(minute) > 59 or (half and int(hour) > 12):
         return math.nan, math.nan
     if sign:
         return seconds, int(f"{sign}1") * (3600 * int(offset_h) + 60 * int(offset_min or 0))
@@ -230,7 +231,7 @@ def _date(text: str) -> tuple[float, float]:
     if len(parts) == 1 and len(parts[0]) == 8:
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
     elif len(parts) == 1 and len(parts[0]) == 5 and not named:
-        return (86400.0 * (int(parts[0]) + _SPREADSHEET_EPOCH - _EPOCH),) * 2
+        return (float(DAY_S) * (int(parts[0]) + _SPREADSHEET_EPOCH - _EPOCH),) * 2
     if len(parts) + bool(named) != 3 or max(map(len, parts)) > 4:
         return math.nan, math.nan
     if named:
@@ -250,4 +251,4 @@ def _midnight(year: str, month: int, day: int) -> float:
         days = date(full, month, day).toordinal() - _EPOCH
     except ValueError:
         return math.nan
-    return 86400.0 * days if FIRST_YEAR <= full <= LAST_YEAR else math.nan
+    return float(DAY_S) * days if FIRST_YEAR <= full <= LAST_YEAR else math.nan

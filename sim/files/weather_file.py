@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from setback_core.log import DAY_S
 from setback_core.observation import Floats
 from setback_core.sensing.sun import clear_sky_w_m2, clearness
 
@@ -194,7 +195,7 @@ def _one_year(path: Path, records: Records) -> tuple[NDArray[np.intp], Floats]:
     new_year = moment.astype("datetime64[Y]")
     hour = ((moment - new_year).astype(float) + back_s) / 3600
     leap = (new_year + 1).astype("datetime64[D]") - new_year == np.timedelta64(366, "D")
-    day = (moment - new_year).astype(float) // 86400
+    day = (moment - new_year).astype(float) // DAY_S
     hour = hour - 24 * (leap & (day > 59))
     rows = np.lexsort((records.clock_s, hour))
     rows = rows[~(leap & (day == 59))[rows]]

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from setback_core.acting import curve_steps
 from setback_core.acting.curve_loop import Handle
-from setback_core.acting.curve_steps import Look, Loop, next_offset
+from setback_core.acting.curve_steps import CurveReading, Loop, next_offset
 from setback_core.log import Sample
 from setback_core.network import setpoints
 from setback_core.network.setpoints import Limits, Progress, adopt, keep_time, next_setpoint
@@ -156,7 +156,7 @@ def _look(home: Any, copy: Any, now: Any) -> None:
 def _shift_curve(home: Any, copy: Any, now: Any) -> None:
     """Run the product's loop, which stands in for the thermostat of a unit that has none."""
     seen, loop = copy.seen, copy.loop
-    look = Look(
+    reading = CurveReading(
         _LOOP_STARTS_S if math.isnan(loop.time) else loop.time + home.interval_s,
         copy.state.offset,
         seen.shown_c,
@@ -170,7 +170,7 @@ def _shift_curve(home: Any, copy: Any, now: Any) -> None:
         False,
         True,
     )
-    copy.state.offset = next_offset(loop, _CURVE_BOUNDS, look)
+    copy.state.offset = next_offset(loop, _CURVE_BOUNDS, reading)
 
 
 @_compiled

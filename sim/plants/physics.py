@@ -9,6 +9,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from setback_core.log import DAY_S
+
 from ..scenario import HeatPump, Thermostat
 from .heat_pump import defrosting, load_factor, most_output, rating
 from .state import Call, State
@@ -16,7 +18,6 @@ from .wall_thermostat import heater_runs, on_curve, proportional, switched
 
 BAND_K = 2.0
 """A requested power level is cut off this far past comfort: 22.5 C in the paper's Algorithm 1."""
-DAY_S = 86400
 RATED_FLOW_C = 35.0
 """The flow temperature at which the unit's COP is rated."""
 CURVE_PIVOT_C = 2.0

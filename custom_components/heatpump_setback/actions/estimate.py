@@ -20,7 +20,7 @@ from ..core.assessment.saving import Prospect, Saving
 from ..core.assessment.study import Missing
 from ..core.compose import A_MONDAY, Levels, floors
 from ..core.schedule import WeeklySchedule, daily_blocks
-from ..core.settings import Mode, Settings
+from ..core.settings import HIGHEST_SETBACK_C, LOWEST_SETBACK_C, Mode, Settings
 
 FIELDS = {
     vol.Required("start"): cv.time,
@@ -29,7 +29,7 @@ FIELDS = {
     vol.Optional(ATTR_TEMPERATURE): vol.Coerce(float),
     vol.Optional("with_schedule", default=False): cv.boolean,
 }
-FURTHEST_C = {Mode.HEAT: 4.0, Mode.COOL: 40.0}
+FURTHEST_C = {Mode.HEAT: LOWEST_SETBACK_C, Mode.COOL: HIGHEST_SETBACK_C}
 """The deepest set-back temperatures that the controller accepts."""
 
 

@@ -22,7 +22,7 @@ from ..core.memory import Memory
 from ..core.observation import Observation
 from ..core.planning.strategy import Plan
 from ..core.sensing.comparison import Comparison
-from ..core.settings import Mode, Settings, Strategy, WarmUp
+from ..core.settings import HIGHEST_SETBACK_C, LOWEST_SETBACK_C, Mode, Settings, Strategy, WarmUp
 from ..core.timeline import Timeline
 from ..devices.thermostat import Dial
 from .assessor import Assessor
@@ -43,7 +43,7 @@ WISHES_AHEAD = 12
 def settings_for(hass: HomeAssistant, mode: Mode, config: Config, dial: Dial) -> Settings:
     """Return one side's settings, with temperatures that the thermostat can be given."""
     comfort_c = min(max(within(config.comfort(mode), dial), LOWEST_ROOM_C), HIGHEST_ROOM_C)
-    setback_c = min(max(within(config.setback(mode), dial), 4.0), 40.0)
+    setback_c = min(max(within(config.setback(mode), dial), LOWEST_SETBACK_C), HIGHEST_SETBACK_C)
     return Settings(
         mode=mode,
         comfort_c=comfort_c,

@@ -13,13 +13,16 @@ from .settings import Mode
 from .timeline import NEVER, Source, Timeline, Wish
 
 SLEEP_AT = time(3)
+"""A time at which nearly everyone is asleep."""
 LONGEST_SLEEP = timedelta(hours=14)
-"""A shorter set-back that covers `SLEEP_AT` is a night from end to end."""
+"""A set-back that is shorter than this, and covers `SLEEP_AT`, counts as a night throughout."""
 BEDTIME, RISING_TIME = time(22), time(6)
-"""The night inside a longer set-back, whose edges do not tell. The starter week has these hours."""
+"""The hours that count as night inside a longer set-back. The starter week has the same hours."""
 A_MONDAY = datetime(2001, 1, 1, tzinfo=UTC)
+"""The start of an arbitrary week, for laying out a schedule that has no dates."""
 
 Span = tuple[datetime, datetime | None]
+"""A start and an end. The end is None if it is not known."""
 
 
 class Part(NamedTuple):
@@ -39,31 +42,34 @@ class Levels:
     setback_c: float
     sleep_c: float | None = None
     warm_blocks: bool = True
-    """A block's own temperature may lie past comfort. Otherwise it gives way to comfort."""
+    """Whether a block's own temperature may lie past comfort. If not, it is capped at comfort."""
 
 
 @dataclass(frozen=True, slots=True)
 class Asked:
-    """What alters the schedule. Each field overrules those above it."""
+    """What the household has asked for on top of the schedule. Later fields overrule earlier."""
 
     late: Span | None = None
-    """The scheduled set-back that ends where this span begins goes on through it."""
+    """Someone is late: the set-back that ends at this span's start is extended to its end."""
     early: tuple[Span, ...] = ()
     """Comfort in place of the scheduled set-backs, for someone who is home at other hours."""
     away: Span | None = None
+    """The away preset: a set-back throughout."""
     request: Span | None = None
     """Comfort in place of any set-back."""
     empty: Span | None = None
+    """Everyone has left, which starts a set-back."""
     home: Span | None = None
     """Someone is home, so any set-back is called off."""
     staying: tuple[Span, ...] = ()
-    """The same, for the parts of a set-back that presence calls off when nights are kept."""
+    """Like `home`, where presence calls off only the daytime parts of a set-back."""
     always_comfort: bool = False
     trip: Span | None = None
     """An absence that has not begun yet."""
     back: Span | None = None
     """Comfort in place of any set-back, for those who return from that absence."""
     hold: Wish | None = None
+    """A temperature that someone set by hand."""
 
 
 @lru_cache(maxsize=64)
@@ -94,7 +100,7 @@ def compose(stretches: tuple[Setback, ...], zone: tzinfo, levels: Levels, asked:
 
 
 def floors(stretches: tuple[Setback, ...], levels: Levels) -> WeeklySchedule:
-    """Return the set-backs of the week from `A_MONDAY`, each with the temperature it comes to."""
+    """Return the set-backs of the week from `A_MONDAY`, each with its resulting temperature."""
     week, minute = (A_MONDAY, A_MONDAY + timedelta(days=7)), timedelta(minutes=1)
     return WeeklySchedule(
         Block((w.start - A_MONDAY) // minute, (w.end - A_MONDAY) // minute, w.temperature_c)
@@ -146,6 +152,7 @@ def _wall_clock(moment: datetime, zone: tzinfo) -> datetime:
 
 
 def _is_warm(stretch: Setback, levels: Levels) -> bool:
+    """Return whether a block asks for comfort or more, and so is not a set-back."""
     own_c, sign = stretch.setback_c, levels.mode.sign
     return levels.warm_blocks and own_c is not None and sign * (own_c - levels.comfort_c) >= 0
 
@@ -177,7 +184,8 @@ def _is_night(start: datetime, end: datetime | None, zone: tzinfo) -> bool:
 
 def _within(timeline: Timeline, span: Span) -> Iterator[Wish]:
     """Yield the parts of the wishes that lie in a span."""
-    start, end = span[0], span[1] or NEVER
+    start, end = span
+    end = end or NEVER
     for wish in timeline.wishes:
         if wish.start < end and (wish.end or NEVER) > start:
             until = min(wish.end or NEVER, end)
@@ -185,6 +193,7 @@ def _within(timeline: Timeline, span: Span) -> Iterator[Wish]:
 
 
 def _called_off(timeline: Timeline, span: Span, source: Source) -> Timeline:
+    """Replace the set-backs within a span by comfort."""
     return timeline.with_wishes(
         Wish(wish.start, wish.end, timeline.comfort_c, source)
         for wish in _within(timeline, span)
@@ -198,12 +207,13 @@ def _absent(timeline: Timeline, span: Span, levels: Levels) -> Timeline:
 
 def _prolonged(timeline: Timeline, span: Span) -> Timeline:
     """Keep the wish that comes just before a span until the span's end."""
-    before = next(wish for wish in timeline.wishes if (wish.end or NEVER) >= span[0])
-    return _set_back(timeline, replace(before, end=span[1]))
+    start, end = span
+    before = next(wish for wish in timeline.wishes if (wish.end or NEVER) >= start)
+    return _set_back(timeline, replace(before, end=end))
 
 
 def _set_back(timeline: Timeline, setback: Wish) -> Timeline:
-    """Lay a set-back in one piece, but leave what is set back deeper or by the away preset."""
+    """Add a set-back. Wishes that are deeper, or come from the away preset, stay as they are."""
     sign = timeline.mode.sign
     kept = [
         wish

@@ -1,10 +1,16 @@
 """The one controller that Home Assistant and the simulator both call.
 
-decision = controller.step(observation, schedule.upcoming(observation.time))
-if controller.training_due(observation.time):
-    controller.adopt(controller.training_job(observation.time)())  # or in another thread
+    decision = controller.step(observation, schedule.upcoming(observation.time))
+    if controller.training_due(observation.time):
+        controller.adopt(controller.training_job(observation.time)())  # or in another thread
 
-In place of plain set-backs, `step` takes a whole timeline of wishes; see `compose`.
+In place of plain set-backs, `step` also takes a timeline of wishes, which `compose.py` builds.
+
+One step does this:
+1. It drops readings that cannot be believed (`sensing/`), and adds the rest to the log.
+2. If a step up has just fallen due, it records whether the room was on time.
+3. It asks `steering.py` for the setpoint. That follows a plan, which the policy from the last
+   training renews every quarter of an hour (`planning/keeper.py`).
 """
 
 from __future__ import annotations
@@ -14,6 +20,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +29,7 @@ from .acting.ramp import slot_rise_k, working_share
 from .decision import Arrived, Decision, Event, Outlook, Reason, Status, is_late
 from .house.fitting import WINDOW_DAYS
 from .house.savings import Savings, revised, total
-from .log import SLOT_S, Log
+from .log import DAY_S, SLOT_S, Log
 from .memory import Memory
 from .observation import Forecast, Observation
 from .planning.keeper import PlanKeeper
@@ -39,14 +46,27 @@ from .steering import DecisionInputs, Steering
 from .timeline import Timeline, aimed, plain
 from .training import Trained, train
 
-RECENT_S = 3 * 86400
+RECENT_S = 3 * DAY_S
+"""How much of the log a plan is given. The daily training has read what is older."""
+LEARNED_S = 7 * DAY_S
 LEARNED_RECOVERIES = 7
+"""Learning is shown as complete after a week of log, and a week of daily recoveries."""
 ARRIVALS_SHOWN = 30
+"""The on-time share covers this many arrivals, which is a month of daily set-backs."""
 ARRIVALS_KEPT = 100
+"""Older arrivals are dropped, so that the stored memory stays small."""
+
+
+class _LastLook(NamedTuple):
+    """What the last step saw. The outlook starts from it."""
+
+    observation: Observation
+    indoor_c: float
+    timeline: Timeline
 
 
 class Controller:
-    """Entities -> observation -> strategy -> aux override -> setpoint, for one side."""
+    """Turns observations into setpoints, for heating or for cooling."""
 
     def __init__(
         self,
@@ -79,14 +99,18 @@ class Controller:
         self._steering = Steering(self.memory, self._actuator, self._keeper)
         self._forecast = Forecast()
         self._timeline: Timeline | None = None
-        self._seen: tuple[Observation, float, Timeline] | None = None
+        self._seen: _LastLook | None = None
         self._trained_at: float | None = None
-        self._untried = False
+        self._train_soon = False
+        """The log has a recovery that is worth training on before the next daily training."""
         self._room_confirmed = False
-        """A room temperature has been believed since the start."""
+        """Whether the reading filter has accepted a room temperature since the start."""
 
     def step(self, observation: Observation, setbacks: tuple[Setback, ...] | Timeline) -> Decision:
-        """Take an observation, and the set-backs in force and to come or a timeline; decide."""
+        """Return the decision for an observation.
+
+        `setbacks` is either a timeline, or the set-back in force and those to come.
+        """
         observation = self._trusted(observation)
         now, settings = observation.time.timestamp(), self.settings
         timeline = setbacks if isinstance(setbacks, Timeline) else plain(tuple(setbacks), settings)
@@ -96,6 +120,7 @@ class Controller:
             self._forecast = observation.forecast
         self.log.set_clock(now)
         if self._timeline is None and len(logged_before := self.log.batch().before(now)):
+            # After a restart, the first reading is checked against the last one in the log.
             ended = float(logged_before.time[-1]) + SLOT_S
             self._readings.start_from(ended, float(logged_before.end_c[-1]))
         indoor_c = self._readings.accept(now, observation.indoor_c)
@@ -108,7 +133,7 @@ class Controller:
         if observation.learn and not observation.in_control:
             self._note_watching(now)
         arrived = self._follow_recovery(observation, indoor_c, timeline)
-        self._seen = None if indoor_c is None else (observation, indoor_c, timeline)
+        self._seen = None if indoor_c is None else _LastLook(observation, indoor_c, timeline)
 
         if indoor_c is None:
             self.memory.latched = False
@@ -140,13 +165,13 @@ class Controller:
 
     def training_due(self, time: datetime) -> bool:
         """Return True once a day, and after each set-back while little is known."""
-        if self._trained_at is None or self._untried:
+        if self._trained_at is None or self._train_soon:
             return True
-        return not 0 <= time.timestamp() - self._trained_at < 86400
+        return not 0 <= time.timestamp() - self._trained_at < DAY_S
 
     def training_job(self, time: datetime) -> Callable[[], Trained]:
         """Return a function that trains on the log as it is now; it may run in another thread."""
-        self._trained_at, self._untried = time.timestamp(), False
+        self._trained_at, self._train_soon = time.timestamp(), False
         seed = int(self._rng.integers(2**63))
         before = (self.trained.model, tuple(self.memory.watched), self._scorer)
         return partial(train, self.log.batch(), self.settings, seed, self._trainer, *before)
@@ -156,8 +181,8 @@ class Controller:
         self.trained, self.failure = trained, None
         self._keeper.forget()
         if (model := trained.model) is not None:
-            sure = model.unit.tried and not model.on_trial
-            unit, full_w = model.unit, model.full_power_w if sure else None
+            size_known = model.unit.tried and not model.on_trial
+            unit, full_w = model.unit, model.full_power_w if size_known else None
             self._actuator.watch.expect(full_w, unit.lockout, unit.tank, model.curve is not None)
         self.memory.savings = revised(self.memory.savings, trained.savings)
 
@@ -175,14 +200,14 @@ class Controller:
         return self._keeper.job(self.trained.policy)
 
     def adopt_plan(self, plan: Plan) -> None:
-        """Take the result of the last planning job, unless its premises have changed meanwhile."""
+        """Take the result of the last planning job, unless the wishes or settings have changed."""
         self._keeper.adopt(plan)
 
     def outlook_job(self) -> Callable[[], Outlook]:
         """Return a function that gives the next 24 hours; it may run in another thread."""
         if self._seen is None:
             return Outlook
-        plan, recovery, timeline = self._keeper.plan, self.memory.recovery, self._seen[2]
+        plan, recovery, timeline = self._keeper.plan, self.memory.recovery, self._seen.timeline
         starts = dict(self._keeper.starts)
         for index, rise in enumerate(timeline.rises):
             if plan is None or recovery is None or recovery.end != rise.due:
@@ -196,12 +221,12 @@ class Controller:
 
     @property
     def savings(self) -> Savings | None:
-        """Return the estimated totals, or None until there is evidence."""
+        """Return the estimated savings in all, or None until there is an estimate."""
         return total(self.memory.savings.values())
 
     @property
     def on_time_pct(self) -> float | None:
-        """Return the share of the last 30 steps up that were reached within 0.5 K."""
+        """Return the percentage of `arrivals` that were on time, or None before the first."""
         last = self.memory.arrivals[-ARRIVALS_SHOWN:]
         return 100 * sum(not arrival.late for arrival in last) / len(last) if last else None
 
@@ -212,10 +237,10 @@ class Controller:
 
     @property
     def learning_pct(self) -> float:
-        """Return how much of a week's data and recoveries has been learned from."""
+        """Return the progress of learning: half for the log's length, and half for recoveries."""
         model = self.trained.model
         recoveries = 0 if model is None else model.recoveries / LEARNED_RECOVERIES
-        return 50 * min(len(self.log) * SLOT_S / (7 * 86400), 1) + 50 * min(recoveries, 1)
+        return 50 * min(len(self.log) * SLOT_S / LEARNED_S, 1) + 50 * min(recoveries, 1)
 
     @property
     def refusal(self) -> str | None:
@@ -240,12 +265,17 @@ class Controller:
     def _note_watching(self, now: float) -> None:
         """Remember that decisions are not being carried out, so that no saving is claimed."""
         spans = self.memory.watched
-        goes_on = spans and 0 <= now - spans[-1][1] <= LONGEST_GAP_S
-        began = spans.pop()[0] if goes_on else now
-        spans[:] = [*(s for s in spans if s[1] > now - WINDOW_DAYS * 86400), (began, now)]
+        began = now
+        if spans:
+            last_start, last_end = spans[-1]
+            if 0 <= now - last_end <= LONGEST_GAP_S:
+                began = last_start
+                spans.pop()
+        oldest = now - WINDOW_DAYS * DAY_S
+        spans[:] = [*((start, end) for start, end in spans if end > oldest), (began, now)]
 
     def _trusted(self, observation: Observation) -> Observation:
-        """Return the observation with the room that is to be gone by."""
+        """Return the observation without impossible values, and with a faulty sensor replaced."""
         offset, sign = self._actuator.offset, self.settings.mode.sign
         wanted_c = self._actuator.held_c(self.settings.comfort_c)
         observation = self.trust.judge(observation.believable(), sign, wanted_c)
@@ -253,6 +283,7 @@ class Controller:
         return observation
 
     def _stand_in(self, cause: Exception) -> Policy:
+        """Return the cautious timer, which takes over from a strategy that has failed."""
         self.fall_back(cause)
         return self.trained.policy
 
@@ -276,7 +307,7 @@ class Controller:
     def _follow_recovery(
         self, observation: Observation, indoor_c: float | None, timeline: Timeline
     ) -> Arrived | None:
-        """Watch the recovery under way, and record how the room stood at a step up."""
+        """End a recovery whose rise is gone. If a step up has just fallen due, judge the room."""
         now, memory, wish = observation.time.timestamp(), self.memory, timeline.now
         before, self._timeline, recovery = self._timeline, timeline, memory.recovery
         judged = indoor_c is not None and observation.in_control and observation.learn
@@ -285,11 +316,11 @@ class Controller:
         if before is None:
             return None
         if before.now.held and before.now != wish:
-            memory.latched = False  # It guarded a temperature that nobody wants any longer.
+            memory.latched = False  # The override guarded a hold that has ended or changed.
         due = math.inf if before.now.end is None else before.now.end.timestamp()
         if not (0 <= now - due <= LONGEST_GAP_S and timeline.steps_up(before.now, wish)):
             return None
-        self._untried = self.learning_pct < 100
+        self._train_soon = self.learning_pct < 100
         if indoor_c is None or not judged:
             return None
         short_k = round(timeline.mode.sign * (wish.temperature_c - indoor_c), 3)
@@ -302,7 +333,7 @@ class Controller:
     def _planning_inputs(
         self, observation: Observation, indoor_c: float, timeline: Timeline
     ) -> PlanningInputs:
-        """Put the timeline as a strategy takes it: one floor, and one temperature to return to."""
+        """Gather a strategy's inputs. It knows one floor, and one temperature to return to."""
         now, actuator, wish = observation.time.timestamp(), self._actuator, timeline.now
         rise = timeline.rises[0] if wish.setback else None
         comfort_c = wish.temperature_c if rise is None else rise.target_c
@@ -334,7 +365,8 @@ class Controller:
 def _ramp_paused(decision: Decision, in_force_c: float | None, sign: float) -> Decision:
     """Keep a recovery from stepping up while only a stored room temperature is known.
 
-    If the reading that contradicts it is right, a step counted from the stored one starts aux.
+    After a restart the live reading may contradict the log. If the live one is right, a setpoint
+    that leads the logged temperature could be far enough above the room to start aux.
     """
     if decision.status is not Status.RECOVERING or in_force_c is None:
         return decision

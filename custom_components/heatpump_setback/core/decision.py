@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 from .observation import Floats
 from .settings import ON_TIME_K
 
+_ROUNDING_K = 1e-3
+"""A shortfall is recorded to this precision, so a smaller excess does not make a room late."""
+
 
 class Status(StrEnum):
     """What the controller is doing."""
@@ -26,18 +29,18 @@ class Status(StrEnum):
 
 
 class Reason(StrEnum):
-    """Why."""
+    """Why the controller is doing what its status says."""
 
     SCHEDULE = "schedule"
     """Outside set-back hours."""
     PLANNED = "planned"
-    """As deep and as late as what has been learned allows."""
+    """The strategy chose this depth and this start."""
     LEARNING = "learning"
     """Shallow and early, because too little is known about the house."""
     CAPACITY = "capacity"
-    """Shallow or skipped: the compressor alone could not recover from deeper."""
+    """The compressor is too weak for this weather: the set-back is skipped, or aux is called."""
     NO_SAVING = "no_saving"
-    """Shallow or skipped: recovery from deeper would cost more than it saves."""
+    """Skipped: the recovery would cost more than the set-back saves."""
     NO_SAFE_RAMP = "no_safe_ramp"
     """Skipped: no setpoint step both starts the unit and stays inside the aux gap."""
     CHEAP_POWER = "cheap_power"
@@ -76,11 +79,11 @@ class Lateness(StrEnum):
 
 
 def is_late(short_k: Floats | float, resolution_k: Floats | float) -> NDArray[np.bool_]:
-    """Return whether a reading that is so far short shows a late room.
+    """Return whether a reading that is `short_k` short of its target counts as late.
 
     The true room may be half a step warmer than a rounded reading, and it gets that benefit.
     """
-    return np.asarray(short_k > ON_TIME_K + resolution_k / 2 + 1e-3)
+    return np.asarray(short_k > ON_TIME_K + resolution_k / 2 + _ROUNDING_K)
 
 
 class Arrived(NamedTuple):
@@ -88,7 +91,7 @@ class Arrived(NamedTuple):
 
     time: float
     wanted_c: float | None
-    """None in a record that was kept without it."""
+    """None in a stored record from a release that did not keep it."""
     short_k: float
     cause: Lateness | None
     resolution_k: float = 0.0
@@ -102,7 +105,7 @@ class Arrived(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class WarmingUp:
-    """A rise that is wanted now."""
+    """The progress of a warm-up, which is a rise that is wanted right now."""
 
     target_c: float
     arrival: datetime | None

@@ -6,19 +6,22 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .observation import Floats
 
 DAY_S = 86400
 SLOT_S = 900
+"""The length of a sample, and the time step of the plans. It is the paper's control period."""
 SLOT_H = SLOT_S / 3600
 SLOTS_PER_DAY = 96
 RETENTION_DAYS = 400
+"""The log keeps this many days' worth of samples: a year, with a month to spare."""
+_SPARE_ROWS = 7 * SLOTS_PER_DAY
+"""The array grows by a week at a time, so that appending seldom copies it."""
 
 
 class Sample(NamedTuple):
-    """One transition. Values are means over the slot unless said otherwise; NaN is unknown."""
+    """One slot of the log. Values are means over the slot unless said otherwise; NaN is unknown."""
 
     time: float
     """POSIX time at which the slot starts, a multiple of SLOT_S."""
@@ -41,6 +44,11 @@ class Sample(NamedTuple):
     """Hours from the start of the slot until comfort is due: 0 outside a set-back, NaN if the
     set-back has no known end."""
     price: float
+
+
+_TIME = Sample._fields.index("time")
+_REQUIRED = [Sample._fields.index(name) for name in ("time", "start_c", "end_c")]
+"""The columns that may not be unknown."""
 
 
 class Batch:
@@ -113,15 +121,15 @@ class Log:
         Either the clock was ahead when they were taken or it is behind now. Nobody can tell which,
         so they are not deleted, but they must not keep new samples out or be learned from.
         """
-        put_back = self._count and self._rows[self._count - 1, 0] > now
-        if put_back or (self.ahead and self._ahead[0, 0] <= now):
+        put_back = self._count and self._rows[self._count - 1, _TIME] > now
+        if put_back or (self.ahead and self._ahead[0, _TIME] <= now):
             rows = self.everything().rows
-            self._ahead = rows[rows[:, 0] > now]
-            self._replace(rows[rows[:, 0] <= now])
+            self._ahead = rows[rows[:, _TIME] > now]
+            self._replace(rows[rows[:, _TIME] <= now])
 
     def append(self, sample: Sample) -> None:
         """Add a sample; one that is not newer than the last (a clock set back) is dropped."""
-        if self._count and sample.time <= self._rows[self._count - 1, 0]:
+        if self._count and sample.time <= self._rows[self._count - 1, _TIME]:
             return
         if self._count == len(self._rows):
             self._replace(self._rows)
@@ -141,17 +149,21 @@ class Log:
             return
         if new.ndim != 2 or new.shape[1] != len(Sample._fields):
             raise ValueError(f"a sample has {len(Sample._fields)} values")
-        if np.isinf(new).any() or np.isnan(new[:, :3]).any() or (new[:, 0] % SLOT_S).any():
+        if (
+            np.isinf(new).any()
+            or np.isnan(new[:, _REQUIRED]).any()
+            or (new[:, _TIME] % SLOT_S).any()
+        ):
             raise ValueError("a sample needs a time on a quarter hour and two room temperatures")
         self._replace(_in_order(np.concatenate([self._rows[: self._count], new])))
 
     def _replace(self, rows: Floats) -> None:
         kept = rows[-RETENTION_DAYS * SLOTS_PER_DAY :]
-        self._rows = np.concatenate([kept, np.empty((7 * SLOTS_PER_DAY, kept.shape[1]))])
+        self._rows = np.concatenate([kept, np.empty((_SPARE_ROWS, kept.shape[1]))])
         self._count = len(kept)
 
 
 def _in_order(rows: Floats) -> Floats:
     """Return rows sorted by time. Of two with the same time, the first is kept."""
-    first: NDArray[np.intp] = np.unique(rows[:, 0], return_index=True)[1]
+    _times, first = np.unique(rows[:, _TIME], return_index=True)
     return rows[first]

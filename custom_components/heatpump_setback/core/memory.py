@@ -16,16 +16,17 @@ from .sensing.comparison import Comparison
 
 @dataclass
 class Memory:
-    """Small enough to save at every change that matters."""
+    """The controller's lasting state. It is small enough to be saved whenever it changes."""
 
     latched: bool = False
+    """The override has taken over, and holds until the room is back; see `acting/override.py`."""
     recovery: Recovery | None = None
     arrivals: list[Arrived] = field(default_factory=list)
     """How the room stood at the last steps up, the oldest first."""
     lessons: Lessons = field(default_factory=Lessons)
     savings: dict[int, DaySaving] = field(default_factory=dict)
     watched: list[Span] = field(default_factory=list)
-    """When, in the last weeks, decisions were not carried out."""
+    """The spans of the last weeks in which decisions were not carried out, and so saved nothing."""
     thermometers: Comparison = field(default_factory=Comparison)
     """How the room sensor and the thermostat's own reading compare."""
 

@@ -35,7 +35,7 @@ class ForecastPoint:
 
 
 class Forecast:
-    """Forecast points as one sorted series a quantity. Weather and prices may be mixed freely."""
+    """Forecast points sorted into one series for each quantity. Weather and prices may mix."""
 
     def __init__(self, points: Iterable[ForecastPoint] = ()) -> None:
         """Index the points; unknown and impossible values are left out."""
@@ -65,7 +65,7 @@ class Observation:
     thermostat_c: float | None = None
     """The thermostat's own reading, where `indoor_c` comes from a separate room sensor."""
     setpoint_c: float | None = None
-    """The setpoint in force on the device from now on. None: the one about to be decided."""
+    """The setpoint on the device. With None, the one that this step decides is logged instead."""
     outdoor_c: float | None = None
     irradiance_w_m2: float | None = None
     cloud_pct: float | None = None
@@ -89,7 +89,7 @@ class Observation:
     """The last decision could not be put on the thermostat."""
 
     def believable(self) -> Observation:
-        """Return this observation with impossible values unknown. The room has its own filter."""
+        """Return a copy with None for impossible values. `ReadingFilter` checks the room."""
         faults: dict[str, Any] = {
             name: None
             for name in RANGES

@@ -8,13 +8,16 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 from .settings import Settings
 
 DAY_MIN = 24 * 60
 WEEK_MIN = 7 * DAY_MIN
 EVER = datetime.fromtimestamp(0, UTC)
-"""The start of what has always been so."""
+"""Stands in for the start of something that has no start, such as a permanent set-back."""
+CLOCK_CHANGE_MIN = 60
+"""The wall clock can be this far off either way around a change to or from summer time."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,12 +56,20 @@ class Block:
     setback_c: float | None = None
 
 
+class _Minutes(NamedTuple):
+    """A whole set-back, in minutes from Monday 00:00."""
+
+    start: int
+    end: int
+
+
 def clock_minutes(text: str) -> int:
     """Return the minutes since midnight of "HH:MM" or "HH:MM:SS"; "24:00" is allowed."""
     parts = str(text).strip().split(":")
     if len(parts) in (2, 3) and all(part.isdecimal() and len(part) <= 2 for part in parts):
-        minutes = int(parts[0]) * 60 + int(parts[1])
-        if int(parts[1]) < 60 and minutes <= DAY_MIN:
+        hour, minute, *_seconds = parts
+        minutes = int(hour) * 60 + int(minute)
+        if int(minute) < 60 and minutes <= DAY_MIN:
             return minutes
     raise ValueError(f"{text!r} is not a time of day such as 06:30")
 
@@ -87,13 +98,13 @@ class WeeklySchedule:
             ),
             key=lambda block: block.start_min,
         )
-        self._spans: list[tuple[int, int]] = []
+        self._spans: list[_Minutes] = []
         for block in self._blocks:
-            if self._spans and block.start_min <= self._spans[-1][1]:
+            if self._spans and block.start_min <= self._spans[-1].end:
                 start, end = self._spans[-1]
-                self._spans[-1] = (start, max(end, block.end_min))
+                self._spans[-1] = _Minutes(start, max(end, block.end_min))
             else:
-                self._spans.append((block.start_min, block.end_min))
+                self._spans.append(_Minutes(block.start_min, block.end_min))
 
     def inverted(self) -> WeeklySchedule:
         """Return the schedule whose set-backs are this one's comfort hours."""
@@ -105,12 +116,11 @@ class WeeklySchedule:
         return WeeklySchedule(Block(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True))
 
     def upcoming(self, now: datetime, count: int = 4) -> tuple[Setback, ...]:
-        """Return the set-back in force and the next ones, read on the clock of `now`."""
+        """Return the set-back in force and the next ones. Hours are in the time zone of `now`."""
         minute, instant = _on_the_clock(now)
         found: list[Setback] = []
         for start, end in self._spans:
-            # The wall clock can be an hour off either way around a clock change.
-            if end < minute - 60 or instant(end) <= now.astimezone(UTC):
+            if end < minute - CLOCK_CHANGE_MIN or instant(end) <= now.astimezone(UTC):
                 continue
             within = min(max(minute, start), end - 1)
             block = next(b for b in self._blocks if b.start_min <= within < b.end_min)
@@ -130,7 +140,7 @@ class WeeklySchedule:
                 return (Setback(EVER, None, block.setback_c),)
             if block.end_min > minute - DAY_MIN and block.start_min < minute + WEEK_MIN:
                 start, end = instant(block.start_min), instant(block.end_min)
-                if start < end:  # A clock change may swallow a short one.
+                if start < end:  # A clock change may swallow a short stretch.
                     found.append(Setback(start, end, block.setback_c))
         return tuple(found)
 

@@ -7,7 +7,13 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 ON_TIME_K = 0.5
-"""A room within this of comfort has arrived."""
+"""A room within this of comfort has arrived. It is the paper's comfort band."""
+LOWEST_ROOM_C = 5.0
+HIGHEST_ROOM_C = 35.0
+"""The range of comfort temperatures that a room may be asked to have."""
+LOWEST_SETBACK_C = 4.0
+HIGHEST_SETBACK_C = 40.0
+"""The range of set-back temperatures. It is wider, since a set-back lies beyond comfort."""
 
 
 class Mode(StrEnum):
@@ -31,14 +37,14 @@ class Strategy(StrEnum):
 
 
 class WarmUp(StrEnum):
-    """How a rise that is wanted now is made."""
+    """How the room is warmed when a higher temperature is wanted right now."""
 
     FASTEST = "fastest"
-    """The full setpoint once the room is 2 K short, as Algorithm 1 has it."""
+    """The whole setpoint is sent if the room is over 2 K short, as in the paper's Algorithm 1."""
     BALANCED = "balanced"
-    """The compressor alone if that arrives within an hour; else aux joins, just enough to."""
+    """Aux helps only as much as is needed to arrive within an hour."""
     CHEAPEST = "cheapest"
-    """The compressor alone while it gains on the room."""
+    """The compressor works alone for as long as the room keeps getting warmer."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,7 @@ class Settings:
     boost_k: float = 0.0
     """How far past comfort the room may be taken while heat is cheap."""
     warm_up: WarmUp | None = None
-    """None: a rise that was not planned for is sent whole, however small."""
+    """With None, an unplanned rise is sent to the thermostat in one step, and never ramped."""
     writes_a_day: int | None = None
     """The most setpoints that the thermostat may be sent in a day. None: no limit."""
     heat_curve: bool = False
@@ -71,8 +77,8 @@ class Settings:
     def __post_init__(self) -> None:
         """Refuse what the controller could not act on safely."""
         for name, low, high in (
-            ("comfort_c", 5, 35),
-            ("setback_c", 4, 40),
+            ("comfort_c", LOWEST_ROOM_C, HIGHEST_ROOM_C),
+            ("setback_c", LOWEST_SETBACK_C, HIGHEST_SETBACK_C),
             ("aux_gap_k", 0.1, 20),
             ("aux_after_min", 5, 1440),
             ("setpoint_step_k", 0, 2),
@@ -83,7 +89,7 @@ class Settings:
         ):
             value = getattr(self, name)
             if value is not None and not (math.isfinite(value) and low <= value <= high):
-                raise ValueError(f"{name} must be between {low} and {high}, not {value}")
+                raise ValueError(f"{name} must be between {low:g} and {high:g}, not {value}")
         if self.mode.sign * (self.comfort_c - self.setback_c) < 0:
             side = "above" if self.mode is Mode.HEAT else "below"
             raise ValueError(

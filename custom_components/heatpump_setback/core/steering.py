@@ -31,7 +31,7 @@ from .settings import Mode, Settings, WarmUp
 from .timeline import Rise, Timeline, Wish, aimed
 
 LOOK_AHEAD_SHARE = 0.7
-"""What falls due within this share of the time to the next look is done now, and not late."""
+"""A start that falls within this share of the time to the next look is made now, and not late."""
 
 
 class DecisionInputs(NamedTuple):
@@ -50,6 +50,7 @@ class DecisionInputs(NamedTuple):
     doubted: bool
     """The room sensor may be wrong, so its reading must not switch on an aux relay."""
     plans_apart: bool
+    """The network plans in another thread; see `Controller.planning_job`."""
 
     @property
     def now(self) -> float:
@@ -74,7 +75,7 @@ class Steering:
         self.warm_ups, self.runner = WarmUps(), ProgrammeRunner(actuator)
 
     def without_reading(self, now: float, timeline: Timeline, settings: Settings) -> Decision:
-        """Follow the plain timeline, but do not drop a recovery that has begun."""
+        """Decide with no room temperature: follow the wish, or hold a recovery's setpoint."""
         wish, rise = timeline.now, next(iter(timeline.rises), None)
         goal_c = wish.temperature_c
         if self._memory.recovery is not None:
@@ -117,6 +118,7 @@ class Steering:
         if latched and (heating or not recovering):
             status, reason = Status.OVERRIDE, Reason.TOO_COLD if heating else Reason.TOO_WARM
 
+        # Up to this temperature the setpoint is sent in one step, even if that calls aux.
         whole_c = wish.temperature_c if run is None else sign * run.whole
         newly_wanted = observation.in_control and self.warm_ups.commit(sign * whole_c)
         overruled = (latched and heating) or observation.window_open or run is not None
@@ -170,7 +172,7 @@ class Steering:
         return asked and self._has_safe_ramp(inputs.settings)
 
     def _plan_to_follow(self, inputs: DecisionInputs, soon: float) -> PlanForRise:
-        """Renew the plans if that is due, and return the most demanding one."""
+        """Renew the plans if that is due, and return the one to follow, with its rise."""
         timeline, settings = inputs.timeline, inputs.settings
         keeper, recovery = self.keeper, self._memory.recovery
         if keeper.due(inputs.now, timeline, settings, recovery is not None):
@@ -193,7 +195,7 @@ class Steering:
         rise: Rise | None,
         events: list[Event],
     ) -> _Goal:
-        """Return what a plan asks for now, within the user's limits. This starts its recovery."""
+        """Return what a plan asks for now, within the user's limits. Start its recovery if due."""
         wish, settings, memory = inputs.timeline.now, inputs.settings, self._memory
         sign, goal_c = settings.mode.sign, plan.hold_c
         status = Status.SETBACK if wish.setback else Status.COMFORT

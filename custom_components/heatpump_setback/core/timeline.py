@@ -10,10 +10,10 @@ from enum import StrEnum
 from functools import cached_property, lru_cache
 
 from .schedule import EVER, Setback
-from .settings import Mode, Settings
+from .settings import HIGHEST_ROOM_C, LOWEST_ROOM_C, Mode, Settings
 
 MOST_SETBACKS = 8
-"""More than any day holds; the planner looks no further."""
+"""How many coming set-backs a timeline lists. Plans cover a day, which holds fewer."""
 NEVER = datetime.max.replace(tzinfo=UTC)
 
 
@@ -45,9 +45,9 @@ class Wish:
     temperature_c: float
     source: Source
     setback: bool = False
-    """It is only a limit: the plan may keep the room nearer comfort."""
+    """The temperature is only a floor: the plan may keep the room nearer comfort."""
     firm: bool = False
-    """It is kept to its very end, even if that makes the next step late."""
+    """No recovery starts before this wish ends, even if that makes the next step up late."""
     gentle: bool = False
     """Someone turned the temperature down to this, so no aux hurries the room there."""
 
@@ -59,7 +59,7 @@ class Wish:
 
 @dataclass(frozen=True, slots=True)
 class Rise:
-    """A step up, as the planner takes it: from the floor of `setback` to `target_c` at its end."""
+    """A step up from the floor of `setback` to `target_c`, which is due when `setback` ends."""
 
     setback: Setback
     target_c: float
@@ -85,7 +85,7 @@ class Timeline:
 
     @property
     def now(self) -> Wish:
-        """Return the first wish."""
+        """Return the first wish, which is the one in force once `since` has dropped the past."""
         return self.wishes[0]
 
     def since(self, time: datetime) -> Timeline:
@@ -110,7 +110,7 @@ class Timeline:
         return replace(self, wishes=tuple(laid))
 
     def wanted(self, settings: Settings, *, window_open: bool) -> Wish:
-        """Return what the room should be now. Nobody knows when a window will close."""
+        """Return the wish in force. An open window makes it a set-back with no known end."""
         wish, sign = self.now, self.mode.sign
         if not window_open:
             return wish
@@ -120,10 +120,11 @@ class Timeline:
 
     @cached_property
     def rises(self) -> tuple[Rise, ...]:
-        """Return the steps up that the present wish may have to give way to, the nearest first.
+        """Return the steps up whose recovery may start during the present wish, the nearest first.
 
-        A step counts if it is higher than all before it. One that lies behind a set-back is left
-        to that set-back's plan, unless a hold comes first: that may leave the plan too little time.
+        A step counts only if it is higher than all before it. From comfort, the search stops where
+        the temperature next falls, because that set-back's own plan makes the recovery. From a
+        hold it goes on, because the hold may end too late for that plan.
         """
         first, sign = self.now, self.mode.sign
         if first.firm:
@@ -156,7 +157,7 @@ class Timeline:
             while last < len(wishes) and not self.steps_up(wishes[last - 1], wishes[last]):
                 last += 1
             if last < len(wishes) and self.steps_up(first, wishes[last]):
-                # It only falls on the way, so a plan for later can count on the last floor.
+                # The floor only falls until the step, so a later set-back is planned from its last.
                 floor_c = (first if first is self.now else wishes[last - 1]).temperature_c
                 step, index = wishes[last], last
                 found.append(Rise(Setback(first.start, step.start, floor_c), step.temperature_c))
@@ -172,7 +173,7 @@ class Timeline:
 
 @lru_cache(maxsize=64)
 def _without(timeline: Timeline, over: int) -> Timeline:
-    """Give the same object at each look, so that its rises are worked out once."""
+    """Drop the first `over` wishes. The result is cached, so its rises are worked out only once."""
     return replace(timeline, wishes=timeline.wishes[over:])
 
 
@@ -186,11 +187,11 @@ def plain(setbacks: tuple[Setback, ...], settings: Settings) -> Timeline:
 
 
 def aimed(settings: Settings, target_c: float, *, boosts: bool = True) -> Settings:
-    """Return the settings under which a strategy takes `target_c` for comfort."""
+    """Return the settings with `target_c` as comfort, since a strategy always aims at comfort."""
     if target_c == settings.comfort_c and boosts:
         return settings
-    sign, target_c = settings.mode.sign, min(max(target_c, 5.0), 35.0)
-    # A boost is allowed past comfort, not past whatever is warmer than that.
+    sign, target_c = settings.mode.sign, min(max(target_c, LOWEST_ROOM_C), HIGHEST_ROOM_C)
+    # A boost is measured from the user's comfort, so a warmer target uses up part of it.
     past_k = max(sign * (target_c - settings.comfort_c), 0.0) if boosts else math.inf
     return replace(
         settings,

@@ -15,12 +15,13 @@ WARMEST_FROST_C = max(FROST_C)
 
 @dataclass(frozen=True, slots=True)
 class Tuning:
-    """They are grouped by the step that uses them."""
+    """The numbers, grouped by the step that uses them."""
 
     # Recognising the unit.
     evidence_slots: int = 8
     """Nothing is concluded from fewer than two hours of slots."""
     standby_w: float = 50.0
+    """A unit that draws no more than this is off, with only its electronics running."""
     holding_k: float = 0.7
     """A room within this of its setpoint is being held, not recovered."""
     cluster: float = 0.1
@@ -30,7 +31,7 @@ class Tuning:
     slowed: float = 0.75
     """A unit that draws less than this of full power while it holds the room has slowed down."""
     first_stage: float = 0.45
-    """One that cannot go below this has stages, and cycles."""
+    """A unit that cannot run below this share of full power has stages, and cycles."""
     unbroken: float = 0.08
     """Without a meter: an inverter spends more than this of its holding in runs of two hours."""
     power_jitter: float = 0.08
@@ -44,19 +45,20 @@ class Tuning:
     """With ducted air, the share of a staged unit's extra draw at full duty that buys no heat."""
     wet_lag_h: tuple[float, float] = (0.12, 0.32)
     wet_direct: tuple[float, float] = (0.3, 0.55)
-    """From air to radiators by the heat's mean lag, and back by the share that has none."""
+    """An emitter counts as radiators, not air, as its mean lag crosses the first range. It counts
+    as air again as the share of its heat that arrives without lag crosses the second."""
     wet_part_load: float = 0.3
     """Added to the part-load gain, for what a lagging emitter gains from running cooler."""
     flow_share: float = 0.7
-    """With such an emitter, this much of the gain goes by its temperature and not by the load."""
+    """With a lagging emitter, this share of the gain follows its temperature and not the load."""
     cop_per_flow_k: float = 0.025
     """What a unit on a heat curve gains for each kelvin less of flow temperature."""
     clean_fit_k: float = 0.05
-    """A fit with no larger an error is believed about the part-load gain."""
+    """The fitted part-load gain is trusted if the fit's error is no larger than this."""
 
     # Telling apart what the meter mixes.
     excess: float = 0.25
-    """Power this far beyond what the compressor can have drawn is something else's."""
+    """Power this far beyond what the compressor can have drawn comes from another load."""
     heater_jump: float = 2.5
     """Power that is so many times the usual has a heater in it."""
     aux_size: float = 3.0
@@ -64,19 +66,23 @@ class Tuning:
     lockout_jump: float = 1.6
     """Across a lockout, the power while running changes by at least this factor."""
     lockout_span_k: float = 3.0
+    """A lockout is judged by the slots within this of it in outdoor temperature."""
     lockout_agreement: float = 0.75
-    """So many of the slots within the span, on each side of a lockout, must agree with it."""
+    """This share of the slots within the span, on each side of a lockout, must agree with it."""
     warmest_lockout_c: float = 8.0
+    """The log is searched for a lockout up to this outdoor temperature."""
     rushed: tuple[float, float] = (0.6, 1.0)
     """The loads between which a thermostat that adds aux to a hard run goes from none to all."""
     duty_share: float = 0.96
-    """A thermostat whose reading is its setpoint so often while the unit cycles runs a duty."""
+    """A thermostat is taken to control by duty cycle if its reading equals its setpoint in this
+    share of the slots while the unit cycles."""
     unseen_rush: float = 0.3
-    """Such a one adds aux to hard runs. With no aux signal, it is taken to add this much."""
+    """A duty-cycle thermostat calls aux whenever the compressor runs flat out. Without an aux
+    signal, it is assumed to add this much."""
     strips_share: float = 0.04
     """A unit whose power in frost is this much higher, outside rises too, has defrost strips."""
     tank_share: float = 0.0025
-    """A unit that runs hard and unasked in so many of all slots also heats a tank."""
+    """A unit that runs hard and unasked in this share of all slots also heats a tank."""
 
     # Fitting.
     in_heat: float = 0.2
@@ -92,7 +98,7 @@ class Tuning:
     authority: float = 0.8
     """The share of a change of its setpoint that the room follows."""
     soft_evidence: float = 0.92
-    """Such a thermostat is believed if it cuts the error of a replay to this share."""
+    """A slow thermostat is assumed if that cuts the error of a replay to this share."""
 
 
 TUNING = Tuning()

@@ -1,4 +1,4 @@
-"""From a temperature wanted in the room to a setpoint on the thermostat."""
+"""Turns a temperature that is wanted in the room into a setpoint for the thermostat."""
 
 from __future__ import annotations
 
@@ -7,22 +7,34 @@ import math
 from ..network.setpoints import REST_S
 from ..observation import Observation
 from ..sensing.readings import ReadingFilter, Resolution
+from ..sensing.sampler import LONGEST_GAP_S
 from ..settings import Mode, Settings
-from ..tuning import WARMEST_FROST_C
-from .aux_watch import AuxWatch, Lessons
+from .aux_watch import AuxWatch, Lessons, may_frost
 from .offset import Offset
 from .ramp import AuxLimits, ramp_setpoint, rest_setpoint, snap, snap_down
 from .stall import Stall
 
+FIRST_INTERVAL_S = 300.0
+"""The time between two looks that is assumed until it has been measured."""
+SHORTEST_INTERVAL_S = 60.0
+"""Home Assistant looks once a minute. Extra looks in between cannot be counted on."""
+LONGER_SPAN_WEIGHT = 0.5
+SHORTER_SPAN_WEIGHT = 0.1
+"""How far the usual interval moves toward each new span between looks. It follows longer spans
+faster, because a ramp has to stay clear of aux through the longest."""
+
 
 class Actuator:
-    """Comfort follows the room sensor; the aux gap follows the thermostat's own reading."""
+    """Tracks the thermostat, and ramps its setpoint whenever no programme does.
+
+    Comfort is judged by the room sensor, but the aux gap by the thermostat's own reading.
+    """
 
     def __init__(self, lessons: Lessons) -> None:
         """Start from what is known about aux."""
         self.watch = AuxWatch(lessons)
         self.resolution = Resolution()
-        self.interval_s = 300.0
+        self.interval_s = FIRST_INTERVAL_S
         self.offset = Offset()
         self._filter = ReadingFilter()
         self._time: float | None = None
@@ -42,11 +54,11 @@ class Actuator:
         now = observation.time.timestamp()
         span_s = 0.0 if self._time is None else now - self._time
         self._time, self._defrosting = now, observation.defrosting
-        self._frosty = observation.outdoor_c is None or observation.outdoor_c <= WARMEST_FROST_C
-        if 0 < span_s <= 1200:
-            # Lean toward the long spans: they are what a run or a ramp has to survive.
-            weight = 0.5 if span_s > self.interval_s else 0.1
-            self.interval_s = max(self.interval_s + weight * (span_s - self.interval_s), 60.0)
+        self._frosty = may_frost(observation.outdoor_c)
+        if 0 < span_s <= LONGEST_GAP_S:
+            weight = LONGER_SPAN_WEIGHT if span_s > self.interval_s else SHORTER_SPAN_WEIGHT
+            moved_s = self.interval_s + weight * (span_s - self.interval_s)
+            self.interval_s = max(moved_s, SHORTEST_INTERVAL_S)
         own_c = self._filter.accept(now, observation.thermostat_c)
         if own_c is not None and indoor_c is not None:
             self.offset.observe(own_c - indoor_c, span_s)
@@ -86,9 +98,10 @@ class Actuator:
     ) -> float:
         """Return the setpoint toward `goal_c`. Up to `least_c` it is sent whole, aux or not.
 
-        No rest is taken so shortly before comfort is `due` that it would make the room late.
-        `let_go` ends a call for aux that we made on purpose. `gently` ramps even up to `least_c`,
-        where that is above the last setpoint, as it is when the offset grows.
+        Above `least_c` the setpoint climbs with the room, inside the aux gap. The unit is not made
+        to rest in the last minutes before comfort is `due`. `let_go` ends a call for aux that we
+        made on purpose. With `gently`, any rise above the last setpoint is ramped, even below
+        `least_c`. Such a rise comes when the offset between the thermometers grows.
         """
         goal_c = snap(goal_c + self.offset_k, settings)
         least_c = snap(least_c + self.offset_k, settings)

@@ -12,9 +12,11 @@ from dataclasses import dataclass
 DEFROST_LAG_S = 10 * 60
 """A defrost that is reported this soon before or after the heater starts explains the heater."""
 TANK_LAG_S = 15 * 60
-"""The same for hot water, which lasts long enough for the slowest poll, MELCloud's, to see it."""
+"""Hot water that is reported this soon after the heater starts explains the heater. The time is
+that of the slowest poll, MELCloud's."""
 TANK_PROOF_S = 6 * 60
-"""A thermostat that stays idle this long under a call is not just a 5-minute poll behind."""
+"""A thermostat that stays idle this long under a call for heat is making hot water. A shorter
+wait could be the delay of a 5-minute poll."""
 SAME_POLL_S = 60
 """Two reports this close together may describe one moment."""
 
@@ -35,7 +37,10 @@ class AuxRun:
     _heating_s: float = 0.0
 
     def follow(self, now: float, span_s: float, *, aux: bool, idle: bool, explained: bool) -> None:
-        """Take the signals, `span_s` after the last look. A defrost or emergency heat explains."""
+        """Update the verdict, `span_s` after the last look.
+
+        `explained` says that a defrost or emergency heat accounts for the heater.
+        """
         age_s = abs(now - self.start)
         if self._idle:
             self._idle_s += span_s

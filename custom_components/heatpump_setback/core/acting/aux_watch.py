@@ -1,11 +1,16 @@
-"""Learns when the thermostat really calls auxiliary heat, and when the unit is due a rest."""
+"""Learns when the thermostat really calls auxiliary heat, and when the unit is due a rest.
+
+This judges each observation as it comes, so that a ramp can back off at once. `house/effort.py`
+splits the logged quarter hours afterwards, and the daily training passes its findings to `expect`.
+"""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
 
-from ..network.setpoints import REST_S, STARTING_LEAD_K
+from ..log import DAY_S
+from ..network.setpoints import NEXT_LOOK_INTERVALS, REST_S, STARTING_LEAD_K, probably_running
 from ..observation import Observation
 from ..sensing.sampler import LONGEST_GAP_S
 from ..settings import Settings
@@ -13,25 +18,43 @@ from ..tuning import WARMEST_FROST_C
 from .aux_run import DEFROST_LAG_S, AuxRun
 from .ramp import LEAST_LEAD_K, AuxLimits
 
-FORGET_S = 45 * 86400
+FORGET_S = 45 * DAY_S
 """A lesson is tried again after this long, in case the thermostat's settings have changed."""
 SHORTEST_RUN_S = 20 * 60
-SAG_HALF_LIFE_S = 14 * 86400
+"""Aux that starts earlier in a run than this is put down to the gap, and not to a run timer."""
+DISPROOF_S = 3 * REST_S
+"""A learned run time is dropped once a run has outlasted it by this much without aux."""
+SAG_HALF_LIFE_S = 14 * DAY_S
+"""The largest sag that was seen fades at this pace, as the weather that caused it passes."""
+LARGEST_SAG_K = 2.0
+"""A larger fall between two looks counts as this much, so that one glitch does not set the sag."""
+NEW_LEAD_K = 0.05
+"""A lead is blamed for aux if it exceeds by this much the largest that the run had tolerated."""
+BELOW_BLAMED_LEAD_K = 0.1
+"""The gap that is learned lies this far below the lead that called aux."""
+ABOVE_STEP_K = 0.2
+"""A learned gap stays this far above the thermostat's step, so that a ramp can still climb."""
 EXCESS = 1.7
-"""So many times the compressor's full power means that a heater is on."""
 SMALLEST_HEATER_W = 1800.0
+"""The meter shows a heater if it exceeds the compressor's full power both by that factor and by
+this many watts."""
 DEFROST_S = 12 * 60
 BOOSTER_S = 30 * 60
+"""How long defrost strips and a tank's booster may run. A heater that outlasts them is aux."""
 LONGEST_TANK_S = 2 * 3600
 """A thermostat that stays idle under a call for longer is not waiting for hot water."""
 WARMEST_LOCKOUT_C = 2.5
+"""Below this outdoor temperature, a lockout is suspected without proof. The search of the log has
+evidence to go by, and so reaches higher, to `Tuning.warmest_lockout_c`."""
 LOCKOUT_K = 1.0
 """The unit's own outdoor sensor may differ from ours by this much."""
+_SAME_GAP_K = 0.01
+"""Gaps that differ by less than this are equal, but for rounding."""
 
 
 @dataclass(slots=True)
 class Lessons:
-    """Limits that are tighter than the settings say."""
+    """The aux gap and the run time that were seen to call aux, and when the last was learned."""
 
     gap_k: float | None = None
     after_s: float | None = None
@@ -85,9 +108,10 @@ class AuxWatch:
     def expect(
         self, full_power_w: float | None, lockout_c: float, tank: bool, on_curve: bool = False
     ) -> None:
-        """Take what training found. A lockout that is news explains the aux seen so far.
+        """Take what the training found out about the unit.
 
-        So does a heat curve, whose heater goes by the flow's shortfall and not by the room's.
+        A newly found lockout explains the aux that was seen so far, so the lessons are dropped. So
+        does a heat curve, whose heater starts when the flow is too cold, whatever the setpoint.
         """
         if on_curve or (self._time is not None and self._coldest_c == -math.inf < lockout_c):
             self.lessons.gap_k = self.lessons.after_s = self._trial = None
@@ -111,7 +135,7 @@ class AuxWatch:
         aux = self._called(observation, settings)
         running = observation.running
         if running is None:
-            running = self._setpoint_c - reading_c > -STARTING_LEAD_K
+            running = probably_running(self._setpoint_c - reading_c)
         if not (running or aux or observation.defrosting) or now <= self._rest_until:
             self._run_start, self._tolerated_k = None, 0.0
         elif self._run_start is None:
@@ -123,7 +147,7 @@ class AuxWatch:
             self._unaided_since = now
         elif self.lessons.after_s is not None and observation.aux is not None:
             unaided_s = before - (self._unaided_since or before)
-            if unaided_s > self.lessons.after_s + 3 * REST_S and now - before <= LONGEST_GAP_S:
+            if unaided_s > self.lessons.after_s + DISPROOF_S and now - before <= LONGEST_GAP_S:
                 self.lessons.after_s = None  # A longer run has gone by without aux.
         if self._lead_k is not None:
             fell_k = self._setpoint_c - reading_c - self._lead_k
@@ -146,7 +170,7 @@ class AuxWatch:
         if (
             limits.after_s is not None
             and self._run_start is not None
-            and now - self._run_start + 1.1 * interval_s >= limits.after_s
+            and now - self._run_start + NEXT_LOOK_INTERVALS * interval_s >= limits.after_s
         ):
             self._rest(now)
         return now < self._rest_until
@@ -186,9 +210,9 @@ class AuxWatch:
         working: bool,
         started: bool,
     ) -> None:
-        """Note what the ramp gets away with, and open a trial if aux has just started."""
+        """Note the leads and run times that call no aux. Open a trial if aux has just started."""
         if lead_k >= STARTING_LEAD_K and working:
-            self.sag_k = max(self.sag_k, min(fell_k, 2.0))
+            self.sag_k = max(self.sag_k, min(fell_k, LARGEST_SAG_K))
         run_s = 0.0 if self._run_start is None else now - self._run_start
         if not self._aux:
             self._tolerated_k = max(self._tolerated_k, lead_k)
@@ -203,7 +227,7 @@ class AuxWatch:
     def _blame(self, trial: _Trial, observation: Observation, settings: Settings) -> None:
         """Draw the lesson at once, as aux costs money while we wait for certainty."""
         now = observation.time.timestamp()
-        gentlest = (self.limits(settings).gap_k or math.inf) <= _least_gap_k(settings) + 0.01
+        gentlest = (self.limits(settings).gap_k or math.inf) <= _least_gap_k(settings) + _SAME_GAP_K
         if not (trial.excused or self._on_curve):
             self._learn(trial.lead_k, trial.run_s, trial.span_s, settings)
             self.lessons.time = now
@@ -232,13 +256,12 @@ class AuxWatch:
             # Where the thermostat does not show hot water, aux must outlast the tank's booster.
             on, wait_s = observation.aux, BOOSTER_S * (self._tank and not self._shows_tank)
         else:
-            # An inverter may have more in hand than it has shown, so a heater must be expected.
+            # An inverter may draw more than it has yet shown, so only a home with aux is judged.
             full_w = self._full_power_w or math.inf
             least_w = max(EXCESS * full_w, full_w + SMALLEST_HEATER_W)
             on = settings.aux_gap_k is not None and (observation.power_w or 0) > least_w
             # The meter also shows defrost strips and a tank's booster, so it must outlast those.
-            frosty = outdoor_c is None or outdoor_c <= WARMEST_FROST_C
-            wait_s = BOOSTER_S if self._tank else frosty * DEFROST_S
+            wait_s = BOOSTER_S if self._tank else may_frost(outdoor_c) * DEFROST_S
         self._on_since = (self._on_since or now) if on else None
         return self._on_since is not None and now - self._on_since >= wait_s
 
@@ -247,10 +270,10 @@ class AuxWatch:
 
     def _learn(self, lead_k: float, run_s: float, span_s: float, settings: Settings) -> None:
         gap_k = self.limits(settings).gap_k
-        if lead_k >= self._tolerated_k + 0.05 or run_s < SHORTEST_RUN_S:
+        if lead_k >= self._tolerated_k + NEW_LEAD_K or run_s < SHORTEST_RUN_S:
             if gap_k is None or lead_k < gap_k:
                 # Aux may have other causes, which must not narrow the ramp until it stalls.
-                self.lessons.gap_k = max(lead_k - 0.1, _least_gap_k(settings))
+                self.lessons.gap_k = max(lead_k - BELOW_BLAMED_LEAD_K, _least_gap_k(settings))
         elif gap_k is None or lead_k + 2 * self.sag_k < gap_k:
             # The same lead was fine earlier in this run, and not even a deeper sag than was seen
             # reaches the gap, so suspect the run's length. Rests slow every recovery, so it takes
@@ -260,13 +283,18 @@ class AuxWatch:
                 self.lessons.after_s = max(min(run_s, earlier_s) - REST_S, SHORTEST_RUN_S)
 
 
+def may_frost(outdoor_c: float | None) -> bool:
+    """Return whether the unit may have to defrost, which is assumed if the outdoors is unknown."""
+    return outdoor_c is None or outdoor_c <= WARMEST_FROST_C
+
+
 def _is_emergency(observation: Observation) -> bool:
     """Return whether aux runs while nothing may be learned, as it does on emergency heat."""
     return bool(observation.aux) and not observation.learn
 
 
 def _least_gap_k(settings: Settings) -> float:
-    return max(LEAST_LEAD_K, settings.setpoint_step_k + 0.2)
+    return max(LEAST_LEAD_K, settings.setpoint_step_k + ABOVE_STEP_K)
 
 
 def _least(first: float | None, second: float | None) -> float | None:

@@ -23,15 +23,16 @@ from .curve_steps import (
     DAY_S,
     FLOW_PER_ROOM_K,
     HOUR_S,
-    STEP_RANGE_K,
+    LEAST_STEP_K,
     Bounds,
-    Look,
+    CurveReading,
     Loop,
     flow_per_step_k,
     next_offset,
 )
 
 MOST_WRITES_PER_DAY = 24
+"""One write an hour on average is enough for a house that answers over hours."""
 FEWEST_WRITES_PER_DAY = 4
 """With fewer, the loop could not both steer and keep a write for giving the owner's value back."""
 RANGE_FLOW_K = 6.0
@@ -48,7 +49,7 @@ VERDICT_AFTER_S = 2 * DAY_S
 
 def default_range_steps(flow_per_step_k: float | None = None) -> int:
     """Return the range that covers 6 K of flow: 12 steps where the make's step is unknown."""
-    return math.ceil(RANGE_FLOW_K / (flow_per_step_k or STEP_RANGE_K[0]))
+    return math.ceil(RANGE_FLOW_K / (flow_per_step_k or LEAST_STEP_K))
 
 
 def curve_settings(settings: Settings) -> Settings:
@@ -121,7 +122,7 @@ class Handle:
 
 
 class Verdict(NamedTuple):
-    """How the owner's curve looks. The numbers are positive if it is too high."""
+    """Whether the owner's curve is right. The numbers are positive if it is too high."""
 
     curve: Literal["too_high", "too_low", "about_right"]
     room_k: float
@@ -160,7 +161,7 @@ class CurveLoop:
         now, due = observation.time.timestamp(), decision.comfort_at
         observation = observation.believable()
         target_c = None if due is None else decision.target_c
-        look = Look(
+        reading = CurveReading(
             now=now,
             offset=self.handle.steps(value),
             setpoint_c=decision.setpoint_c,
@@ -174,7 +175,7 @@ class CurveLoop:
             window_open=observation.window_open,
             steering=observation.in_control,
         )
-        return self.handle.value(next_offset(self.state, self.handle.bounds(), look))
+        return self.handle.value(next_offset(self.state, self.handle.bounds(), reading))
 
     def changed_by_hand(self, time: datetime, value: float) -> None:
         """Make `value` the owner's, leave it alone for 12 hours, and then steer on from it."""

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 HOUR_S = 3600.0
-DAY_S = 86400.0
+DAY_S = 24 * HOUR_S
 LONGEST_GAP_S = 1800.0
 """A longer time between two looks is an outage, from which nothing is learned."""
 
@@ -42,13 +42,13 @@ DIP_K = 0.4
 MARGIN_PER_KH = 0.2
 MARGIN_PER_LATE_K = 0.2
 MARGIN_DECAY_K = 0.012
-"""The aim rises by so much for a kelvin-hour of dips and for a late arrival, and falls by so much
-a day."""
+"""The margin is how far above its goal the room is held. It rises by the first amount for each
+kelvin-hour of dips and by the second for a late arrival, and falls by the third each day."""
 LONGEST_CALM_S = 3 * DAY_S
-"""Each day without a dip makes it fall faster, for up to this long."""
+"""Each day without a dip makes the margin fall faster, for up to this long."""
 LEAST_MARGIN_K = -0.25
 MOST_MARGIN_K = 1.0
-"""The aim stays within these distances of the setpoint."""
+"""The limits of the margin."""
 
 TRIM_S = 12 * HOUR_S
 """The integral time. It is about a house's own time constant, so that the trim does not swing."""
@@ -59,6 +59,7 @@ WARM_ERROR_K = 0.4
 FOUND_S = DAY_S
 """The curve counts as found once the room has been near its goal for this long in all."""
 NEAR_K = 0.3
+"""A room within this of its goal is near it. A room that rises by this much has gained."""
 PATIENCE_S = DAY_S
 """A disturbance that lasts longer than this is the new normal, and the search begins again."""
 BELOW_PROVEN_K = 1.5
@@ -69,11 +70,12 @@ PROVEN_S = 2 * DAY_S
 PAUSE_S = HOUR_S
 """A unit that has not run for this long is not what keeps the room warm."""
 SETTLE_S = HOUR_S
-"""After an open window or hot water the room needs about this long to say something again."""
+"""After an open window or hot water the room needs about this long to reflect the curve again."""
 IDLE_S = 6 * HOUR_S
 """A unit that has not run for this long is not heating, so its curve cannot be judged."""
 MILD_K = 4.0
-"""Nor can it when the day's mean outdoors is within this of the goal: gains do the heating."""
+"""With the day's mean outdoors within this of the goal, sun and people heat the house, so the curve
+cannot be judged."""
 UNANSWERED_S = DAY_S
 """A room that stays short this long without gaining does not get the heat: valves are closed."""
 RETRY_S = 4 * DAY_S
@@ -81,7 +83,7 @@ RETRY_S = 4 * DAY_S
 
 RISE_K = 2.0
 RISE_EVERY_S = 2700.0
-"""The flow rises by at most so much, or by one step, this often. Even if it lagged all that time,
+"""The flow rises by at most this much, or by one step, this often. Even if it lagged all that time,
 that would be 90 of the 400 or more degree-minutes that start an immersion heater."""
 AUX_CUT_K = 1.5
 """While the immersion heater runs, the flow is lowered by this to let it stop."""
@@ -91,16 +93,20 @@ HYSTERESIS_STEPS = 0.05
 """The wanted offset must be this far past the middle between two steps to be worth a write."""
 BURST_SHARE = 0.25
 """This share of a day's writes may be spent at once. The rest is earned evenly over the day."""
+LEAST_BURST = 2.5
+"""However low the daily limit, a burst holds one write, and one to restore the owner's value."""
 
-STEP_RANGE_K = (0.5, 2.5)
-"""What one step does to the flow in the makes that are known."""
+LEAST_STEP_K = 0.5
+MOST_STEP_K = 2.5
+"""The range of what one step does to the flow, in the makes that are known."""
 RESPONSE_PER_FLOW_K = 0.03
 """In a typical home the smoothed room gains this much in two hours for each kelvin of flow."""
 LEAST_SHARE = 0.8
 """The loop steers as if a step gave at least this share of the first guess."""
 PRIOR_WEIGHT = 30.0
-"""The first guess of a step counts as much as so many observed changes of one step."""
+"""The first guess of a step counts as much as this many observed changes of one step."""
 MEMORY_S = 30 * DAY_S
+"""The fit of what a step does forgets with this time constant, so that it follows the season."""
 VERDICT_S = 3 * DAY_S
 """The verdict is a mean over about this long."""
 
@@ -114,8 +120,8 @@ class Bounds(NamedTuple):
     guess_k: float
 
 
-class Look(NamedTuple):
-    """The home at one moment."""
+class CurveReading(NamedTuple):
+    """What the loop is told at one look: the sensors, the controller's wish and the offset."""
 
     now: float
     offset: float
@@ -191,29 +197,29 @@ class Loop:
     mean_room_c: float = 0.0
 
 
-def next_offset(loop: Loop, bounds: Bounds, look: Look) -> float:
+def next_offset(loop: Loop, bounds: Bounds, reading: CurveReading) -> float:
     """Learn from one look, and return the offset that is to be in force."""
-    span_s = look.now - loop.time
+    span_s = reading.now - loop.time
     if span_s > 0:
         earned = (bounds.writes_per_day - _burst(bounds)) * span_s / DAY_S
         loop.spent = max(loop.spent - earned, 0.0)
     if not 0 <= span_s <= LONGEST_GAP_S:
         span_s, loop.room_c, loop.hour_from_c = 0.0, math.nan, math.nan
-    loop.time = look.now
+    loop.time = reading.now
     offset = 0.0
-    if math.isnan(look.room_c):
+    if math.isnan(reading.room_c):
         loop.room_c = loop.hour_from_c = math.nan
     else:
-        goal_c = room_goal_c(look.setpoint_c, look.target_c, look.left_s)
-        _follow(loop, look, goal_c, span_s)
-        _learn_step(loop, look, span_s)
-        _note_for_verdict(loop, look, goal_c, span_s)
-        if look.steering and look.now >= loop.held_until:
-            _watch_for_an_answer(loop, look, goal_c, span_s)
-            _learn_margin(loop, look, goal_c, span_s)
-            _trim(loop, bounds, look, goal_c, span_s)
-            offset = _paced(loop, bounds, look, goal_c)
-    if offset != look.offset:  # The cap matters only while the owner's value fails to arrive.
+        goal_c = room_goal_c(reading.setpoint_c, reading.target_c, reading.left_s)
+        _follow(loop, reading, goal_c, span_s)
+        _learn_step(loop, reading, span_s)
+        _note_for_verdict(loop, reading, goal_c, span_s)
+        if reading.steering and reading.now >= loop.held_until:
+            _watch_for_an_answer(loop, reading, goal_c, span_s)
+            _learn_margin(loop, reading, goal_c, span_s)
+            _trim(loop, bounds, reading, goal_c, span_s)
+            offset = _paced(loop, bounds, reading, goal_c)
+    if offset != reading.offset:  # The cap matters only while the owner's value fails to arrive.
         loop.spent = min(loop.spent + 1, _burst(bounds))
     return offset
 
@@ -226,11 +232,11 @@ def flow_per_step_k(loop: Loop, bounds: Bounds) -> float:
     flow_k = (response / RESPONSE_PER_FLOW_K + PRIOR_WEIGHT * bounds.guess_k) / (
         weight + PRIOR_WEIGHT
     )
-    return _between(flow_k, STEP_RANGE_K[0], STEP_RANGE_K[1])
+    return _between(flow_k, LEAST_STEP_K, MOST_STEP_K)
 
 
 def _careful_step_k(loop: Loop, bounds: Bounds) -> float:
-    """Return the step to steer by. Too small a one makes the loop swing; too large only slows."""
+    """Return the step to steer by. It errs high, since too low a value makes the loop swing."""
     return max(flow_per_step_k(loop, bounds), LEAST_SHARE * bounds.guess_k)
 
 
@@ -245,19 +251,19 @@ def room_goal_c(setpoint_c: float, target_c: float, left_s: float) -> float:
     return max(setpoint_c, target_c - climb_k)
 
 
-def _follow(loop: Loop, look: Look, goal_c: float, span_s: float) -> None:
+def _follow(loop: Loop, reading: CurveReading, goal_c: float, span_s: float) -> None:
     """Bring the smoothed readings and the timers up to date."""
-    loop.room_c = _smoothed(loop.room_c, look.room_c, span_s, ROOM_LAG_S)
-    loop.outdoor_c = _smoothed(loop.outdoor_c, look.outdoor_c, span_s, DAY_S)
-    loop.idle_s = loop.idle_s + span_s if look.idle else 0.0
+    loop.room_c = _smoothed(loop.room_c, reading.room_c, span_s, ROOM_LAG_S)
+    loop.outdoor_c = _smoothed(loop.outdoor_c, reading.outdoor_c, span_s, DAY_S)
+    loop.idle_s = loop.idle_s + span_s if reading.idle else 0.0
     if math.isnan(loop.trim_c):
         # The owner's curve is meant for comfort, even if the loop starts in a set-back.
-        loop.trim_c = loop.coasting_c = look.target_c if look.target_c > goal_c else goal_c
+        loop.trim_c = loop.coasting_c = reading.target_c if reading.target_c > goal_c else goal_c
     loop.coasting_c = max(goal_c, loop.coasting_c - CLIMB_K_PER_H * span_s / HOUR_S)
-    if look.hot_water or look.window_open:
-        loop.disturbed_at = look.now
-    if look.aux and not look.hot_water:
-        loop.aux_at = look.now
+    if reading.hot_water or reading.window_open:
+        loop.disturbed_at = reading.now
+    if reading.aux and not reading.hot_water:
+        loop.aux_at = reading.now
 
 
 def _mild(loop: Loop, goal_c: float) -> bool:
@@ -276,12 +282,12 @@ def _resting(loop: Loop, goal_c: float) -> bool:
     return loop.idle_s >= IDLE_S or _mild(loop, goal_c)
 
 
-def _disturbed(loop: Loop, look: Look) -> bool:
+def _disturbed(loop: Loop, reading: CurveReading) -> bool:
     """Return whether an open window or hot water is cooling the room, or just has."""
-    return look.now - loop.disturbed_at < SETTLE_S
+    return reading.now - loop.disturbed_at < SETTLE_S
 
 
-def _watch_for_an_answer(loop: Loop, look: Look, goal_c: float, span_s: float) -> None:
+def _watch_for_an_answer(loop: Loop, reading: CurveReading, goal_c: float, span_s: float) -> None:
     """Take back what the trim has added while the room stayed short and did not gain."""
     gained = loop.room_c > loop.short_from_c + NEAR_K
     if not 0 < loop.short_s < RETRY_S or gained or loop.room_c > goal_c - NEAR_K:
@@ -292,13 +298,13 @@ def _watch_for_an_answer(loop: Loop, look: Look, goal_c: float, span_s: float) -
         loop.trim = min(loop.trim, max(loop.short_from_trim, 0.0))
 
 
-def _learn_margin(loop: Loop, look: Look, goal_c: float, span_s: float) -> None:
+def _learn_margin(loop: Loop, reading: CurveReading, goal_c: float, span_s: float) -> None:
     """Aim higher after dips and late arrivals, and slowly lower while there are none."""
-    arrived, loop.left_s = 0 < loop.left_s <= span_s, look.left_s
+    arrived, loop.left_s = 0 < loop.left_s <= span_s, reading.left_s
     held = abs(goal_c + loop.margin_k - loop.room_c) < BAND_K and loop.short_s < UNANSWERED_S
-    if look.window_open or not held or _mild(loop, goal_c):
+    if reading.window_open or not held or _mild(loop, goal_c):
         return
-    dip_k = look.setpoint_c - DIP_K - look.room_c
+    dip_k = reading.setpoint_c - DIP_K - reading.room_c
     raised_k = MARGIN_PER_KH * max(dip_k, 0.0) * span_s / HOUR_S
     if arrived and dip_k > 0:
         raised_k += MARGIN_PER_LATE_K
@@ -308,16 +314,16 @@ def _learn_margin(loop: Loop, look: Look, goal_c: float, span_s: float) -> None:
     loop.margin_k = _between(moved_k, LEAST_MARGIN_K, MOST_MARGIN_K)
 
 
-def _trim(loop: Loop, bounds: Bounds, look: Look, goal_c: float, span_s: float) -> None:
+def _trim(loop: Loop, bounds: Bounds, reading: CurveReading, goal_c: float, span_s: float) -> None:
     """Move the trim toward the offset that needs no feedback."""
     short_k = goal_c + loop.margin_k - loop.room_c
     if short_k < 0:  # A room that is still cooling toward a lowered goal is not too warm.
         short_k = min(short_k + loop.coasting_c - goal_c, 0.0)
-    if _disturbed(loop, look) or (short_k < 0 and loop.idle_s > PAUSE_S):
+    if _disturbed(loop, reading) or (short_k < 0 and loop.idle_s > PAUSE_S):
         return
     # Only below the owner's curve can a cold room and an idle unit be the loop's own doing.
     if short_k <= 0 or loop.trim >= 0:
-        futile = look.now - loop.aux_at < AFTER_AUX_S or loop.short_s >= UNANSWERED_S
+        futile = reading.now - loop.aux_at < AFTER_AUX_S or loop.short_s >= UNANSWERED_S
         if _resting(loop, goal_c) or (short_k > 0 and futile):
             return
     _note_proof(loop, short_k, span_s)
@@ -349,51 +355,56 @@ def _note_proof(loop: Loop, short_k: float, span_s: float) -> None:
         loop.proven_trim = _smoothed(loop.proven_trim, loop.trim, counted_s, PROVEN_S)
 
 
-def _wanted(loop: Loop, bounds: Bounds, look: Look, goal_c: float) -> float:
+def _wanted(loop: Loop, bounds: Bounds, reading: CurveReading, goal_c: float) -> float:
     """Return the offset for this goal and this room, before rounding."""
-    gain = FEEDBACK * (1 - (1 - COLD_SHARE) * _coldness(look.outdoor_c))
+    gain = FEEDBACK * (1 - (1 - COLD_SHARE) * _coldness(reading.outdoor_c))
     feedback_k = _between(gain * (goal_c + loop.margin_k - loop.room_c), -MOST_CUT_K, MOST_PUSH_K)
-    if look.now - loop.aux_at < AFTER_AUX_S:
+    if reading.now - loop.aux_at < AFTER_AUX_S:
         feedback_k = min(feedback_k, 0.0)
     flow_k = FLOW_PER_ROOM_K * (goal_c - loop.trim_c) + feedback_k
-    if look.aux and not look.hot_water:
+    if reading.aux and not reading.hot_water:
         flow_k -= AUX_CUT_K
     return loop.trim + flow_k / _careful_step_k(loop, bounds)
 
 
-def _paced(loop: Loop, bounds: Bounds, look: Look, goal_c: float) -> float:
+def _paced(loop: Loop, bounds: Bounds, reading: CurveReading, goal_c: float) -> float:
     """Return the whole step to go to now, within the range, the pace of rises and the writes."""
-    wanted = _wanted(loop, bounds, look, goal_c)
+    wanted = _wanted(loop, bounds, reading, goal_c)
     offset = _between(1.0 * math.floor(wanted + 0.5), bounds.lowest, bounds.highest)
-    if not bounds.lowest <= look.offset <= bounds.highest:
+    if not bounds.lowest <= reading.offset <= bounds.highest:
         return 0.0
     # The fewer writes are left, the larger a change must be. The last is for the owner's value.
     used = loop.spent / _burst(bounds)
-    if loop.spent + 2 > _burst(bounds) or abs(wanted - look.offset) < 0.5 + HYSTERESIS_STEPS + used:
-        return look.offset
-    if offset > look.offset:
-        too_soon = look.now - loop.raised_at < RISE_EVERY_S
+    if (
+        loop.spent + 2 > _burst(bounds)
+        or abs(wanted - reading.offset) < 0.5 + HYSTERESIS_STEPS + used
+    ):
+        return reading.offset
+    if offset > reading.offset:
+        too_soon = reading.now - loop.raised_at < RISE_EVERY_S
         needless = _resting(loop, goal_c) and loop.room_c > loop.coasting_c + BAND_K
-        if too_soon or needless or _disturbed(loop, look) or look.aux:
-            return look.offset
-        loop.raised_at = look.now
-        return min(offset, look.offset + max(math.floor(RISE_K / _careful_step_k(loop, bounds)), 1))
+        if too_soon or needless or _disturbed(loop, reading) or reading.aux:
+            return reading.offset
+        loop.raised_at = reading.now
+        return min(
+            offset, reading.offset + max(math.floor(RISE_K / _careful_step_k(loop, bounds)), 1)
+        )
     return offset
 
 
 def _burst(bounds: Bounds) -> float:
-    return max(BURST_SHARE * bounds.writes_per_day, 2.5)
+    return max(BURST_SHARE * bounds.writes_per_day, LEAST_BURST)
 
 
-def _learn_step(loop: Loop, look: Look, span_s: float) -> None:
+def _learn_step(loop: Loop, reading: CurveReading, span_s: float) -> None:
     """Fit the room's gain over two hours to the offset's change and to its gain the hour before.
 
     The gain before is in the fit because feedback changes the offset when the room is already
     moving, and that movement must not be put down to the change.
     """
     loop.hour_s += span_s
-    loop.hour_offset_s += look.offset * span_s
-    if math.isnan(loop.hour_from_c) or look.window_open or loop.idle_s >= IDLE_S:
+    loop.hour_offset_s += reading.offset * span_s
+    if math.isnan(loop.hour_from_c) or reading.window_open or loop.idle_s >= IDLE_S:
         loop.last_gain_k = loop.earlier_gain_k = loop.last_offset = loop.last_change = math.nan
     elif loop.hour_s < HOUR_S:
         return
@@ -412,11 +423,15 @@ def _learn_step(loop: Loop, look: Look, span_s: float) -> None:
     loop.hour_s, loop.hour_offset_s, loop.hour_from_c = 0.0, 0.0, loop.room_c
 
 
-def _note_for_verdict(loop: Loop, look: Look, goal_c: float, span_s: float) -> None:
+def _note_for_verdict(loop: Loop, reading: CurveReading, goal_c: float, span_s: float) -> None:
     """Average the room that the owner's own curve gives in heating weather."""
-    if look.steering:
+    if reading.steering:
         loop.judged_s = 0.0
-    elif span_s > 0 and look.offset == 0 and not (_disturbed(loop, look) or _resting(loop, goal_c)):
+    elif (
+        span_s > 0
+        and reading.offset == 0
+        and not (_disturbed(loop, reading) or _resting(loop, goal_c))
+    ):
         loop.judged_s = min(loop.judged_s + span_s, VERDICT_S)
         loop.mean_room_c += (loop.room_c - loop.mean_room_c) * span_s / loop.judged_s
 

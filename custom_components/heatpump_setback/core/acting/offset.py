@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 LARGEST_K = 5.0
+"""The offset is capped at this, so that a wrong sensor cannot move the setpoint without limit."""
 FOLLOW_S = 2400
 """The time constant with which the difference between the two thermometers is smoothed."""
 STEP_K = 0.25
-"""The offset in use moves in such steps, to spare writes."""
+"""The offset in use changes only by at least this much at a time, to spare writes."""
 
 
 class Offset:
@@ -18,7 +19,7 @@ class Offset:
         """Start with no offset."""
         self.kelvin = 0.0
         self.bounds_k = (-math.inf, math.inf)
-        """What may be believed of the difference between the thermometers."""
+        """The lowest and the highest difference between the thermometers that `Trust` accepts."""
         self._smooth_k: float | None = None
         self._latest_k = 0.0
 
@@ -26,7 +27,7 @@ class Offset:
         """Take the difference between the two thermometers."""
         low_k, high_k = self.bounds_k
         self._latest_k = min(max(min(max(offset_k, low_k), high_k), -LARGEST_K), LARGEST_K)
-        # Bounds that meet are a stored offset, which stands in while a thermometer is faulty.
+        # While a thermometer is faulty, both bounds equal the stored offset. It applies at once.
         if self._smooth_k is None or low_k == high_k:
             self._smooth_k = self.kelvin = self._latest_k
         self._smooth_k += (self._latest_k - self._smooth_k) * -math.expm1(-abs(span_s) / FOLLOW_S)
@@ -34,7 +35,10 @@ class Offset:
             self.kelvin = self._smooth_k
 
     def catch_up(self) -> None:
-        """Follow a rise at once. A mini-split's own sensor warms as it runs, and throttles it."""
+        """Follow a growing offset at once, without smoothing.
+
+        A mini-split's own sensor warms as the unit runs, which would throttle a recovery.
+        """
         if self._smooth_k is not None and self._latest_k - self.kelvin >= STEP_K:
             self._smooth_k = self.kelvin = self._latest_k
 

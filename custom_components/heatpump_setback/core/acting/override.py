@@ -15,7 +15,7 @@ def override_latched(latched: bool, mode: Mode, indoor_c: float, hold_c: float) 
 
     Heating latches below the lower bound less the aux buffer, and cooling at the upper bound.
     Both release at `hold_c`. The rest of the algorithm, running the compressor whenever the room
-    is on the wrong side of `hold_c`, is the thermostat's: no setpoint is ever past `hold_c`.
+    is on the wrong side of `hold_c`, is left to the thermostat.
     """
     short_k = round(mode.sign * (hold_c - indoor_c), 6)
     if latched:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from ..network.programmes import PROGRAMMES
 from ..network.setpoints import (
-    STARTING_LEAD_K,
     STEP,
     Limits,
     Progress,
     adopt,
     keep_time,
     next_setpoint,
+    probably_running,
 )
 from ..observation import Observation
 from ..settings import Settings
@@ -44,7 +44,7 @@ class ThermostatState(NamedTuple):
 
     reading_c: float | None
     setpoint_c: float
-    """The last one that was decided, on the room's scale."""
+    """The last setpoint that was decided, on the room's scale."""
     offset_k: float
     gap_k: float
     aux_after_s: float
@@ -67,7 +67,7 @@ class ProgrammeRunner:
         before, self._time, self._shown_c = self._time, now, observation.setpoint_c
         if running is None and actuator.reading_c is not None:
             set_c = actuator.held_c(-math.inf) + actuator.offset_k
-            running = set_c - actuator.reading_c > -STARTING_LEAD_K
+            running = probably_running(set_c - actuator.reading_c)
         span_s = 0.0 if before is None else max(now - before, 0.0)
         keep_time(self._progress, span_s, bool(running))
 
@@ -86,7 +86,7 @@ class ProgrammeRunner:
         )
 
     def stop(self) -> None:
-        """Note that this look's setpoint comes from elsewhere."""
+        """Drop the programme, as this look's setpoint comes from elsewhere. Keep timing the run."""
         self._progress, self._chosen = Progress(0.0, run_s=self._progress.run_s), None
 
     def step(

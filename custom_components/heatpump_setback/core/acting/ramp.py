@@ -6,16 +6,29 @@ import math
 from dataclasses import dataclass
 
 from ..log import SLOT_S
-from ..network.setpoints import REST_BELOW_K, REST_S, SMALLEST_RISE_K, STARTING_LEAD_K
+from ..network.setpoints import (
+    FINEST_STEP_K,
+    GAP_CLEARANCE_K,
+    NEXT_LOOK_INTERVALS,
+    REST_BELOW_K,
+    REST_S,
+    SMALLEST_RISE_K,
+    STARTING_LEAD_K,
+)
 from ..settings import Mode, Settings
 
 GUARD_K = 0.2
-"""Room left inside the aux gap for the room to sag between two readings."""
+"""The part of the aux gap that a ramp leaves unused, since the room may sag between readings."""
+GUARD_PARTS = 5
+"""In a narrow gap, the guard is a fifth of the gap instead."""
 LEAST_LEAD_K = 0.75
-"""The guard never grows so far that the unit would be led by less than this at each rise."""
+"""The guard grows with the sag that is seen, but it leaves at least this lead to run the unit."""
+LEAST_CLIMB_K = 0.2
+"""However narrow the gap, plans assume that the ramp raises the setpoint this far at each look."""
 RAMP_SHARE = 0.8
-"""Of the rise that the ramp would allow, the share that a unit which stops at each step makes."""
+"""Plans count on this share of the ramp's pace, because the unit may stop at each step."""
 _TINY = 1e-6
+"""Absorbs floating-point error in comparisons and in rounding."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,21 +50,25 @@ def snap(value_c: float, settings: Settings) -> float:
 
 def snap_down(value_c: float, settings: Settings) -> float:
     """Return the highest setpoint of the thermostat that is not above `value_c`."""
-    step = settings.setpoint_step_k or 0.01
+    step = settings.setpoint_step_k or FINEST_STEP_K
     steps = math.floor((value_c - settings.setpoint_origin_c) / step + _TINY)
     return round(settings.setpoint_origin_c + steps * step, 4)
 
 
+def _least_guard_k(gap_k: float) -> float:
+    return min(GUARD_K, gap_k / GUARD_PARTS)
+
+
 def safe_lead_k(gap_k: float, guard_k: float) -> float:
     """Return the largest lead that is inside the gap with the room `guard_k` below its reading."""
-    return gap_k - max(min(GUARD_K, gap_k / 5), min(guard_k, gap_k - LEAST_LEAD_K), 0.0)
+    return gap_k - max(_least_guard_k(gap_k), min(guard_k, gap_k - LEAST_LEAD_K), 0.0)
 
 
 def slot_rise_k(gap_k: float | None, guard_k: float, step_k: float, interval_s: float) -> float:
     """Return how far the ramp inside the aux gap lets the room climb in one slot."""
     if gap_k is None:
         return math.inf
-    lead_k = max(safe_lead_k(gap_k, guard_k) - step_k / 2, 0.2)
+    lead_k = max(safe_lead_k(gap_k, guard_k) - step_k / 2, LEAST_CLIMB_K)
     return RAMP_SHARE * lead_k * SLOT_S / interval_s
 
 
@@ -74,15 +91,15 @@ def ramp_setpoint(
     goal_c = snap(goal_c, settings)
     highest_c = snap_down(reading_c + safe_lead_k(gap_k, guard_k), settings)
     if highest_c - reading_c < STARTING_LEAD_K:
-        # A coarse step: rather use up the guard than stall.
-        most_k = min(gap_k - 0.02, STARTING_LEAD_K + settings.setpoint_step_k)
+        # The thermostat's step is coarse, so use up the guard rather than stall.
+        most_k = min(gap_k - GAP_CLEARANCE_K, STARTING_LEAD_K + settings.setpoint_step_k)
         highest_c = max(highest_c, snap_down(reading_c + most_k, settings))
     wanted_c = min(goal_c, highest_c)
     if current_c is None or current_c > goal_c:
         return wanted_c
     lead_k = current_c - reading_c
     if wanted_c < current_c:
-        return current_c if lead_k < gap_k - min(GUARD_K, gap_k / 5) / 2 else wanted_c
+        return current_c if lead_k < gap_k - _least_guard_k(gap_k) / 2 else wanted_c
     worth_writing = wanted_c == goal_c or wanted_c - current_c >= SMALLEST_RISE_K
     return wanted_c if worth_writing or lead_k < STARTING_LEAD_K else current_c
 
@@ -93,8 +110,8 @@ def rest_setpoint(reading_c: float, settings: Settings, resolution_k: float) -> 
 
 
 def working_share(limits: AuxLimits, interval_s: float) -> float:
-    """Return the share of a long recovery that is left between rests."""
+    """Return the share of a long recovery in which the unit runs, if it must rest to avoid aux."""
     if limits.after_s is None:
         return 1.0
-    run_s = max(math.ceil(limits.after_s / interval_s - 1.1), 1) * interval_s
+    run_s = max(math.ceil(limits.after_s / interval_s - NEXT_LOOK_INTERVALS), 1) * interval_s
     return run_s / (run_s + math.ceil(REST_S / interval_s) * interval_s)

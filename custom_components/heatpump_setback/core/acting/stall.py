@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import math
 
-from ..network.setpoints import STARTING_LEAD_K
+from ..network.setpoints import GAP_CLEARANCE_K, STARTING_LEAD_K
 from ..settings import Settings
 from .ramp import snap
 
 IDLE_SHORT_K = 0.4
-"""A thermostat that leaves the unit off is no further than this below its setpoint."""
+"""If a thermostat leaves the unit off, the true room is at most this far below the setpoint."""
 PATIENCE_S = 280
-"""A compressor may be resting for this long. With no running signal, three times that is waited."""
+"""How long an idle unit is given to start. It is just under a compressor's 5-minute off time."""
+BLIND_PATIENCE_S = 3 * PATIENCE_S
+"""The same without a running signal, where only a change of the reading shows a start."""
 
 
 class Stall:
-    """A setpoint inside the deadband leaves the unit off, the reading still and the ramp stuck."""
+    """Notices a ramp that is stuck, and raises its setpoint by one more step.
+
+    A setpoint inside the thermostat's deadband does not start the unit. The reading then stands
+    still, and so does a ramp that follows the reading.
+    """
 
     def __init__(self) -> None:
         """Start with nothing seen."""
@@ -52,9 +58,9 @@ class Stall:
             self._since = None
         elif self._since is None:
             self._since = now
-        elif now - self._since >= PATIENCE_S * (3 if self._running is None else 1):
+        elif now - self._since >= (BLIND_PATIENCE_S if self._running is None else PATIENCE_S):
             step_k = settings.setpoint_step_k or STARTING_LEAD_K
             next_c = snap(reading_c + lead_k + step_k, settings)
-            if next_c - reading_c < (settings.aux_gap_k or math.inf) - 0.02:
+            if next_c - reading_c < (settings.aux_gap_k or math.inf) - GAP_CLEARANCE_K:
                 self._starting_c = next_c
         return self._starting_c

@@ -11,7 +11,7 @@ from ..house.series import SATISFIED_K, Mask
 from ..log import DAY_S, SLOT_H, SLOTS_PER_DAY
 from ..observation import Floats
 from ..schedule import WeeklySchedule
-from ..settings import Mode, Settings
+from ..settings import HIGHEST_ROOM_C, LOWEST_ROOM_C, Mode, Settings
 
 SEASON_DAYS = 60
 """The longest stretch of a log that is studied."""
@@ -24,7 +24,7 @@ BUSY_SHARE = 0.9
 """A later stretch is preferred to the busiest if it has this share of its working days."""
 COMFORT_SLOTS = 8
 """A setpoint must be in force for two hours of a day to count as that day's comfort."""
-SETPOINT_RANGE_C = 5, 35
+SETPOINT_RANGE_C = LOWEST_ROOM_C, HIGHEST_ROOM_C
 """The comfort temperatures that `Settings` accepts."""
 WEEK_S = 7 * DAY_S
 

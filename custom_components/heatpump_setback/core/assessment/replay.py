@@ -65,7 +65,7 @@ def plan(model: ResponseModel, series: Series, floors_c: Floats, settings: Setti
     """Plan the season's set-backs. `floors_c` is their temperature, and NaN between them."""
     comfort, floors = model.sign * settings.comfort_c, model.sign * floors_c
     course = model.course(series.weather(), comfort)
-    # The planner looks past the end of a set-back, so repeat the last day after the season.
+    # Costs are counted past the end of a set-back, so repeat the last day after the season.
     course = Course(*(np.concatenate([x, x[-SLOTS_PER_DAY:]]) for x in course))
     load = (model.parameters.loss.item() * comfort - course.inflow) / course.full
     plans = Plans(np.fmin(floors, comfort), np.zeros(len(floors)))

@@ -3,7 +3,8 @@
 Nothing is recognised here: these are raw readings, scaled to lie mostly between -2 and 2. Each
 function takes arrays, so that the training can ask about many homes at once. Temperature
 differences are multiplied by the mode's sign, and a value that is unknown becomes 0 beside a flag.
-Changing anything here needs new weights.
+The bare numbers in the columns are only those scales and their limits, and have no physical
+meaning. Changing anything here needs new weights.
 """
 
 from __future__ import annotations
@@ -13,26 +14,39 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..log import SLOT_S, SLOTS_PER_DAY, Batch
+from ..log import DAY_S, SLOT_S, SLOTS_PER_DAY, Batch
 from ..observation import Floats
 
 Inputs = NDArray[np.float32]
 
 LOG_DAYS = 60
-"""The network reads so many days of the log, which is the longest run that it is trained on."""
+"""The network reads this many days of the log, which is the longest run that it is trained on."""
 LONGEST_PLAN_S = 72 * 3600
 """A set-back whose end is further off than this is simply held at its full depth."""
 SLOT_INPUTS = 19
+"""The number of columns in `slot_inputs`."""
+LOGGED_COLUMN = 0
+"""The column of `slot_inputs` that is 1 for a sample, and so 0 in a gap of the log."""
 RECENT_BLOCKS = (24, 24, 16, 8, 8, 4, 2, 2, 1, 1, 1, 1, 1, 1, 1, 1)
-"""The last day is given as means over so many slots, the oldest first."""
+"""The last day is given as means over blocks of these many slots, the oldest first."""
 AHEAD_SHARES = (0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.97)
 """Weather and prices are given at these shares of the time until the target is due."""
 AFTER_DUE_S = (1800.0, 7200.0, 14400.0)
-"""They are also given so long after it, while the walls are still taking up heat."""
-MOMENT_INPUTS = 33 + 4 * len(AHEAD_SHARES + AFTER_DUE_S) + len(RECENT_BLOCKS) * SLOT_INPUTS
+"""Weather and prices are also given this long after it, while the walls still take up heat."""
+_PRESENT_INPUTS, _AHEAD_QUANTITIES = 33, 4
+"""The lengths of `columns` and of `ahead` in `moment_inputs`."""
+MOMENT_INPUTS = (
+    _PRESENT_INPUTS
+    + _AHEAD_QUANTITIES * len(AHEAD_SHARES + AFTER_DUE_S)
+    + len(RECENT_BLOCKS) * SLOT_INPUTS
+)
 
-_ROOM_K, _OUTDOOR_K, _SUN_W_M2, _STANDBY_W = 2.0, 12.0, 400.0, 100.0
+_ROOM_K, _OUTDOOR_K, _SUN_W_M2 = 2.0, 12.0, 400.0
+"""Typical sizes, by which temperature differences and irradiance are divided."""
+_STANDBY_W = 100.0
+"""Added to the usual power, so that a unit which has hardly run does not divide by zero."""
 _NEARLY_DUE_H = 2.0
+"""The time constant of the input that marks the last hours of a set-back."""
 _BLOCK_MEANS = (
     np.repeat(np.eye(len(RECENT_BLOCKS)), RECENT_BLOCKS, axis=1) / np.array(RECENT_BLOCKS)[:, None]
 ).astype(np.float32)
@@ -59,6 +73,7 @@ class Moment(NamedTuple):
     setpoint_c: Floats
     """On the room's scale."""
     line_k: Floats
+    """See `Progress.line_k`."""
     run_s: Floats
     running: Floats
     aux: Floats
@@ -205,7 +220,7 @@ def _frost_scale(outdoor_c: Floats) -> Floats:
 
 
 def _solar_angle(time: Floats, longitude: Floats | float) -> Floats:
-    return np.asarray(2 * np.pi * (time % 86400 / 86400 + longitude / 360))
+    return np.asarray(2 * np.pi * (time % DAY_S / DAY_S + longitude / 360))
 
 
 def _tidy(values: Floats) -> Inputs:

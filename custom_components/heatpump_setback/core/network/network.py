@@ -14,14 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..log import SLOT_S, SLOTS_PER_DAY
-from .inputs import SLOT_INPUTS, Inputs
+from .inputs import LOGGED_COLUMN, SLOT_INPUTS, Inputs
 
 CHUNK_SLOTS = 16
 STRIDE_SLOTS = 8
 """Chunks overlap by half, and end on even hours of POSIX time."""
 EARLIER_CHUNKS = SLOTS_PER_DAY // CHUNK_SLOTS - 1
-"""A chunk is read beside the means of so many before it. Together they cover a day, and so show how
-warm the walls are and what the day has cost."""
+"""A chunk is read beside the means of this many earlier chunks. Together they cover a day, and so
+show how warm the walls are and what the day has cost."""
 CHUNK_INPUTS = (EARLIER_CHUNKS + CHUNK_SLOTS) * SLOT_INPUTS
 HALF_LIVES_H = np.repeat([12.0, 72.0, 720.0], [16, 32, 80])
 """How fast each number of the summary forgets: the state of the walls, the season, the home."""
@@ -31,7 +31,11 @@ KEPT = (0.5 ** (STRIDE_SLOTS * SLOT_S / 3600 / HALF_LIVES_H)).astype(np.float32)
 PRIOR_WEIGHT = 0.5
 """A running mean starts as if it had seen this much evidence for 0."""
 HEAD_BLOCKS = 2
+"""The number of residual blocks in the head."""
 COST_SCALE = 4.0
+"""The % of a day's bill that an output of 1 stands for, so that the outputs stay near 1."""
+_VALUES, _WEIGHTS = 0, 1
+"""The two rows of the running sums. Their ratio is the running mean."""
 _CHUNK_ROWS = np.vstack(
     [
         np.repeat(np.eye(EARLIER_CHUNKS, EARLIER_CHUNKS + 1), CHUNK_SLOTS, axis=1) / CHUNK_SLOTS,
@@ -74,7 +78,7 @@ class Network:
         hidden = _relu(self._layer("chunk_in", rows.reshape(len(days), -1)))
         hidden = hidden + _relu(self._layer("chunk_mid", hidden))
         out = self._layer("chunk_out", hidden)
-        logged = days[:, -CHUNK_SLOTS:, 0].mean(axis=1, keepdims=True)
+        logged = days[:, -CHUNK_SLOTS:, LOGGED_COLUMN].mean(axis=1, keepdims=True)
         gate = _sigmoid(out[:, SUMMARY:]) * logged
         return np.stack([gate * out[:, :SUMMARY], gate], axis=1)
 
@@ -98,7 +102,7 @@ class Network:
 
     def score(self, sums: Inputs, moments: Inputs) -> Scores:
         """Score every programme, given each choice's running sums and its moment's inputs."""
-        summary = sums[:, 0] / (sums[:, 1] + np.float32(PRIOR_WEIGHT))
+        summary = sums[:, _VALUES] / (sums[:, _WEIGHTS] + np.float32(PRIOR_WEIGHT))
         hidden = self._layer("head_in", np.hstack([summary, moments]))
         for block in range(HEAD_BLOCKS):
             inner = _relu(self._layer(f"up_{block}", _normalised(hidden)))

@@ -17,9 +17,10 @@ from .setpoints import KEEP, LINE, RAMP, SMALLEST_DEPTH_K, STEP
 FULL_DEPTH_K = 30.0
 """Deeper than any set-back, so that the user's set-back temperature is what limits it."""
 DEPTHS_K = (KEEP, SMALLEST_DEPTH_K, 1.0, 1.75, 2.75, 4.0, FULL_DEPTH_K)
+"""How far below its target the room may be held."""
 LEAD_SHARES = (0.86, 0.73, 0.61, 0.5, 0.41, 0.33, 0.26, 0.2, 0.15, 0.11, 0.07, 0.04)
 """The share of the remaining time that the recovery takes. As the choice is made afresh every
-quarter of an hour, shares time a near start more finely than a distant one."""
+quarter of an hour, the start is timed more and more finely as the target comes nearer."""
 
 
 class Way(NamedTuple):

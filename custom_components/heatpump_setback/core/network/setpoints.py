@@ -18,10 +18,11 @@ KEEP = -1.0
 """In place of a depth: hold the setpoint that is in force."""
 
 SMALLEST_DEPTH_K = 0.5
+"""The shallowest set-back, which is one step of a usual thermostat."""
 HEADROOM_S = 2700.0
 """How long before the target is due the setpoint may go past it."""
 NOMINAL_GAP_K = 2.0
-"""What a ramp's lead is a share of, where the thermostat has no aux gap."""
+"""Stands in for the aux gap when a ramp's lead is worked out for a thermostat without one."""
 WIDEST_GAP_K = 3.0
 """A longer lead than this gets no more out of any unit."""
 STARTING_LEAD_K = 0.25
@@ -31,11 +32,21 @@ SMALLEST_RISE_K = 0.45
 SAG_K = 0.3
 """A ramp lets the room fall this far before it follows it down, if the aux gap allows."""
 SAFE_GAP_SHARE = 0.95
+"""While the room falls, the setpoint may stay until it leads by this share of the aux gap."""
+GAP_CLEARANCE_K = 0.02
+"""Even a ramp that would otherwise stall stays this far inside the aux gap."""
+NEXT_LOOK_INTERVALS = 1.1
+"""The next look is expected within this many usual intervals, since it may come a little late."""
+LINE_STEP_K = 0.5
+"""Where the thermostat has finer steps, a line climbs by this much at a time, to spare writes."""
 REST_S = 300.0
 """The pause that resets a thermostat's timer, where that calls aux after a long run."""
 REST_BELOW_K = 0.6
 """How far under the room a setpoint must be to stop the unit."""
 FINEST_STEP_K = 0.01
+"""The step that is used for a thermostat that takes any value."""
+_TINY_STEPS = 1e-4
+"""Keeps a value that is on a step, but for floating-point error, from being rounded down."""
 
 
 class Limits(NamedTuple):
@@ -61,7 +72,7 @@ class Progress:
     """What the programme asks for now, before the aux gap holds the setpoint back."""
     depth_k: float = 0.0
     lead_s: float = math.inf
-    """The recovery begins so long before the target is due."""
+    """The recovery begins this long before the target is due."""
     kind: float = STEP
     gap_share: float = 1.0
     early_s: float = 0.0
@@ -69,8 +80,11 @@ class Progress:
     line_k: float = math.nan
     """How far a line that has begun is from its end, before rounding."""
     line_left_s: float = 0.0
+    """The time that the line had left at the last look."""
     run_s: float = 0.0
+    """How long the unit has run without a break."""
     rest_s: float = 0.0
+    """What is left of the rest under way."""
     begun: bool = False
     """This set-back's recovery has begun. It may pause, but it gives up nothing that it gained."""
 
@@ -115,6 +129,11 @@ def next_setpoint(progress: Progress, limits: Limits, left_s: float, reading: fl
     return setpoint
 
 
+def probably_running(lead_k: float) -> bool:
+    """Guess whether a unit without a running signal heats: it does until the room is well past."""
+    return lead_k > -STARTING_LEAD_K
+
+
 def _recovery_goal(progress: Progress, limits: Limits, left_s: float, reading: float) -> float:
     """Return the setpoint that the recovery would send, if aux were no concern."""
     step_k, goal = limits.step_k, limits.target
@@ -126,7 +145,7 @@ def _recovery_goal(progress: Progress, limits: Limits, left_s: float, reading: f
             progress.line_k *= line_left_s / progress.line_left_s
         progress.line_left_s = line_left_s
         if line_left_s > 0:
-            goal -= _nearest(progress.line_k, 0.0 if step_k >= SMALLEST_RISE_K else 0.5)
+            goal -= _nearest(progress.line_k, 0.0 if step_k >= SMALLEST_RISE_K else LINE_STEP_K)
     goal = _nearest(goal, step_k)
     if progress.headroom_k and left_s <= HEADROOM_S:
         goal += max(_down(progress.headroom_k, step_k), step_k)
@@ -140,7 +159,7 @@ def _without_aux(
     step_k, current = limits.step_k, progress.setpoint
     # A rest in the last minutes would make the room late.
     if goal > reading and left_s > REST_S + limits.interval_s:
-        if progress.run_s + 1.1 * limits.interval_s >= limits.aux_after_s:
+        if progress.run_s + NEXT_LOOK_INTERVALS * limits.interval_s >= limits.aux_after_s:
             progress.run_s, progress.rest_s = 0.0, REST_S
         if progress.rest_s > 0:
             return _down(reading - REST_BELOW_K, step_k)
@@ -153,7 +172,7 @@ def _without_aux(
     highest = _down(reading + lead_k, step_k)
     if highest - reading < STARTING_LEAD_K:
         # The thermostat's step is coarse: use more of the gap rather than stall.
-        most_k = min(gap_k - 0.02, STARTING_LEAD_K + step_k)
+        most_k = min(gap_k - GAP_CLEARANCE_K, STARTING_LEAD_K + step_k)
         highest = max(highest, _down(reading + most_k, step_k))
     if highest >= goal or current > goal:
         return min(highest, goal)
@@ -166,7 +185,7 @@ def _without_aux(
 
 def _down(value: float, step_k: float) -> float:
     step_k = max(step_k, FINEST_STEP_K)
-    return math.floor(value / step_k + 1e-4) * step_k
+    return math.floor(value / step_k + _TINY_STEPS) * step_k
 
 
 def _nearest(value: float, step_k: float) -> float:

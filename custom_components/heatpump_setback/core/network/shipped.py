@@ -15,7 +15,7 @@ from .weights import LARGEST_BYTES, unpacked
 
 PATH = Path(__file__).with_name("weights.npz")
 PLAIN_DIFFERENCE = 0.5
-"""Trained weights tell a hopeless programme from a safe one by far more than this chance."""
+"""Sound weights make a hopeless programme more likely to be late than a safe one, by over this."""
 
 
 class WeightsError(Exception):

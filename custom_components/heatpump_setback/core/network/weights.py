@@ -17,6 +17,7 @@ from .network import Network
 from .programmes import PROGRAMMES
 
 LARGEST_BYTES = 2_000_000
+"""A larger file is refused before it is unpacked, so that a wrong one cannot fill the memory."""
 FORMAT = 2
 """Goes up whenever the inputs, the layers or the programmes change."""
 _NOTE = "made"

@@ -19,15 +19,22 @@ from .horizon import Horizon, expected_prices, look_ahead
 from .strategy import Plan, PlanningInputs
 
 SLOTS = SLOTS_PER_DAY
+"""The search covers a day, which is one whole cycle of a tariff."""
 LAY_OUT_EVERY_S = 3600
 """How often the set-backs of the coming day are laid out again for the search."""
 EDGE_COST = 0.004
-"""Slots at full power that each start of a boost must earn, since it takes writes."""
+"""What each start of a boost must earn, in slots at full power, since it costs setpoint writes."""
 COMBINED = 6
 """The most moves that one round of the search makes together."""
-_WINDOWS = [(k, k + 1) for k in range(8)] + [(k, k + 2) for k in range(0, 48, 2)]
-_WINDOWS += [(k, k + 4) for k in range(0, SLOTS - 8, 4)] + [(k, k + 12) for k in range(0, 60, 4)]
+_WINDOWS = [
+    (start, start + length)
+    # All in slots. Short windows are tried only in the near future, where detail matters.
+    for length, spacing, starts_before in ((1, 1, 8), (2, 2, 48), (4, 4, SLOTS - 8), (12, 4, 60))
+    for start in range(0, starts_before, spacing)
+]
+"""The spans of slots in which one move of the search switches the boost on or off."""
 _MOVES = np.array([[a <= k < b for a, b in _WINDOWS] for k in range(SLOTS)])
+"""The windows as masks: a row for each slot, and a column for each move."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -37,6 +44,7 @@ class BoostedPlan(Plan):
     base: Plan
     """The plan without any boost."""
     made: float
+    """The POSIX time at which this plan was made."""
     least: Floats
     """The targets without any boost, by slot from `made`."""
     laid_out: float
@@ -44,6 +52,7 @@ class BoostedPlan(Plan):
     due: float | None
     """The end of the set-back that was in force then."""
     raised: Mask
+    """The boosted slots, counted from `made`."""
 
     def raised_from(self, now: float) -> Mask:
         """Return the boosted slots, counted from a later time."""
@@ -94,7 +103,7 @@ def boosted(
 
 
 def _moved_on(by_slot: NDArray[Any], elapsed_s: float, fill: float) -> NDArray[Any]:
-    """Return values by slot as they stand some time later."""
+    """Drop the slots that have elapsed from the front, and pad the end with `fill`."""
     gone = min(max(round(elapsed_s / SLOT_S), 0), len(by_slot))
     return np.concatenate([by_slot[gone:], np.full(gone, fill, by_slot.dtype)])
 
@@ -109,11 +118,11 @@ def improve(
 ) -> Mask:
     """Return a better choice of the slots in which the target goes from `least` to `ceiling`.
 
-    This is one round of a local search: try turning each window over, then try the best of those
+    This is one round of a local search: switch each window on or off, then try the best of those
     moves together. Each decision continues from the last, so the plan settles within hours.
     """
     unit = slot_cost(model, horizon)
-    # That long runs spare starts is too uncertain a gain to make the house warmer for.
+    # A cycling unit may gain from longer runs. That gain is too uncertain to boost for, so drop it.
     model = replace(model, part_load_pull=model.part_load_pull + max(-model.part_load, 0))
     aux_below = least - model.aux_sag_k if needs_aux(model, horizon) else None
 
@@ -127,9 +136,10 @@ def improve(
     turn_on = (now & _MOVES).sum(axis=0) <= _MOVES.sum(axis=0) / 2
     options = np.hstack([now, np.where(_MOVES, turn_on, now)])
     tried = costs(options)
+    present_cost, move_costs = tried[0], tried[1:]
     combined, touched = [raised], np.zeros(SLOTS, bool)
-    for move in np.argsort(tried[1:]):
-        if tried[move + 1] >= tried[0] or len(combined) > COMBINED:
+    for move in np.argsort(move_costs):
+        if move_costs[move] >= present_cost or len(combined) > COMBINED:
             break
         if not (touched & _MOVES[:, move]).any():
             touched |= _MOVES[:, move]

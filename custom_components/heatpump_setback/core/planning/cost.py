@@ -13,7 +13,9 @@ from .horizon import Horizon
 TAIL_SLOTS = 56
 """Costs count for these 14 hours after a target is due, while the walls warm up again."""
 AUX_AVERSION = 3.0
-"""Aux that a hard run calls counts so many times, since the point is to do without it."""
+"""Aux that a hard run calls is weighted by this factor, since the point is to do without it."""
+LOAD_STEP = 0.01
+"""A small share of full load. It is the step of a numerical slope, and a lower load is idle."""
 
 
 def slot_cost(model: ResponseModel, horizon: Horizon) -> float:
@@ -41,7 +43,7 @@ def cost(model: ResponseModel, horizon: Horizon, run: Run) -> Floats:
     # Heat left at the end spares the unit later, as far as the unit is running then.
     late = slice(max(slots - TAIL_SLOTS, 0), slots)
     load = run.load[late].mean(axis=1)
-    marginal = (model.power_share(load + 0.01) - model.power_share(load)) / 0.01
+    marginal = (model.power_share(load + LOAD_STEP) - model.power_share(load)) / LOAD_STEP
     marginal = np.where(course.locked[late] > 0, 1.0, marginal)
-    worth = (load > 0.01) * marginal * (price * course.power / course.full)[late] / SLOT_H
+    worth = (load > LOAD_STEP) * marginal * (price * course.power / course.full)[late] / SLOT_H
     return np.asarray(price @ power - worth.mean() * (model.stores @ run.state))

@@ -15,6 +15,8 @@ from .horizon import Horizon
 
 AIM_INSIDE_K = 0.3
 """How far inside the comfort band a recovery aims to arrive."""
+LEAST_OUTPUT = 0.01
+"""The share of full output that is left however large the reserve, so that it stays positive."""
 STAY_INSIDE_K = 0.05
 LASTING_SLOTS = 8
 """The room must then stay STAY_INSIDE_K inside the band for these two hours."""
@@ -22,7 +24,7 @@ SOONER_S = 180.0
 """The time that a recovery keeps in hand. Where the room creeps toward its target, a margin in
 minutes costs far less than one in kelvins."""
 CYCLE_S = 900.0
-"""A unit that cycles may sit out a rest before it answers, so it gets at least this long."""
+"""The shortest recovery for a unit that cycles, since it may finish its off time first."""
 SEARCH_TRIES = (8, 5)
 """How many starts are tried side by side in each round of the search."""
 
@@ -57,7 +59,7 @@ class FlatOutRecovery:
         self._model, self._horizon, self._goal = model, horizon, goal
         self.middles = horizon.now + SLOT_S * (np.arange(len(horizon.price)) + 0.5)
         full = horizon.course.full - goal.reserve * (self.middles < goal.due)
-        self._weakened = horizon.course._replace(full=np.maximum(full, 0.01))
+        self._weakened = horizon.course._replace(full=np.maximum(full, LEAST_OUTPUT))
 
     def latest_starts(self, held: Floats) -> Floats:
         """Return, for each column of targets by slot, the last start that arrives on time."""

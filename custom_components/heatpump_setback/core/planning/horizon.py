@@ -1,4 +1,4 @@
-"""Where the house stands now and what lies ahead, in the response model's terms."""
+"""Estimates the house's present state, and the coming weather and prices, for the house model."""
 
 from __future__ import annotations
 
@@ -18,8 +18,30 @@ from ..sensing.sun import clear_sky_w_m2, clearness
 from .strategy import PlanningInputs
 
 SURPRISE_SLOTS = 16
+"""The surprise is the heat that the model did not expect, such as a stove's, over these 4 hours."""
 SURPRISE_SHARE = 0.5
 SURPRISE_HOURS = 6.0
+"""This share of the surprise is expected to go on, and it fades with this time constant."""
+STALE_LOG_S = 6 * 3600
+"""If the log ended longer ago than this, the walls are assumed to have settled."""
+COARSE_HALF_STEP_K = 0.1
+"""If rounding can hide more than this, the model places the room within the rounding."""
+LEAST_KNOWN_SLOTS = 72
+"""Yesterday stands in for a forecast only if three quarters of it were logged."""
+FORECAST_ERROR_FADES_S = 4 * 3600.0
+GUESS_ERROR_FADES_S = 12 * 3600.0
+"""The time constants with which the expected outdoor temperature goes from the present reading to
+a forecast, or to a guess. A guess is trusted less, so the reading counts for longer."""
+USUAL_SKY_PRIOR_W_M2 = 500
+LATE_SKY_PRIOR_W_M2 = 100
+"""The sky's clearness, over the last days and over the last hour, starts from a prior that weighs
+as much as one slot with this clear-sky irradiance. That keeps it defined at night."""
+CLOUD_FADES_S = 4 * 3600
+"""The time constant with which the last hour's clearness gives way to that of the last days."""
+PRICE_LASTS_S = 3600.0
+"""A price with no known end is taken to hold for at most this long, as in an hourly tariff."""
+_ROOM = 0
+"""The room's place in the model's state. The masses and the emitter follow it."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +57,10 @@ class Horizon:
 
 
 def look_ahead(model: ResponseModel, inputs: PlanningInputs, slots: int, now: float) -> Horizon:
-    """Estimate the state from the recent log, and lay out slots from `now`, or just before it."""
+    """Estimate the state from the recent log, and lay out slots from `now`.
+
+    `now` may be up to a slot before the present, so that a slot ends just when a target is due.
+    """
     sign = model.sign
     time = now + SLOT_S * np.arange(slots, dtype=np.float64)
     middle = time + SLOT_S / 2
@@ -50,7 +75,7 @@ def look_ahead(model: ResponseModel, inputs: PlanningInputs, slots: int, now: fl
     ]
     room, comfort = sign * inputs.indoor_c, sign * inputs.settings.comfort_c
     recent = inputs.recent
-    if len(recent) == 0 or now - recent.time[-1] > 6 * 3600:
+    if len(recent) == 0 or now - recent.time[-1] > STALE_LOG_S:
         drivers = weather(*ahead)
         course = model.course(drivers, comfort)
         state = model.settled(room, course)
@@ -82,28 +107,28 @@ def _state(model: ResponseModel, past: Series, inputs: PlanningInputs) -> tuple[
     matrix, by_heat, by_drive = model.step
 
     first = max(len(heat) - SURPRISE_SLOTS, 0)
-    stepped = matrix[0] @ states[:, first:-1] + by_heat[0] * heat[first:]
-    missed = (past.room[first + 1 :] - stepped) / by_drive[0] - inflow[first:]
+    stepped = matrix[_ROOM] @ states[:, first:-1] + by_heat[_ROOM] * heat[first:]
+    missed = (past.room[first + 1 :] - stepped) / by_drive[_ROOM] - inflow[first:]
     certain = (past.valid & known)[first:]
     surprise = float(missed[certain].sum()) / SURPRISE_SLOTS
 
     state, room, half = states[:, -1].copy(), model.sign * inputs.indoor_c, past.resolution_k / 2
-    state[0] = room
-    if half > 0.1 and inputs.now - past.time[-1] < 2 * SLOT_S:
+    state[_ROOM] = room
+    if half > COARSE_HALF_STEP_K and inputs.now - past.time[-1] < 2 * SLOT_S:
         # A rounded reading only bounds the room. The model says where it is within the bounds.
         measured = model.sign * np.interp(past.time, inputs.recent.time, inputs.recent.end_c)
         state = states[:, first]
         for k in range(first, len(heat)):
             state = matrix @ state + by_heat * heat[k] + by_drive * inflow[k]
-            state[0] = min(max(state[0], measured[k] - half), measured[k] + half)
-        state[0] = min(max(state[0], room - half), room + half)
+            state[_ROOM] = min(max(state[_ROOM], measured[k] - half), measured[k] + half)
+        state[_ROOM] = min(max(state[_ROOM], room - half), room + half)
     return state, surprise
 
 
 def _yesterday(recent: Batch, column: Floats, now: float, time: Floats) -> Floats | None:
     """Return a column's values at the same times of the last 24 hours, if most are known."""
     known = ~np.isnan(column) & (recent.time >= now - DAY_S - 2 * SLOT_S)
-    if known.sum() < 72:
+    if known.sum() < LEAST_KNOWN_SLOTS:
         return None
     then = now - DAY_S + (time - now) % DAY_S
     return np.asarray(np.interp(then, recent.time[known] + SLOT_S / 2, column[known]))
@@ -115,9 +140,9 @@ def _outdoor_c(inputs: PlanningInputs, time: Floats) -> Floats:
     times = np.concatenate([[now], time])
     when, values = inputs.forecast.series("outdoor_c")
     usual = _yesterday(recent, recent.outdoor_c, now, times)
-    fading_s = 12 * 3600.0
+    fading_s = GUESS_ERROR_FADES_S
     if len(when) and when[-1] > now:
-        expected, fading_s = np.interp(times, when, values), 4 * 3600.0
+        expected, fading_s = np.interp(times, when, values), FORECAST_ERROR_FADES_S
         if usual is not None:
             expected = np.where(
                 times > when[-1], usual + values[-1] - np.interp(when[-1], times, usual), expected
@@ -141,10 +166,10 @@ def _sun(inputs: PlanningInputs, time: Floats) -> Floats:
     seen = np.nan_to_num(recent.irradiance_w_m2)
     age_h = (inputs.now - recent.time) / 3600
     typical = float(clearness(np.array(np.nan)))
-    usual = (seen.sum() + 500 * typical) / (past.sum() + 500)
+    usual = (seen.sum() + USUAL_SKY_PRIOR_W_M2 * typical) / (past.sum() + USUAL_SKY_PRIOR_W_M2)
     weight = np.exp(-age_h)
-    lately = (weight @ seen + 100 * usual) / (weight @ past + 100)
-    expected = sky * (usual + (lately - usual) * np.exp(-(time - inputs.now) / (4 * 3600)))
+    lately = (weight @ seen + LATE_SKY_PRIOR_W_M2 * usual) / (weight @ past + LATE_SKY_PRIOR_W_M2)
+    expected = sky * (usual + (lately - usual) * np.exp(-(time - inputs.now) / CLOUD_FADES_S))
     when, cloud = forecast.series("cloud_pct")
     if len(when):
         dimmed = sky * clearness(np.interp(time, when, cloud))
@@ -160,7 +185,7 @@ def _published(forecast: Forecast, time: Floats) -> Floats:
     when, values = forecast.series("price")
     if len(when) == 0:
         return np.full(len(time), np.nan)
-    last_s = when[-1] - when[-2] if len(when) > 1 else 3600.0
+    last_s = when[-1] - when[-2] if len(when) > 1 else PRICE_LASTS_S
     index = np.searchsorted(when, time, side="right") - 1
     return np.where((index >= 0) & (time < when[-1] + last_s), values[index], np.nan)
 
@@ -170,9 +195,9 @@ def expected_prices(inputs: PlanningInputs, time: Floats) -> Floats | None:
     now, recent, present = inputs.now, inputs.recent, inputs.observation.price
     prices = _published(inputs.forecast, time)
     if present is not None:
-        listed = inputs.forecast.series("price")[0]
+        listed, _values = inputs.forecast.series("price")
         until = listed[0] if len(listed) and listed[0] > now else now + SLOT_S
-        prices[np.isnan(prices) & (time < min(until, now + 3600))] = present
+        prices[np.isnan(prices) & (time < min(until, now + PRICE_LASTS_S))] = present
     if np.isnan(prices).all():
         return None
     usual = _yesterday(recent, recent.price, now, time)

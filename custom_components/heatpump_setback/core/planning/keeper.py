@@ -1,4 +1,4 @@
-"""Keeps the plan in force: when it is renewed, what holds meanwhile, and which rise it serves."""
+"""Holds the plan in force, renews it when that is due, and picks the rise to work toward."""
 
 from __future__ import annotations
 
@@ -28,35 +28,60 @@ class PlanForRise(NamedTuple):
     rise: Rise | None
 
 
+class _Premises(NamedTuple):
+    """What a plan was made for. If any of this changes, the plan is out of date."""
+
+    wanted_c: float
+    held: bool
+    rises: tuple[Rise, ...]
+    settings: Settings
+
+
+class _Job(NamedTuple):
+    """The planning that was last handed to another thread."""
+
+    inputs: PlanningInputs
+    premises: _Premises | None
+
+
 class PlanKeeper:
-    """The strategy plans the set-back in force. Every other rise gets a latest start."""
+    """The strategy plans the set-back in force. The house model times every other rise."""
 
     def __init__(self, rng: np.random.Generator, fail: Callable[[Exception], Policy]) -> None:
         """Start with no plan. `fail` is told what a strategy raised, and returns its stand-in."""
         self.plan: Plan | None = None
         self.starts: dict[Rise, float] = {}
         self._rng, self._fail = rng, fail
-        self._premises: tuple[object, ...] = ()
+        self._slot: float | None = None
+        self._premises: _Premises | None = None
         self._asked: PlanningInputs | None = None
-        self._planning: tuple[PlanningInputs, tuple[object, ...]] | None = None
+        """The inputs of the planning that `job` has yet to hand out."""
+        self._job: _Job | None = None
 
     def forget(self) -> None:
-        """Have the next look plan anew."""
-        self._premises = ()
+        """Make the next look renew the plan."""
+        self._premises = None
 
     def due(self, now: float, timeline: Timeline, settings: Settings, recovering: bool) -> bool:
-        """Return True each quarter of an hour, and once whenever the premises have changed."""
-        wish, rises = timeline.now, timeline.rises
-        premises = (now // SLOT_S, (wish.temperature_c, wish.held, rises), settings)
-        if self.plan is not None and premises == self._premises:
+        """Return True once in each slot, and once whenever the premises have changed.
+
+        New premises also discard a set-back's plan, unless its recovery has begun.
+        """
+        wish, slot = timeline.now, now // SLOT_S
+        premises = _Premises(wish.temperature_c, wish.held, timeline.rises, settings)
+        changed = premises != self._premises
+        if self.plan is not None and slot == self._slot and not changed:
             return False
-        if premises[1:] != self._premises[1:] and not recovering and wish.setback:
+        if changed and not recovering and wish.setback:
             self.plan = None
-        self._premises, self._asked = premises, None
+        self._slot, self._premises, self._asked = slot, premises, None
         return True
 
     def renew(self, policy: Policy, inputs: PlanningInputs, held_c: float, *, apart: bool) -> None:
-        """Make a new plan. With `apart`, `job` runs the network, and `held_c` holds until then."""
+        """Make a new plan, or with `apart`, leave the network's planning to `job`.
+
+        Until the job is done a set-back keeps its old plan. If it has none, it holds `held_c`.
+        """
         if not (apart and isinstance(policy, Guided)):
             self.plan = self._checked(lambda: policy.plan(inputs, self._rng), inputs)
             return
@@ -67,7 +92,7 @@ class PlanKeeper:
             self.plan = Plan(inputs.settings.comfort_c, Reason.SCHEDULE)
 
     def skip(self, inputs: PlanningInputs) -> None:
-        """Do without a set-back, from which there would be no way back without aux."""
+        """Stay at comfort, because this thermostat cannot recover from a set-back without aux."""
         reason = Reason.SCHEDULE if inputs.setback is None else Reason.NO_SAFE_RAMP
         self.plan, self.starts = Plan(inputs.settings.comfort_c, reason), {}
 
@@ -87,10 +112,12 @@ class PlanKeeper:
     def most_demanding(
         self, timeline: Timeline, soon: float, recovery: Recovery | None
     ) -> PlanForRise:
-        """Return the most demanding of the plans: that of the highest rise that cannot wait."""
+        """Return the plan for the highest rise that must start by `soon`, or else the next's."""
         assert self.plan is not None
         plan, wish, rises, sign = self.plan, timeline.now, timeline.rises, timeline.mode.sign
-        for rise in reversed(rises[wish.setback :]):
+        # In a set-back, the first rise is the strategy's.
+        timed_by_model = rises[1:] if wish.setback else rises
+        for rise in reversed(timed_by_model):
             start = self.starts.get(rise, math.inf)
             if recovery is not None and recovery.end == rise.due:
                 start = recovery.start
@@ -106,17 +133,17 @@ class PlanKeeper:
         return PlanForRise(plan, rises[0])
 
     def job(self, policy: Policy) -> Callable[[], Plan] | None:
-        """Return the planning that was left apart, if there is any."""
+        """Return the planning that `renew` left for another thread, if there is any."""
         inputs, self._asked = self._asked, None
         if inputs is None:
             return None
-        self._planning = (inputs, self._premises)
+        self._job = _Job(inputs, self._premises)
         return partial(policy.plan, inputs, self._rng)
 
     def adopt(self, plan: Plan) -> None:
         """Take the result of the last job, unless its premises have changed meanwhile."""
-        if self._planning is not None and self._planning[1][1:] == self._premises[1:]:
-            self.plan = self._checked(lambda: plan, self._planning[0])
+        if self._job is not None and self._job.premises == self._premises:
+            self.plan = self._checked(lambda: plan, self._job.inputs)
 
     def _checked(self, planning: Callable[[], Plan], inputs: PlanningInputs) -> Plan:
         """Return a strategy's plan, or the cautious timer's if there is anything wrong with it."""
@@ -132,12 +159,15 @@ class PlanKeeper:
 def _toward_warmth(
     plan: Plan, timeline: Timeline, start: float, soon: float, *, begun: bool
 ) -> Plan:
-    """Return a set-back's plan as it suits a step past comfort; `start` is that from comfort."""
+    """Adapt the plan of a set-back that ends in a temperature above comfort.
+
+    The strategy measures its depth from that temperature, so it may hold the room above comfort all
+    night. Such a plan is replaced by one that holds comfort until `start`.
+    """
     due, sign = timeline.rises[0].due, timeline.mode.sign
     past_comfort_k = sign * (plan.hold_c - timeline.comfort_c)
     too_warm = past_comfort_k > 0 or (past_comfort_k == 0 and soon >= (plan.start or soon))
     wanted = begun or plan.reason is Reason.CHEAP_POWER or due - soon <= CAUTIOUS_LEAD_S
     if too_warm and not wanted:
-        # The night is not to be warmer than the day.
         return replace(plan, hold_c=timeline.comfort_c, start=start, programme=None)
     return plan

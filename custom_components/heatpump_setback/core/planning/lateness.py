@@ -1,8 +1,9 @@
-"""Watches the way to a step up, so that a late arrival can say why."""
+"""Watches the hours before a step up, so that a late arrival can be given a cause."""
 
 from __future__ import annotations
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +16,17 @@ from .recovery import Recovery
 LATELY_S = 3 * 3600
 """What happened this long before a step was due still counts, as does all of its recovery."""
 SURPRISE_K = 1.5
-"""A smaller error of the forecast is within what a plan allows for."""
+"""A forecast is blamed only if it was off by at least this, on average over the recovery."""
 LAST_S = 3600
+LEAST_WATCHED_S = 0.9 * LAST_S
+"""The room's pace is judged over the last hour of a recovery, if nearly all of that was seen."""
 CREEPING_K = 0.25
 """A room that gained less in the last hour of a recovery had all that the unit can give."""
+
+
+class _RoomAt(NamedTuple):
+    time: float
+    room: float
 
 
 class Witness:
@@ -30,7 +38,7 @@ class Witness:
         self._forecast = Forecast()
         self._since: float | None = None
         self._harder_k = self._looks = 0.0
-        self._rooms: deque[tuple[float, float]] = deque()
+        self._rooms: deque[_RoomAt] = deque()
 
     def watch(
         self,
@@ -41,7 +49,7 @@ class Witness:
         forecast: Forecast,
         sign: float,
     ) -> None:
-        """Take a look, with the decision that was made at it."""
+        """Note what one observation, and the decision made on it, show of each cause."""
         now = observation.time.timestamp()
         limited = decision.reason is Reason.CAPACITY and decision.status is not Status.SETBACK
         # A hold that heats the room is not what made it late, unless it bars the recovery.
@@ -68,8 +76,8 @@ class Witness:
             self._harder_k += sign * (float(np.interp(now, when, values)) - observation.outdoor_c)
             self._looks += 1
         if decision.indoor_c is not None:
-            self._rooms.append((now, sign * decision.indoor_c))
-            while len(self._rooms) > 1 and self._rooms[1][0] <= now - LAST_S:
+            self._rooms.append(_RoomAt(now, sign * decision.indoor_c))
+            while len(self._rooms) > 1 and self._rooms[1].time <= now - LAST_S:
                 self._rooms.popleft()
 
     def cause(self, due: float) -> Lateness:
@@ -80,6 +88,6 @@ class Witness:
             seen.add(Lateness.COLDER_THAN_FORECAST)
         if self._rooms:
             (began, first), (ended, last) = self._rooms[0], self._rooms[-1]
-            if ended - began >= 0.9 * LAST_S and last - first < CREEPING_K:
+            if ended - began >= LEAST_WATCHED_S and last - first < CREEPING_K:
                 seen.add(Lateness.UNIT_LIMIT)
         return next((cause for cause in Lateness if cause in seen), Lateness.MISJUDGED)

@@ -54,7 +54,7 @@ def outlook(
         climbing = (middles >= start) & (middles < rise.due)
         targets[climbing] = np.maximum(targets[climbing], sign * rise.target_c)
         recoveries.append((start, rise.due))
-    recoveries.sort(key=lambda recovery: recovery[1])
+    recoveries.sort(key=_end_of)
     recovering = np.array([any(a <= middle < b for a, b in recoveries) for middle in middles])
     waiting = np.minimum(targets, sign * timeline.comfort_c)
     targets = np.maximum(np.where(recovering | boosting, targets, waiting), wanted)
@@ -86,6 +86,11 @@ def outlook(
     return Outlook(points, moment(start), moment(end), arrival_c)
 
 
+def _end_of(recovery: tuple[float, float]) -> float:
+    _start, end = recovery
+    return end
+
+
 def _planned(
     policy: Policy,
     inputs: PlanningInputs,
@@ -96,7 +101,7 @@ def _planned(
 ) -> tuple[Floats, Mask, list[tuple[float, float]]]:
     """Return the strategy's targets, boosts and recoveries.
 
-    It knows one comfort temperature, so it is asked once for each that a set-back leads to.
+    A strategy knows one comfort temperature, so it is asked once for each target of a set-back.
     """
     sign, first_c = settings.mode.sign, inputs.settings.comfort_c
     targets, boosting = np.zeros(len(middles)), np.zeros(len(middles), bool)

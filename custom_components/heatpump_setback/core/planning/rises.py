@@ -1,4 +1,4 @@
-"""Two questions about running flat out: when to start, and when the room will be there."""
+"""Asks the house model when a rise must start, and when a warm-up will arrive."""
 
 from __future__ import annotations
 
@@ -17,8 +17,11 @@ from .horizon import look_ahead
 from .strategy import CAUTIOUS_LEAD_S, PlanningInputs
 
 LONGEST_LEAD_S = 6 * 3600
-"""A temperature that someone wants gives way to the next for no longer than this."""
+"""A rise starts at most this early, since it overrides a temperature that someone wants."""
 LONGEST_WARM_UP_SLOTS = 48
+"""A warm-up is simulated for half a day. One that takes longer gets no time of arrival."""
+UNMODELLED_S_PER_K = 3600
+"""Without a model, a room is assumed to need an hour for each kelvin."""
 RESERVE = 0.15
 """The share of the unit's output that is kept in hand for defrosts and the model's errors."""
 
@@ -29,8 +32,8 @@ def latest_start(
     """Return the last moment at which a room that is held at `hold_c` can set out for a rise."""
     now, sign = inputs.now, inputs.settings.mode.sign
     if model is None:
-        hour_a_kelvin_s = 3600 * sign * (rise.target_c - inputs.indoor_c)
-        return rise.due - min(max(CAUTIOUS_LEAD_S, hour_a_kelvin_s), LONGEST_LEAD_S)
+        climb_s = UNMODELLED_S_PER_K * sign * (rise.target_c - inputs.indoor_c)
+        return rise.due - min(max(CAUTIOUS_LEAD_S, climb_s), LONGEST_LEAD_S)
     limits = (inputs.rise_k, inputs.working_share, inputs.interval_s)
     goal = RecoveryGoal(now, rise.due, sign * rise.target_c, RESERVE, *limits)
     toward = replace(inputs, settings=aimed(inputs.settings, rise.target_c))

@@ -1,4 +1,4 @@
-"""Asks the network about a set-back: gathers what it reads, and prices what it answers."""
+"""Gathers the network's inputs for a set-back, and picks a programme from its scores."""
 
 from __future__ import annotations
 
@@ -74,7 +74,7 @@ class HomeScorer:
 
 
 def _last_day(slots: Inputs, wait_s: float) -> Inputs:
-    """Return the last day of the log that ends at the time of day of the choice."""
+    """Return the latest 24 hours of the log that end at the same time of day as `wait_s` hence."""
     end = len(slots) - round(-wait_s / SLOT_S) % SLOTS_PER_DAY
     return np.pad(slots[: max(end, 0)], ((SLOTS_PER_DAY, 0), (0, 0)))[-SLOTS_PER_DAY:]
 
@@ -94,6 +94,7 @@ def _as_it_begins(inputs: PlanningInputs, setback: Setback) -> PlanningInputs:
 
 
 def _moment(inputs: PlanningInputs, setback: Setback) -> Moment:
+    """Return what the network is told of the present, or of a later set-back's start."""
     settings, seen = inputs.settings, inputs.observation
     thermostat, progress = inputs.thermostat, inputs.thermostat.progress
     time = max(inputs.now, setback.start.timestamp())

@@ -17,6 +17,12 @@ from ..settings import Settings
 
 CAUTIOUS_DEPTH_K = 1.0
 CAUTIOUS_LEAD_S = 3 * 3600
+"""The cautious timer's depth, and its shortest recovery. Nearly any house regains 1 K in 3 h."""
+CAUTIOUS_LEAD_PARTS = 3
+LONGEST_CAUTIOUS_LEAD_S = 8 * 3600
+"""A long set-back cools the walls too, so its recovery takes a third of it, up to this long."""
+HOLIDAY_S_PER_K = 12 * 3600
+"""A set-back of days may go deeper, by a kelvin for each such span that is left of it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,12 +40,12 @@ class Plan:
     stopgap: bool = False
     """The real plan is being made in another thread. Until then `hold_c` holds, recovery or not."""
     programme: Chosen | None = None
-    """The network's choice. It sets the thermostat, and the other fields only describe it."""
+    """The network's choice. If there is one, it gives the setpoint in place of `hold_c`."""
 
 
 @dataclass(frozen=True, slots=True)
 class PlanningInputs:
-    """Everything that a decision may depend on."""
+    """Everything that a plan may depend on."""
 
     now: float
     settings: Settings
@@ -58,13 +64,14 @@ class PlanningInputs:
     rise_k: float
     """The most that the ramp lets the room gain in one slot."""
     working_share: float
-    """The share of a recovery that is left between rests."""
+    """The share of a recovery in which the unit may run, if it must rest to keep aux off."""
     interval_s: float
     """The usual time between two observations."""
     previous: Plan | None
     usual_c: float
     """The comfort temperature that the user has set; `settings` has the one that is due next."""
     resolution_k: float
+    """The step to which the room's reading is rounded."""
     arrivals: tuple[Arrived, ...]
     thermostat: ThermostatState
 
@@ -98,7 +105,7 @@ class CautiousTimer:
             return Plan(setback.floor_c(settings), self._reason)
         end, sign = setback.due, settings.mode.sign
         depth_k = sign * (settings.comfort_c - setback.floor_c(settings))
-        # A holiday may go deeper, if it gives back a kelvin every 12 hours.
-        depth_k = min(depth_k, max(CAUTIOUS_DEPTH_K, (end - now) // (12 * 3600)))
-        lead_s = min(max(CAUTIOUS_LEAD_S, (end - setback.start.timestamp()) / 3), 8 * 3600)
+        depth_k = min(depth_k, max(CAUTIOUS_DEPTH_K, (end - now) // HOLIDAY_S_PER_K))
+        part_s = (end - setback.start.timestamp()) / CAUTIOUS_LEAD_PARTS
+        lead_s = min(max(CAUTIOUS_LEAD_S, part_s), LONGEST_CAUTIOUS_LEAD_S)
         return Plan(settings.comfort_c - sign * depth_k, self._reason, end - lead_s)

@@ -1,4 +1,4 @@
-"""A rise that is wanted now: whether aux may help, and when the room will be there."""
+"""Follows a warm-up, which is a rise that is wanted now: whether aux helps, and when it arrives."""
 
 from __future__ import annotations
 
@@ -14,18 +14,37 @@ from ..timeline import Source, Wish
 LARGE_K = BUFFER_K + AUX_BUFFER_K
 """A smaller rise is left to the compressor, whatever the option says."""
 PROMISE_S = 3600
-"""When `balanced` is to have arrived."""
+"""A `balanced` warm-up aims to arrive within this time."""
 STAY_S = 300
 """Someone who has been home for less may only be passing by."""
 PROBE_S = 900
 """Without a model, the compressor's pace is measured over at least this long."""
 LET_GO_S = 300
+"""Once aux has done its part, the setpoint stays at the room for at most this long to stop it."""
 ESTIMATE_EVERY_S = 300
+ESTIMATE_WITH_AUX_EVERY_S = 60
+"""How often the arrival is estimated. It is more often while aux runs, to stop aux in time."""
 GAIN_K = 0.1
+"""The least change of temperature that counts, which is one step of a usual sensor."""
 FALL_K = 0.5
 FALLING_S = 900
-STALL_S = (2700, 5400)
-"""How long a room may stand still: as a rule, and if the reading is coarse or a model has hope."""
+"""The compressor has failed if the room is FALL_K below its best, and has not gained this long."""
+STALL_S = 2700
+"""The compressor has also failed if the room stands still for this long."""
+PATIENT_STALL_S = 5400
+"""Replaces STALL_S if a coarse reading may hide a gain, or the model expects the room to arrive."""
+
+
+class ArrivalTimes(NamedTuple):
+    """When the room will be there, in POSIX time. NaN is not known, and infinity is never."""
+
+    alone: float
+    """On the compressor alone."""
+    aided: float
+    """With aux."""
+
+
+_NOT_KNOWN = ArrivalTimes(math.nan, math.nan)
 
 
 class WarmUpReading(NamedTuple):
@@ -47,21 +66,23 @@ class WarmingRun:
 
     target: float
     before: float
-    """What was in force until it began."""
+    """The temperature that was in force until the warm-up began."""
     began: float
     first_room: float
     best_room: float
     gained_at: float
     promised: float
+    """When a `balanced` warm-up is to arrive."""
     patient_until: float
+    """Until then the style calls no aux, since whoever came home may leave again."""
     large: bool = False
+    """The room has been more than LARGE_K short."""
     forced: bool = False
-    """Nothing is held back any longer."""
+    """The ramp has been given up: the target is sent in one step, and the override guards it."""
     aux_since: float | None = None
     aux_until: float = math.inf
     pace_k_s: float | None = None
-    arrivals: tuple[float, float] = (math.nan, math.nan)
-    """On the compressor, and with aux. NaN: not known."""
+    arrivals: ArrivalTimes = _NOT_KNOWN
     hopeful: bool = False
     """A model expects the compressor to get there."""
     estimated_at: float = -math.inf
@@ -107,7 +128,7 @@ class WarmUps:
         self._source: Source | None = None
 
     def interrupt(self, in_force: float | None = None) -> None:
-        """Drop the run, as decisions are not carried out. None: the thermostat will tell."""
+        """Drop the warm-up. The next starts from `in_force`, or else from the device's setpoint."""
         self.run, self._in_force = None, in_force
 
     def commit(self, in_force: float) -> bool:
@@ -188,11 +209,14 @@ class WarmUps:
         run: WarmingRun, reading: WarmUpReading, estimate: Callable[[], tuple[float, float] | None]
     ) -> None:
         now = reading.now
-        if abs(now - run.estimated_at) < (60 if run.helped else ESTIMATE_EVERY_S):
+        if abs(now - run.estimated_at) < (
+            ESTIMATE_WITH_AUX_EVERY_S if run.helped else ESTIMATE_EVERY_S
+        ):
             return
         run.estimated_at = now
         if (modelled := estimate()) is not None:
-            run.arrivals, run.hopeful = modelled, math.isfinite(modelled[0])
+            run.arrivals = ArrivalTimes(*modelled)
+            run.hopeful = math.isfinite(run.arrivals.alone)
         elif now - run.began >= PROBE_S:
             pace_k_s = (reading.room - run.first_room) / (now - run.began)
             if run.aux_since is None and not run.forced:
@@ -202,12 +226,15 @@ class WarmUps:
                 now + left_k / pace if pace > 0 else math.inf
                 for pace in (run.pace_k_s or 0.0, pace_k_s)
             )
-            run.arrivals = (alone, aided)
+            run.arrivals = ArrivalTimes(alone, aided)
 
     @staticmethod
     def _balance(run: WarmingRun, reading: WarmUpReading) -> None:
-        """Let aux work first: a thermostat calls it only while the room is far short."""
-        alone = run.arrivals[0]
+        """Run aux until the compressor alone can arrive in time.
+
+        Aux comes first, because a thermostat calls it only while the room is far short.
+        """
+        alone = run.arrivals.alone
         if run.aux_since is None and alone > run.promised:
             run.aux_since = reading.now
         elif run.helped and alone <= run.promised:
@@ -222,4 +249,5 @@ class WarmUps:
         still_s = now - run.gained_at
         if run.best_room - reading.room >= FALL_K + reading.blur_k:
             return still_s >= FALLING_S
-        return still_s >= STALL_S[run.hopeful or reading.blur_k > 2 * GAIN_K]
+        patient = run.hopeful or reading.blur_k > 2 * GAIN_K
+        return still_s >= (PATIENT_STALL_S if patient else STALL_S)

@@ -20,7 +20,13 @@ from .trust import Trust
 LONGEST_GAP_S = 20 * 60
 """Observations further apart than this have an outage between them."""
 
+LEAST_KNOWN_S = 0.75 * SLOT_S
+"""A quantity that was known for less of a slot than this is logged as unknown."""
+LONGEST_PUSH_S = 90
+"""Home Assistant looks at each change, and once a minute. A longer span is taken for a poll."""
+
 _CHANNELS = 8
+"""The number of quantities that are averaged: `values` in `Sampler.feed`."""
 
 
 @dataclass(slots=True)
@@ -33,6 +39,7 @@ class _Moment:
     setpoint_c: float | None
     comfort_c: float
     comfort_due: float | None
+    """When the set-back ends: 0 outside a set-back, and None if its end is not known."""
 
 
 class Sampler:
@@ -110,7 +117,7 @@ class Sampler:
         settings: Settings,
     ) -> Sample:
         outdoor, sun, setpoint, running, power, aux, price, cloud = (
-            total / seconds if seconds >= 0.75 * SLOT_S else math.nan
+            total / seconds if seconds >= LEAST_KNOWN_S else math.nan
             for total, seconds in zip(self._sums, self._seconds, strict=True)
         )
         if math.isnan(sun):
@@ -126,7 +133,7 @@ class Sampler:
 def samples_from_history(
     observations: Iterable[Observation], settings: Settings, schedule: WeeklySchedule
 ) -> list[Sample]:
-    """Return the samples in past observations, given in order and on the schedule's clock."""
+    """Return the samples in past observations, given in order and in the schedule's time zone."""
     sampler, readings, samples = Sampler(), ReadingFilter(), []
     trust = Trust(Comparison())
     for recorded in observations:
@@ -154,4 +161,4 @@ def _state(before: bool | None, after: bool | None, span_s: float) -> float | No
     """
     if before is None or after is None:
         return before
-    return float(before) if span_s <= 90 else (float(before) + float(after)) / 2
+    return float(before) if span_s <= LONGEST_PUSH_S else (float(before) + float(after)) / 2

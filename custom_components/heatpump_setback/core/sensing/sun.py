@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..log import DAY_S
 from ..observation import Floats
 
 TYPICAL_CLOUD_PCT = 75.0
@@ -14,7 +15,7 @@ def clear_sky_w_m2(time: Floats, latitude: float, longitude: float) -> Floats:
     """Return cloudless global horizontal irradiance at POSIX times (Haurwitz, 1945)."""
     # A low-precision solar position. The numbers are the usual almanac coefficients, in degrees:
     # the sun's mean anomaly, its ecliptic longitude, and the sine of the Earth's tilt.
-    days = time / 86400 - 10957.5  # since noon on 1 January 2000
+    days = time / DAY_S - 10957.5  # since noon on 1 January 2000
     anomaly = np.radians(357.529 + 0.98560028 * days)
     ecliptic = np.radians(280.459 + 0.98564736 * days + 1.915 * np.sin(anomaly))
     declination = np.arcsin(0.39777 * np.sin(ecliptic))
