@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from setback_core.assessment.held_out import AHEAD_H, walk_forward
-from setback_core.log import SLOT_S, SLOTS_PER_DAY, Batch, Sample
+from setback_core.log import DAY_S, SLOT_S, SLOTS_PER_DAY, Batch, Sample
 from setback_core.settings import Settings
 
 from .. import options
@@ -42,7 +42,7 @@ def read_twin_house(path: Path) -> Batch:
             rows.append(values[: SUN + 1])
     table = np.array(rows).reshape(-1, SUN + 1)
     time = table[:, 0]
-    if len(time) < 2 or np.ptp(time) < (FIRST_DAYS + 1) * 86400:
+    if len(time) < 2 or np.ptp(time) < (FIRST_DAYS + 1) * DAY_S:
         raise InputError(f"{path} has under {FIRST_DAYS + 1} days of measurements")
     half_s = np.median(np.diff(np.unique(time))) / 2
     edges = SLOT_S * np.arange(np.ceil(time.min() / SLOT_S), time.max() // SLOT_S + 1)

@@ -14,7 +14,7 @@ import numpy as np
 from tqdm import tqdm
 
 from setback_core.controller import Controller
-from setback_core.log import SLOT_S, Batch, Log, Sample
+from setback_core.log import DAY_S, SLOT_S, Batch, Log, Sample
 from setback_core.observation import Observation
 from setback_core.settings import Mode, Settings, Strategy
 from setback_core.training import train
@@ -131,7 +131,7 @@ def _slowest_decision_ms(
     conditions: Conditions, batch: Batch, seen: list[Observation], settings: Settings
 ) -> float:
     """Replay the last days, take each step's median over the repeats, and return the slowest."""
-    since = seen[-1].time.timestamp() - REPLAYED_DAYS * 86400
+    since = seen[-1].time.timestamp() - REPLAYED_DAYS * DAY_S
     seen = [observation for observation in seen if observation.time.timestamp() > since]
     trained, week, runs = train(batch, settings, 0), conditions.scenario.schedule.week(), []
     for _ in range(REPEATS):

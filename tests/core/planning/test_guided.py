@@ -179,3 +179,11 @@ def test_the_outlook_plans_a_set_back_that_has_not_begun(taught):
     assert coming.start < outlook.recovery_start < outlook.comfort_at == coming.end
     assert {point.target_c for point in outlook.points[:7]} == {20.5}
     assert min(point.target_c for point in outlook.points) <= 19
+
+
+def test_a_boost_is_laid_out_afresh_when_comfort_changes(taught):
+    controller, _ = morning(taught, 5, hours=0, price=lambda hour: 0.3, boost_k=1.5)
+    controller.settings = replace(controller.settings, comfort_c=17.5)
+    for minutes in (5, 20, 35):
+        seen = Observation(taught[0].time(SEVEN) + timedelta(minutes=minutes), 20.0, outdoor_c=5)
+        assert controller.step(seen, ()).setpoint_c == 17.5

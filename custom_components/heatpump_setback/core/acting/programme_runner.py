@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..network.programmes import PROGRAMMES
 from ..network.setpoints import (
+    REST_S,
     STEP,
     Limits,
     Progress,
@@ -19,7 +20,7 @@ from ..network.setpoints import (
 from ..observation import Observation
 from ..settings import Settings
 from .actuator import Actuator
-from .ramp import snap, snap_down
+from .ramp import AuxLimits, rest_setpoint, snap, snap_down
 
 
 class Chosen(NamedTuple):
@@ -124,10 +125,20 @@ class ProgrammeRunner:
         setpoint_c = snap(sign * setpoint + settings.setpoint_origin_c, settings)
         least_c = snap(floor_c + state.offset_k, settings)
         whole = progress.kind == STEP and left_s <= progress.lead_s
-        if self._actuator.watch.fired and not whole:
-            # A setpoint at the room lets aux go, and the compressor runs on in its deadband.
-            setpoint_c = max(min(setpoint_c, snap_down(state.reading_c, settings)), least_c)
+        if sign > 0 and not whole and left_s > REST_S + limits.interval_s:
+            setpoint_c = max(min(setpoint_c, self._aux_watch_limit_c(settings)), least_c)
         self._actuator.commit(setpoint_c, ramping=sign > 0 and setpoint_c > least_c and not whole)
         short_k = max(limits.target - progress.goal, 0.0)
         goal_c = target_c - sign * short_k * (short_k > settings.setpoint_step_k / 2)
         return ProgrammeStep(setpoint_c, goal_c, whole and setpoint - reading >= limits.gap_k)
+
+    def _aux_watch_limit_c(self, settings: Settings) -> float:
+        """Return the highest setpoint that the aux watch allows, after aux has started unasked."""
+        actuator, now = self._actuator, self._time
+        assert actuator.reading_c is not None
+        assert now is not None
+        # The programme takes the rests that a known timer calls for, so none is asked about here.
+        if actuator.watch.resting(now, AuxLimits(None, None), actuator.interval_s):
+            return rest_setpoint(actuator.reading_c, settings, actuator.resolution.step_k)
+        # A setpoint at the room lets aux go, and the compressor runs on in its deadband.
+        return snap_down(actuator.reading_c, settings) if actuator.watch.fired else math.inf

@@ -50,6 +50,7 @@ def _changes() -> Inputs:
 
 
 _CHANGES = np.vstack([_changes(), np.zeros(len(PROGRAMMES), np.float32)])
+"""The last row is the one that NONE_YET picks: a first choice is no change of mind."""
 _AT_ONCE = np.flatnonzero(PROGRAMMES["lead_share"] == 1)[PROGRAMMES["way"].astype(int)]
 """For each programme, the one that recovers in the same way and starts now."""
 

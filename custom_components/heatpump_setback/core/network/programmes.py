@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .setpoints import KEEP, LINE, RAMP, SMALLEST_DEPTH_K, STEP
+from .setpoints import KEEP, LINE, MOST_HEADROOM_K, RAMP, SMALLEST_DEPTH_K, STEP
 
 FULL_DEPTH_K = 30.0
 """Deeper than any set-back, so that the user's set-back temperature is what limits it."""
@@ -40,7 +40,7 @@ WAYS = (
     Way(STEP),
     Way(RAMP),
     Way(RAMP, headroom_k=0.5),
-    Way(RAMP, headroom_k=1.0),
+    Way(RAMP, headroom_k=MOST_HEADROOM_K),
     Way(RAMP, gap_share=0.5),
     Way(RAMP, gap_share=0.5, headroom_k=0.5),
     Way(LINE),

@@ -19,6 +19,8 @@ KEEP = -1.0
 
 SMALLEST_DEPTH_K = 0.5
 """The shallowest set-back, which is one step of a usual thermostat."""
+MOST_HEADROOM_K = 1.0
+"""Headroom is at least one step, so a thermostat with larger steps than this gets none."""
 HEADROOM_S = 2700.0
 """How long before the target is due the setpoint may go past it."""
 NOMINAL_GAP_K = 2.0
@@ -147,7 +149,7 @@ def _recovery_goal(progress: Progress, limits: Limits, left_s: float, reading: f
         if line_left_s > 0:
             goal -= _nearest(progress.line_k, 0.0 if step_k >= SMALLEST_RISE_K else LINE_STEP_K)
     goal = _nearest(goal, step_k)
-    if progress.headroom_k and left_s <= HEADROOM_S:
+    if progress.headroom_k and left_s <= HEADROOM_S and step_k <= MOST_HEADROOM_K:
         goal += max(_down(progress.headroom_k, step_k), step_k)
     return goal
 

@@ -14,6 +14,8 @@ from ..house.response import ResponseModel
 from ..house.series import Mask
 from ..log import SLOT_S, SLOTS_PER_DAY
 from ..observation import Floats
+from ..schedule import Setback
+from ..settings import Settings
 from .cost import cost, needs_aux, slot_cost
 from .horizon import Horizon, expected_prices, look_ahead
 from .strategy import Plan, PlanningInputs
@@ -49,8 +51,8 @@ class BoostedPlan(Plan):
     """The targets without any boost, by slot from `made`."""
     laid_out: float
     """When `least` was last worked out afresh."""
-    due: float | None
-    """The end of the set-back that was in force then."""
+    wanted: tuple[Settings, Setback | None, tuple[Setback, ...]]
+    """The settings, the set-back in force and all the set-backs that `least` holds for."""
     raised: Mask
     """The boosted slots, counted from `made`."""
 
@@ -75,11 +77,11 @@ def boosted(
 ) -> BoostedPlan:
     """Return the plan with its boosts. `lay_out` gives the coming day's targets without any."""
     now, settings, previous = inputs.now, inputs.settings, inputs.previous
-    due = None if inputs.setback is None else inputs.setback.due
+    wanted = (settings, inputs.setback, inputs.setbacks)
     raised, least, laid_out = np.zeros(SLOTS, bool), None, now
     if isinstance(previous, BoostedPlan):
         raised = previous.raised_from(now)
-        if previous.due == due and 0 <= now - previous.laid_out < LAY_OUT_EVERY_S:
+        if previous.wanted == wanted and 0 <= now - previous.laid_out < LAY_OUT_EVERY_S:
             least = _moved_on(previous.least, now - previous.made, previous.least[-1])
             laid_out = previous.laid_out
     least = lay_out() if least is None else least
@@ -97,7 +99,7 @@ def boosted(
         made=now,
         least=least,
         laid_out=laid_out,
-        due=due,
+        wanted=wanted,
         raised=raised,
     )
 

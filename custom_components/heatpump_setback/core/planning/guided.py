@@ -32,7 +32,7 @@ class Day(NamedTuple):
     targets: Floats
     """By slot, multiplied by the mode's sign."""
     recoveries: list[tuple[float, float]]
-    """The start and the end of each."""
+    """The start and the end of each, in POSIX time."""
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,9 @@ class HomeScorer:
         lateness = np.zeros(1)
         for arrival in inputs.arrivals:
             lateness = count_lateness(lateness, arrival.late)
-        recovering = moment.left_s < inputs.thermostat.progress.lead_s
+        # The lead is infinite while no programme is being carried out, as during a boost.
+        lead_s = inputs.thermostat.progress.lead_s
+        recovering = (moment.left_s < lead_s) & math.isfinite(lead_s)
         followed = (np.array([before]), recovering, may_call_aux(moment))
         return int(totals(scores, self.scorer.prices, lateness, *followed).argmin())
 
