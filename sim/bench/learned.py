@@ -18,21 +18,18 @@ from setback_core.log import DAY_S, Batch
 from setback_core.settings import Mode, Settings
 
 from .. import options
-from ..conditions import STEP_S, Conditions, make_conditions
+from ..conditions import STEP_S, Conditions
 from ..controllers.learner import Learner
-from ..files.climates import load_weather
 from ..metrics import Row
-from ..random_equipment import equipped_home
 from ..reports.terminal import on_all_cores
 from ..runner import Trace, simulate
 from ..scenario import Scenario
+from .learned_homes import KINDS, laid_out
 from .true_home import TrueHome, mean_gains_w
 
 DAYS = 21
-TOO_WIDE_K = 1.0
-"""Every second household sets an aux gap that is this much too wide, and sets no run time."""
-RUN_TIME_MIN = 60
-"""Every fourth thermostat calls aux after this long, since few random homes have such a limit."""
+HOMES = 32
+"""Of each kind in `learned_homes.py`."""
 FIGURES = {
     "drift_k_per_h": "K/h",
     "drift_as_read_k_per_h": "K/h",
@@ -56,12 +53,9 @@ Pairs = dict[str, tuple[float | None, float | None]]
 """By figure, what was shown and what is true."""
 
 
-def with_run_time(home: Scenario) -> Scenario:
-    """Return the home with a run-time limit, if it has aux and a thermostat that can have one."""
-    wall = home.thermostat
-    if wall.cycles_per_hour or home.house.emitter_lag_min or not home.heat_pump.aux_w:
-        return home
-    return replace(home, thermostat=replace(wall, aux_after_min=wall.aux_after_min or RUN_TIME_MIN))
+def jobs(count: int) -> list[tuple[str, int]]:
+    """Return the kind and the number of each home to run."""
+    return [(kind, index) for index in range(count) for kind in KINDS]
 
 
 def house_pairs(conditions: Conditions, found: Portrait) -> Pairs:
@@ -126,15 +120,16 @@ def prediction_pairs(
     }
 
 
-def run_home(index: int, days: int, weather_dir: Path | None, seed: int) -> Row:
+def run_home(job: tuple[str, int], days: int, weather_dir: Path | None, seed: int) -> Row:
     """Run `guided` from an empty log in one home, and check the portrait of its last evening."""
-    home = replace(equipped_home(seed, index), days=days)
-    home = with_run_time(home) if index % 4 == 1 else home
-    conditions = make_conditions(home, load_weather(home.weather, weather_dir, seed), seed)
+    kind, index = job
+    conditions = laid_out(kind, index, days, weather_dir, seed)
+    home = conditions.scenario
     learner, mode = Learner(conditions), home.modes[0]
-    if index % 2 and (told := learner.controllers[mode].settings).aux_gap_k is not None:
-        wrong = replace(told, aux_gap_k=told.aux_gap_k + TOO_WIDE_K, aux_after_min=None)
-        learner.controllers[mode].settings = wrong
+    if kind == "run_time":
+        learner.controllers[mode].settings = replace(
+            learner.controllers[mode].settings, aux_after_min=None
+        )
     models: list[ResponseModel | None] = []
     trace = simulate(
         conditions, learner, lambda _: models.append(learner.controllers[mode].trained.model)
@@ -145,7 +140,7 @@ def run_home(index: int, days: int, weather_dir: Path | None, seed: int) -> Row:
     found = portrait(models[-1], batch, settings, controller.memory.lessons, outdoor_c)
     pairs = house_pairs(conditions, found) | aux_pairs(home, found)
     pairs |= prediction_pairs(conditions, trace, models, batch, settings, found)
-    return {"scenario": home.name, "mode": mode.value, "outdoor_c": outdoor_c} | {
+    return {"scenario": home.name, "kind": kind, "mode": mode.value, "outdoor_c": outdoor_c} | {
         name: {"shown": shown, "true": true} for name, (shown, true) in pairs.items()
     }
 
@@ -176,7 +171,11 @@ def summary(rows: Sequence[Row]) -> Iterator[str]:
 
 @click.command()
 @click.option(
-    "--random", "count", type=click.IntRange(1, 1000), default=64, help="How many homes to draw."
+    "--random",
+    "count",
+    type=click.IntRange(1, 1000),
+    default=HOMES,
+    help="How many homes of each kind to draw.",
 )
 @options.weather_dir
 @options.days
@@ -187,7 +186,7 @@ def command(
 ) -> None:
     """Check what the card says it has learned against the truth, after 21 days in random homes."""
     work = partial(run_home, days=days or DAYS, weather_dir=weather_dir, seed=seed)
-    rows = on_all_cores(work, range(count), "homes")
+    rows = on_all_cores(work, jobs(count), "homes")
     if as_json:
         click.echo(json.dumps(rows, indent=1))
     else:

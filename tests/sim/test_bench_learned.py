@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from sim.bench.learned import FIGURES, command, run_home, summary
+from sim.bench.learned_homes import KINDS
 from sim.bench.true_home import TrueHome
 from sim.scenario import HeatPump, House, Scenario, Schedule
 
@@ -45,13 +46,15 @@ def test_the_summary_counts_withheld_figures_false_limits_and_broken_bounds():
 
 def test_after_one_day_the_command_has_only_the_settings_to_show():
     result = CliRunner().invoke(command, ["--random", "1", "--days", "1", "--seed", "5", "--json"])
-    (row,) = json.loads(result.stdout)
+    rows = json.loads(result.stdout)
+    assert [row["kind"] for row in rows] == list(KINDS)
+    row = rows[KINDS.index("narrow_gap")]
     shown = [name for name in FIGURES if name in row and row[name]["shown"] is not None]
     assert shown == ["aux_gap_told_k"]
 
 
 def test_the_figures_learned_in_a_home_are_near_its_truth():
-    row = run_home(12, days=8, weather_dir=None, seed=0)
+    row = run_home(("any", 0), days=8, weather_dir=None, seed=0)
     for name in ("drift_as_read_k_per_h", "recovery_as_read_k_per_h", "prediction_error_as_read_k"):
         assert row[name]["shown"] == pytest.approx(row[name]["true"], rel=0.3)
     # These days are all far milder than the balance point, so the bound stands in for it.

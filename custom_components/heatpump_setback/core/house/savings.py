@@ -28,9 +28,10 @@ OVERCONFIDENCE = 2.0
 """The fit understates the uncertainty of the part-load gain, so that is multiplied by this."""
 MODEL_SHARE = 0.13
 """The standard deviation due to the model's simplifications, as a share of the saving."""
-USED_SHARE = (0.007, 0.015)
+CYCLING_SHARE, MODULATING_SHARE = 0.007, 0.010
 """A further standard deviation, as a share of the energy used on each day on which the controller
-moved the setpoint: with ducted air, and with radiators."""
+moved the setpoint: for an on/off unit, and for one that can slow down. These and MODEL_SHARE were
+chosen so that the range held the truth in nine of ten simulated homes."""
 
 Span = tuple[float, float]
 """The start and the end of a period, in POSIX time."""
@@ -173,7 +174,8 @@ def estimate_savings(
     aux = by_day(seen * effort(series, model.unit).aux * (model.full_power_w or 0.0))
     aux_seen = metered and model.unit.aux_metered and settings.mode is Mode.HEAT
     acted = by_day(moved.astype(float)) > 0
-    spread = np.hypot(spread, acted * used * np.interp(model.wetness, (0, 1), USED_SHARE))
+    share = MODULATING_SHARE if model.modulating else CYCLING_SHARE
+    spread = np.hypot(spread, acted * used * share)
     priced = by_day(np.isfinite(series.price).astype(float)) > 0
     money = by_day(saving * filled(series.price, 0.0))
     logged = by_day(series.valid.astype(float)) > 0
