@@ -40,6 +40,12 @@ class House:
     heat_to_mass: float = _number(0, 0, 1)
     """The share of the unit's heat that goes into the mass, as from a floor."""
 
+    @property
+    def stores_kwh(self) -> tuple[float, float, float, float]:
+        """Return the heat held per K of air, mass and wall, and per W that the emitter gives."""
+        emitter_kwh = self.emitter_lag_min / 60 / 1000
+        return self.air_mj_k / 3.6, self.mass_mj_k / 3.6, self.wall_mj_k / 3.6, emitter_kwh
+
 
 @dataclass(frozen=True)
 class HeatPump:

@@ -2,31 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import click
 
 from .. import options
-from ..conditions import make_conditions
 from ..contest import Result, contest, rows
 from ..controllers.ablations import learner_with_model, learner_with_virtual, model_alone
 from ..controllers.learner import Learner
-from ..files.climates import load_weather
 from ..files.scenario_file import load_scenario
 from ..metrics import Row
 from ..reports.terminal import on_all_cores, show
 from ..runner import simulate
+from .laid_out import conditions_of
 
 HOMES = ("home-light-day", "home-heavy-night", "home-inverter-air", "home-desert-cooling")
 VARIANTS = (model_alone, learner_with_model, learner_with_virtual)
 
 
 def _run(name: str, weather_dir: Path | None, days: int | None, seed: int) -> list[Row]:
-    home = load_scenario(name)
-    home = replace(home, days=days or home.days)
-    conditions = make_conditions(home, load_weather(home.weather, weather_dir, seed), seed)
+    conditions = conditions_of(load_scenario(name), weather_dir, days, seed)
     results = contest(conditions, ["guided", "model_free"])
     for trainer in VARIANTS:
         results[trainer.__name__] = Result(

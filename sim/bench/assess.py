@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import statistics
-from dataclasses import replace
 from datetime import timedelta, timezone
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,9 +16,8 @@ from ..assess.exports import read_exports
 from ..assess.habits import Wishes
 from ..assess.roles import Reading
 from ..assess.summary import as_object
-from ..conditions import Conditions, make_conditions
+from ..conditions import Conditions
 from ..contest import contest
-from ..files.climates import load_weather
 from ..files.scenario_file import load_scenario
 from ..metrics import Row, score
 from ..random_equipment import equipped_home
@@ -28,6 +26,7 @@ from ..reports.terminal import on_all_cores
 from ..runner import Trace
 from ..scenario import Scenario
 from .assess_exports import ROOM_SENSOR, write_export
+from .laid_out import conditions_of
 
 HOMES = {
     "home-light-day": "home_assistant",
@@ -64,8 +63,7 @@ def export_kind(scenario: Scenario, index: int) -> str:
 
 def _home(job: tuple[Scenario, str, Path | None, int | None, int]) -> list[Row]:
     scenario, kind, weather_dir, days, seed = job
-    scenario = replace(scenario, days=days or scenario.days)
-    conditions = make_conditions(scenario, load_weather(scenario.weather, weather_dir, seed), seed)
+    conditions = conditions_of(scenario, weather_dir, days, seed)
     runs = {key: result.trace for key, result in contest(conditions, ["naive", "guided"]).items()}
     truth = score(conditions, "guided", runs["guided"], runs["constant"])
     return judged(conditions, runs, kind, truth)

@@ -14,15 +14,15 @@ import numpy as np
 from setback_core.settings import ON_TIME_K
 
 from .. import options
-from ..conditions import STEPS_PER_DAY, Conditions, make_conditions
+from ..conditions import STEPS_PER_DAY, Conditions
 from ..controllers.fixed_offset import fixed_offset
 from ..controllers.learner import Learner
-from ..files.climates import load_weather
 from ..metrics import Row, bill, discomfort_kh, late, short_k
 from ..random_equipment import offset_home
 from ..reports.terminal import on_all_cores, table
 from ..runner import Trace, simulate
 from ..scenario import Scenario
+from .laid_out import conditions_of
 from .limits import DISCOMFORT_KH_PER_DAY
 
 ON_TIME_PCT = 90
@@ -93,7 +93,7 @@ def compare(conditions: Conditions, trace: Trace, steps: int, fixed: Trace) -> R
 
 def run_home(home: Scenario, weather_dir: Path | None, seed: int) -> Row:
     """Return the figures of `guided` and the loop in one home."""
-    conditions = make_conditions(home, load_weather(home.weather, weather_dir, seed), seed)
+    conditions = conditions_of(home, weather_dir, None, seed)
     learner = Learner(conditions)
     row = compare(conditions, simulate(conditions, learner), *best_fixed(conditions))
     assert learner.loop is not None

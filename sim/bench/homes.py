@@ -10,10 +10,8 @@ from pathlib import Path
 import click
 
 from .. import options
-from ..conditions import make_conditions
 from ..contest import contest, rows
 from ..controllers.rivals import Simulate
-from ..files.climates import load_weather
 from ..files.scenario_file import built_in_names, load_scenario
 from ..metrics import Row
 from ..random_equipment import equipped_home
@@ -21,6 +19,7 @@ from ..random_homes import random_home
 from ..reports.terminal import on_all_cores
 from ..runner import simulate
 from ..scenario import Scenario
+from .laid_out import conditions_of
 from .limits import show_judged
 
 RIVALS = ("naive", "best_timer", "best_schedule")
@@ -36,7 +35,7 @@ def run_home(
     names: Sequence[str] = (*RIVALS, "hindsight", "guided"),
 ) -> list[Row]:
     """Return the rows of `guided` and its rivals in one home."""
-    conditions = make_conditions(home, load_weather(home.weather, weather_dir, seed), seed)
+    conditions = conditions_of(home, weather_dir, None, seed)
     return rows(conditions, contest(conditions, names, run=run))
 
 

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean, stdev
 
 import click
 
 from .. import options
-from ..conditions import STEPS_PER_DAY, Conditions, make_conditions
+from ..conditions import STEPS_PER_DAY, Conditions
 from ..contest import contest, rows
-from ..files.climates import load_weather
 from ..files.scenario_file import load_scenario
 from ..metrics import Row, late
 from ..reports.terminal import on_all_cores, show
 from ..runner import Trace
+from .laid_out import conditions_of
 
 SCENARIOS = ("tight-winter", "leaky-winter", "tight-summer", "leaky-summer")
 PRINTED = "leaky-winter-printed"
@@ -77,9 +77,7 @@ def command(
 
 def paper_conditions(name: str, folder: Path | None, days: int | None, seed: int) -> Conditions:
     """Return the conditions of one of the paper's scenarios."""
-    scenario = load_scenario(name)
-    scenario = replace(scenario, days=days or scenario.days)
-    return make_conditions(scenario, load_weather(scenario.weather, folder, seed), seed)
+    return conditions_of(load_scenario(name), folder, days, seed)
 
 
 def mature(conditions: Conditions, trace: Trace, constant: Trace) -> Row:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,15 +11,14 @@ from setback_core.network.choice import Prices
 from setback_core.planning.scoring import Scorer
 
 from .. import options
-from ..conditions import make_conditions
 from ..contest import Result, contest, rows
 from ..controllers.learner import Learner
-from ..files.climates import load_weather
 from ..files.scenario_file import load_scenario
 from ..files.weights_file import read_weights
 from ..metrics import Row
 from ..reports.terminal import on_all_cores, show
 from ..runner import simulate
+from .laid_out import conditions_of
 
 WITHOUT = {
     "late_price": Prices(late_pct=0),
@@ -31,9 +29,7 @@ HOMES = ("home-defrost-strips", "home-inverter-air", "home-desert-cooling", "hom
 
 
 def _run(name: str, weather_dir: Path | None, days: int | None, seed: int) -> list[Row]:
-    home = load_scenario(name)
-    home = replace(home, days=days or home.days)
-    conditions = make_conditions(home, load_weather(home.weather, weather_dir, seed), seed)
+    conditions = conditions_of(load_scenario(name), weather_dir, days, seed)
     results = contest(conditions, ["guided"])
     for part, prices in WITHOUT.items():
         learner = Learner(conditions, scorer=Scorer(read_weights(), prices))

@@ -19,14 +19,14 @@ from setback_core.settings import ON_TIME_K, Mode, WarmUp
 from setback_core.timeline import Timeline
 
 from .. import options
-from ..conditions import STEP_S, STEPS_PER_DAY, Conditions, make_conditions
-from ..files.climates import load_weather
+from ..conditions import STEP_S, STEPS_PER_DAY, Conditions
 from ..files.scenario_file import load_scenario
 from ..metrics import KWH, Row
 from ..plants.plant import Command
 from ..plants.sensors import Observer, Reading
 from ..reports.terminal import on_all_cores
 from ..runner import Trace, simulate
+from .laid_out import conditions_of
 
 HOMES = ("tight-winter", "home-light-day", "home-inverter-air", "home-two-stage")
 DAYS = 42
@@ -142,8 +142,7 @@ def run(job: tuple[str, WarmUp], weather_dir: Path | None, days: int | None, see
     # The hours say when the house is empty or asleep, which sets its internal gains.
     hours = (("22:00", "06:00"), ("08:00", "17:00"))
     schedule = replace(home.schedule, hours=hours, weekend_hours=None)
-    home = replace(home, schedule=schedule, days=days or DAYS)
-    conditions = make_conditions(home, load_weather(home.weather, weather_dir, seed), seed)
+    conditions = conditions_of(replace(home, schedule=schedule), weather_dir, days or DAYS, seed)
     household = Household(conditions, warm_up)
     trace = simulate(conditions, household)
     return {"scenario": name, "warm_up": warm_up.value} | score(conditions, household, trace)

@@ -146,10 +146,11 @@ def hindsight(conditions: Conditions, constant: Trace) -> Trace:
 
 def _stored_kwh(conditions: Conditions, copies: NDArray[Any]) -> Floats:
     """Return the heat stored in each copy of the plant."""
-    house, s = conditions.scenario.house, copies["state"]
-    stored_mj = house.air_mj_k * s["air_c"] + house.mass_mj_k * s["mass_c"]
-    stored_mj += house.wall_mj_k * s["wall_c"] + 60e-6 * house.emitter_lag_min * s["emitter_w"]
-    return np.asarray(stored_mj / 3.6)
+    air, mass, wall, emitter = conditions.scenario.house.stores_kwh
+    s = copies["state"]
+    return np.asarray(
+        air * s["air_c"] + mass * s["mass_c"] + wall * s["wall_c"] + emitter * s["emitter_w"]
+    )
 
 
 def _worth(conditions: Conditions, step: int) -> float:

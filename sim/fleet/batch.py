@@ -272,8 +272,7 @@ def _home(made: Installation, plant: Plant) -> Records:
     home["unit"], home["wall"] = as_record(plant.unit), as_record(scenario.thermostat)
     for name, value in zip(Build._fields, plant.build, strict=True):
         home[name] = value
-    stores_mj = (house.air_mj_k, house.mass_mj_k, house.wall_mj_k, 60e-6 * house.emitter_lag_min)
-    home["stores_kwh"] = np.array(stores_mj) / 3.6
+    home["stores_kwh"] = house.stores_kwh
     home["sign"], home["interval_s"] = scenario.modes[0].sign, 60 * has.interval_min
     home["gap_k"], home["aux_after_s"] = made.gap_k, made.aux_after_s
     home["room_sensor"], home["aux_on_meter"] = has.room_sensor, has.aux_on_meter

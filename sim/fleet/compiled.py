@@ -148,6 +148,7 @@ def _look(home: Any, copy: Any, now: Any) -> None:
         home.wall, home.room_sensor > 0, s.air_c, s.sensor_c, seen.shown_c, float(now.noise_k)
     )
     seen.running, seen.aux = s.heating or s.cooling, s.aux_w > 0
+    keep_time(copy.progress, home.interval_s, seen.running)
     if home.room_sensor or math.isnan(copy.follower.offset_k):
         follow(copy.follower, seen.thermostat_c - seen.room_c, home.interval_s)
 
@@ -178,7 +179,6 @@ def _steer(home: Any, copy: Any, now: Any) -> None:
     seen, before = copy.seen, copy.progress.setpoint
     reading = home.sign * seen.thermostat_c
     limits = _limits(home, copy, now)
-    keep_time(copy.progress, home.interval_s, seen.running)
     setpoint = next_setpoint(copy.progress, limits, float(now.left_s), reading)
     seen.writes += abs(setpoint - before) > 1e-3
     seen.shown_c = home.sign * (before if home.slow_writes else setpoint) + now.dial_k

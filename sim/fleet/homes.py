@@ -37,6 +37,9 @@ TEXTBOOK = (
 """Homes with exact sensors and a thermostat that holds the air exactly. The fleet has variations on
 them, since in such a home a recovery can be timed far more finely than in any other."""
 
+LARGEST_AUX_W = 100_000
+"""The most that a scenario file takes."""
+
 KINDS: dict[str, Callable[[Scenario], object]] = {
     "heat_curve": lambda home: home.thermostat.curve_gain or home.thermostat.offset_step_k,
     "duty": lambda home: home.thermostat.cycles_per_hour,
@@ -145,7 +148,8 @@ def _envelope(home: Scenario, dice: Dice) -> Scenario:
         home = _with(home, "thermostat", emitter_w_k=factor * home.thermostat.emitter_w_k)
     # A cooling unit is sized for the sun too, which a better envelope does not keep out.
     size = factor if home.mode == "heat" else max(factor, 1.0)
-    return _with(home, "heat_pump", power_w=size * unit.power_w, aux_w=size * unit.aux_w)
+    aux_w = min(size * unit.aux_w, LARGEST_AUX_W)
+    return _with(home, "heat_pump", power_w=size * unit.power_w, aux_w=aux_w)
 
 
 def _unit(home: Scenario, dice: Dice) -> Scenario:

@@ -301,6 +301,7 @@ class Controller:
             planning_inputs=partial(self._planning_inputs, observation, indoor_c, timeline),
             resolution_k=self._resolution.step_k,
             doubted=self.trust.doubted,
+            room_inferred=self.trust.room_inferred,
             plans_apart=self.plans_apart,
         )
 

@@ -49,6 +49,8 @@ class DecisionInputs(NamedTuple):
     resolution_k: float
     doubted: bool
     """The room sensor may be wrong, so its reading must not switch on an aux relay."""
+    room_inferred: bool
+    """The room sensor is missing or faulty, and the thermostat's reading stands in for it."""
     plans_apart: bool
     """The network plans in another thread; see `Controller.planning_job`."""
 
@@ -122,6 +124,8 @@ class Steering:
         whole_c = wish.temperature_c if run is None else sign * run.whole
         newly_wanted = observation.in_control and self.warm_ups.commit(sign * whole_c)
         overruled = (latched and heating) or observation.window_open or run is not None
+        # A programme arrives at the last minute and may aim past the target, so it needs the room.
+        overruled |= inputs.room_inferred
         if plan.programme is not None and rise is not None and wish.setback and not overruled:
             setpoint_c, asked_c, calls_aux = self.runner.step(
                 plan.programme,

@@ -10,6 +10,8 @@ from setback_core.house.fitting import fit_response
 from setback_core.house.savings import DaySaving, revised, total
 from setback_core.log import Batch, Log
 from setback_core.observation import Forecast, ForecastPoint, Observation
+from setback_core.paper.shielded import Shielded
+from setback_core.planning.strategy import Plan
 from setback_core.schedule import Setback
 from setback_core.training import Trained
 from sim.conditions import STEPS_PER_DAY
@@ -187,3 +189,18 @@ def test_a_boost_is_laid_out_afresh_when_comfort_changes(taught):
     for minutes in (5, 20, 35):
         seen = Observation(taught[0].time(SEVEN) + timedelta(minutes=minutes), 20.0, outdoor_c=5)
         assert controller.step(seen, ()).setpoint_c == 17.5
+
+
+@pytest.mark.parametrize("learner_says_on", [True, False])
+def test_the_shielded_learner_may_hold_the_room_a_kelvin_from_comfort(taught, learner_says_on):
+    class Says:
+        def plan(self, inputs, rng):
+            return Plan(15, start=inputs.now if learner_says_on else None)
+
+    controller, guided = morning(taught, 10)
+    policy, now = controller.trained.policy, taught[0].time(SEVEN)
+    controller.adopt(Trained(Shielded(policy.scorer, policy.model, Says()), policy.model))
+    setbacks = (Setback(now, now + timedelta(hours=10)),)
+    shielded = controller.step(Observation(now, 20.5, outdoor_c=10), setbacks)
+    assert guided.setpoint_c <= 18
+    assert shielded.setpoint_c == 19.5 if learner_says_on else shielded.setpoint_c <= 18

@@ -12,8 +12,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..log import DAY_S
+
 HOUR_S = 3600.0
-DAY_S = 24 * HOUR_S
 LONGEST_GAP_S = 1800.0
 """A longer time between two looks is an outage, from which nothing is learned."""
 

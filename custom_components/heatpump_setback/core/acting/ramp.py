@@ -1,4 +1,7 @@
-"""Moves a thermostat's setpoint without making it call auxiliary heat."""
+"""The aux-safe ramp in degrees Celsius, for every rise that has no programme.
+
+The steps themselves are those of `network/setpoints.py`. This chooses the lead from the sag seen.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +10,14 @@ from dataclasses import dataclass
 
 from ..log import SLOT_S
 from ..network.setpoints import (
-    FINEST_STEP_K,
-    GAP_CLEARANCE_K,
     NEXT_LOOK_INTERVALS,
     REST_BELOW_K,
     REST_S,
-    SMALLEST_RISE_K,
     STARTING_LEAD_K,
+    Leads,
+    nearest_step,
+    ramp_step,
+    step_down,
 )
 from ..settings import Mode, Settings
 
@@ -28,7 +32,7 @@ LEAST_CLIMB_K = 0.2
 RAMP_SHARE = 0.8
 """Plans count on this share of the ramp's pace, because the unit may stop at each step."""
 _TINY = 1e-6
-"""Absorbs floating-point error in comparisons and in rounding."""
+"""Absorbs floating-point error in comparisons."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,18 +45,15 @@ class AuxLimits:
 
 def snap(value_c: float, settings: Settings) -> float:
     """Round to the thermostat's step; a tie goes to the comfortable side."""
-    step, sign = settings.setpoint_step_k, settings.mode.sign
-    if step == 0:
-        return round(value_c, 2)
-    steps = math.floor(sign * (value_c - settings.setpoint_origin_c) / step + 0.5 + _TINY)
-    return round(settings.setpoint_origin_c + sign * steps * step, 4)
+    origin_c, sign = settings.setpoint_origin_c, settings.mode.sign
+    above_k = nearest_step(sign * (value_c - origin_c), settings.setpoint_step_k)
+    return round(origin_c + sign * above_k, 4)
 
 
 def snap_down(value_c: float, settings: Settings) -> float:
     """Return the highest setpoint of the thermostat that is not above `value_c`."""
-    step = settings.setpoint_step_k or FINEST_STEP_K
-    steps = math.floor((value_c - settings.setpoint_origin_c) / step + _TINY)
-    return round(settings.setpoint_origin_c + steps * step, 4)
+    origin_c = settings.setpoint_origin_c
+    return round(origin_c + step_down(value_c - origin_c, settings.setpoint_step_k), 4)
 
 
 def _least_guard_k(gap_k: float) -> float:
@@ -88,20 +89,11 @@ def ramp_setpoint(
     guard_k: float = 0.0,
 ) -> float:
     """Return the next heating setpoint on the way to `goal_c`, given the one in force."""
-    goal_c = snap(goal_c, settings)
-    highest_c = snap_down(reading_c + safe_lead_k(gap_k, guard_k), settings)
-    if highest_c - reading_c < STARTING_LEAD_K:
-        # The thermostat's step is coarse, so use up the guard rather than stall.
-        most_k = min(gap_k - GAP_CLEARANCE_K, STARTING_LEAD_K + settings.setpoint_step_k)
-        highest_c = max(highest_c, snap_down(reading_c + most_k, settings))
-    wanted_c = min(goal_c, highest_c)
-    if current_c is None or current_c > goal_c:
-        return wanted_c
-    lead_k = current_c - reading_c
-    if wanted_c < current_c:
-        return current_c if lead_k < gap_k - _least_guard_k(gap_k) / 2 else wanted_c
-    worth_writing = wanted_c == goal_c or wanted_c - current_c >= SMALLEST_RISE_K
-    return wanted_c if worth_writing or lead_k < STARTING_LEAD_K else current_c
+    origin_c, step_k = settings.setpoint_origin_c, settings.setpoint_step_k
+    goal = nearest_step(goal_c - origin_c, step_k)
+    current = math.inf if current_c is None else current_c - origin_c
+    leads = Leads(safe_lead_k(gap_k, guard_k), gap_k - _least_guard_k(gap_k) / 2, gap_k)
+    return round(origin_c + ramp_step(goal, reading_c - origin_c, current, step_k, leads), 4)
 
 
 def rest_setpoint(reading_c: float, settings: Settings, resolution_k: float) -> float:

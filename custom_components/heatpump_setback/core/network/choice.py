@@ -58,6 +58,9 @@ _AT_ONCE = np.flatnonzero(PROGRAMMES["lead_share"] == 1)[PROGRAMMES["way"].astyp
 HOPELESS = 0.3
 """A step that may call aux is allowed only if every other programme is this likely to be late."""
 _STEPS = PROGRAMMES["kind"] == STEP
+URGENT = 0.5
+"""If the best programme is this likely to be late, the recovery starts now, whatever it costs."""
+_WAITS = PROGRAMMES["lead_share"] < 1
 
 
 def may_call_aux(moment: Moment) -> NDArray[np.bool_]:
@@ -81,4 +84,6 @@ def totals(
     changes = _CHANGES[np.where(recovering & (before != NONE_YET), _AT_ONCE[before], before)]
     in_all = scores.cost_pct + late_pct[:, None] * scores.late + prices.change_pct * changes
     compressor_will_do = has_aux & (scores.late[:, ~_STEPS].min(axis=1) < HOPELESS)
-    return np.where(compressor_will_do[:, None] & _STEPS, np.inf, in_all)
+    in_all = np.where(compressor_will_do[:, None] & _STEPS, np.inf, in_all)
+    urgent = np.take_along_axis(scores.late, in_all.argmin(axis=1)[:, None], axis=1) > URGENT
+    return np.where(urgent & _WAITS, np.inf, in_all)

@@ -65,6 +65,17 @@ class Limits(NamedTuple):
     """The time between two looks."""
 
 
+class Leads(NamedTuple):
+    """How far a ramp's setpoint may be ahead of the room."""
+
+    usual_k: float
+    """Each step leads by this much at most."""
+    kept_k: float
+    """While the room falls, the setpoint stays until it leads by this much."""
+    gap_k: float
+    """This much calls aux."""
+
+
 @dataclass(slots=True)
 class Progress:
     """The programme in force, and how far it has got."""
@@ -116,13 +127,13 @@ def next_setpoint(progress: Progress, limits: Limits, left_s: float, reading: fl
     if not (recovering and progress.kind == LINE):
         progress.line_k = math.nan
     if left_s <= 0:
-        setpoint = _nearest(limits.target, limits.step_k)
+        setpoint = nearest_step(limits.target, limits.step_k)
     else:
-        floor = _nearest(limits.floor, limits.step_k)
+        floor = nearest_step(limits.floor, limits.step_k)
         if recovering:
             setpoint = _recovery_goal(progress, limits, left_s, reading)
         else:
-            setpoint = _nearest(limits.target - progress.depth_k, limits.step_k)
+            setpoint = nearest_step(limits.target - progress.depth_k, limits.step_k)
         progress.goal = max(setpoint, floor)
         if setpoint > floor and not (recovering and progress.kind == STEP):
             setpoint = _without_aux(progress, limits, left_s, reading, setpoint)
@@ -147,10 +158,10 @@ def _recovery_goal(progress: Progress, limits: Limits, left_s: float, reading: f
             progress.line_k *= line_left_s / progress.line_left_s
         progress.line_left_s = line_left_s
         if line_left_s > 0:
-            goal -= _nearest(progress.line_k, 0.0 if step_k >= SMALLEST_RISE_K else LINE_STEP_K)
-    goal = _nearest(goal, step_k)
+            goal -= nearest_step(progress.line_k, 0.0 if step_k >= SMALLEST_RISE_K else LINE_STEP_K)
+    goal = nearest_step(goal, step_k)
     if progress.headroom_k and left_s <= HEADROOM_S and step_k <= MOST_HEADROOM_K:
-        goal += max(_down(progress.headroom_k, step_k), step_k)
+        goal += max(step_down(progress.headroom_k, step_k), step_k)
     return goal
 
 
@@ -164,32 +175,38 @@ def _without_aux(
         if progress.run_s + NEXT_LOOK_INTERVALS * limits.interval_s >= limits.aux_after_s:
             progress.run_s, progress.rest_s = 0.0, REST_S
         if progress.rest_s > 0:
-            return _down(reading - REST_BELOW_K, step_k)
+            return step_down(reading - REST_BELOW_K, step_k)
     gap_k = limits.gap_k
     if progress.kind == RAMP and left_s <= progress.lead_s:
         gap_k = NOMINAL_GAP_K if math.isinf(gap_k) else min(gap_k, WIDEST_GAP_K)
     if math.isinf(gap_k):
         return goal
     lead_k = progress.gap_share * gap_k
-    highest = _down(reading + lead_k, step_k)
+    kept_k = min(lead_k + SAG_K, SAFE_GAP_SHARE * gap_k)
+    return ramp_step(goal, reading, current, step_k, Leads(lead_k, kept_k, gap_k))
+
+
+def ramp_step(goal: float, reading: float, current: float, step_k: float, leads: Leads) -> float:
+    """Return the next setpoint of a ramp toward `goal`, given the `current` one."""
+    highest = step_down(reading + leads.usual_k, step_k)
     if highest - reading < STARTING_LEAD_K:
         # The thermostat's step is coarse: use more of the gap rather than stall.
-        most_k = min(gap_k - GAP_CLEARANCE_K, STARTING_LEAD_K + step_k)
-        highest = max(highest, _down(reading + most_k, step_k))
+        most_k = min(leads.gap_k - GAP_CLEARANCE_K, STARTING_LEAD_K + step_k)
+        highest = max(highest, step_down(reading + most_k, step_k))
     if highest >= goal or current > goal:
         return min(highest, goal)
     if highest < current:
-        safe = current - reading < min(lead_k + SAG_K, SAFE_GAP_SHARE * gap_k)
-        return current if safe else highest
+        return current if current - reading < leads.kept_k else highest
     needless = highest - current < SMALLEST_RISE_K and current - reading >= STARTING_LEAD_K
     return current if needless else highest
 
 
-def _down(value: float, step_k: float) -> float:
+def step_down(value: float, step_k: float) -> float:
+    """Round down to the thermostat's step."""
     step_k = max(step_k, FINEST_STEP_K)
     return math.floor(value / step_k + _TINY_STEPS) * step_k
 
 
-def _nearest(value: float, step_k: float) -> float:
+def nearest_step(value: float, step_k: float) -> float:
     """Round to the thermostat's step; a tie goes to the comfortable side."""
-    return _down(value + max(step_k, FINEST_STEP_K) / 2, step_k)
+    return step_down(value + max(step_k, FINEST_STEP_K) / 2, step_k)

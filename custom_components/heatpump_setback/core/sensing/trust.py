@@ -96,6 +96,8 @@ class Trust:
         self.doubted = False
         """Whether the room sensor is missing or suspect. If so, its reading must not turn on
         aux."""
+        self.room_inferred = False
+        """Whether the thermostat's reading, less the usual offset, stands in for the room's."""
         self._room_filter, self._own_filter = ReadingFilter(), ReadingFilter()
         self._room_step_k = self._own_step_k = math.inf
         self._recent: deque[_Pair] = deque()
@@ -125,7 +127,8 @@ class Trust:
         """
         now, known = observation.time.timestamp(), self.known
         span_s = 0.0 if self._time is None else min(abs(now - self._time), BRIDGE_S)
-        self._time, self.bounds_k, self.doubted = now, UNBOUNDED, False
+        self._time, self.bounds_k = now, UNBOUNDED
+        self.doubted = self.room_inferred = False
         self._last_window_open = now if observation.window_open else self._last_window_open
         if observation.thermostat_c is None:
             if not self._is_room_sensors(now, observation.indoor_c, sign):
@@ -152,7 +155,7 @@ class Trust:
                 low_k = high_k = self._stopping_offset_k(sign * room_c, wanted)
                 observation = replace(observation, thermostat_c=room_c + sign * high_k, learn=False)
             else:
-                self.doubted = True
+                self.doubted = self.room_inferred = True
                 blind = own_c is None or known.fault is Fault.THERMOSTAT_STUCK
                 indoor_c = None if own_c is None or blind else round(own_c - sign * high_k, 2)
                 observation = replace(observation, indoor_c=indoor_c, learn=False)
