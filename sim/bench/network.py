@@ -34,6 +34,7 @@ from ..reports.terminal import on_all_cores, show
 from ..runner import simulate
 from ..scenario import Scenario
 from .limits import ON_TIME_PCT, estimate_lines, missed_limits
+from .on_time_rate import on_time_lines, on_time_rates
 
 HOMES_A_BATCH = 50
 LOSS_PCT = 1.0
@@ -139,7 +140,9 @@ def summary(homes: Sequence[list[Row]]) -> Iterator[str]:
             line += f" It differs from the compiled run by {apart.mean():+.2f} points on average,"
             line += f" and by {abs(apart).max():.2f} at most."
         yield line
-    yield from estimate_lines([home[IN_CONTROLLER] for home in named if IN_CONTROLLER in home])
+    checked = [home[IN_CONTROLLER] for home in named if IN_CONTROLLER in home]
+    yield from estimate_lines(checked)
+    yield from on_time_lines(checked)
 
 
 def _drawn(seed: int, kind: str | None) -> Iterator[Scenario]:
@@ -177,4 +180,5 @@ def _in_controller(setting: Setting, network: Network, home: Scenario) -> Row:
     conditions = setting.conditions(home)
     learner = Learner(conditions, scorer=Scorer(network))
     trace, constant = simulate(conditions, learner), contest(conditions, [])["constant"].trace
-    return score(conditions, IN_CONTROLLER, trace, constant) | estimate(learner)
+    row = score(conditions, IN_CONTROLLER, trace, constant)
+    return row | estimate(learner) | on_time_rates(conditions, learner, trace)
