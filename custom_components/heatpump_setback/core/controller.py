@@ -9,8 +9,8 @@ In place of plain set-backs, `step` also takes a timeline of wishes, which `comp
 One step does this:
 1. It drops readings that cannot be believed (`sensing/`), and adds the rest to the log.
 2. If a step up has just fallen due, it records whether the room was on time.
-3. It asks `steering.py` for the setpoint. That follows a plan, which the policy from the last
-   training renews every quarter of an hour (`planning/keeper.py`).
+3. It asks `steering.py` for the setpoint. Steering follows a plan, which the policy renews every
+   quarter of an hour. The policy is the result of the last daily training (`training.py`).
 """
 
 from __future__ import annotations
@@ -50,7 +50,7 @@ RECENT_S = 3 * DAY_S
 """How much of the log a plan is given. The daily training has read what is older."""
 LEARNED_S = 7 * DAY_S
 LEARNED_RECOVERIES = 7
-"""Learning is shown as complete after a week of log, and a week of daily recoveries."""
+"""Learning is shown as complete once the log holds a week of samples and seven recoveries."""
 ARRIVALS_SHOWN = 30
 """The on-time share covers this many arrivals, which is a month of daily set-backs."""
 ARRIVALS_KEPT = 100
@@ -149,6 +149,7 @@ class Controller:
         in_force_c = observation.setpoint_c
         if in_force_c is None and observation.in_control:
             in_force_c = decision.setpoint_c
+        # The log gets the setpoint that the thermostat really has, on the room sensor's scale.
         self._sampler.commit(
             None if in_force_c is None else in_force_c - self._actuator.offset_k,
             timeline.rises[0].setback if wish.setback else None,
@@ -164,7 +165,7 @@ class Controller:
         self._steering.warm_ups.interrupt(self.settings.mode.sign * self.settings.setback_c)
 
     def training_due(self, time: datetime) -> bool:
-        """Return True once a day, and after each set-back while little is known."""
+        """Return True at the start, once a day, and after each rise until learning is complete."""
         if self._trained_at is None or self._train_soon:
             return True
         return not 0 <= time.timestamp() - self._trained_at < DAY_S
@@ -334,7 +335,7 @@ class Controller:
     def _planning_inputs(
         self, observation: Observation, indoor_c: float, timeline: Timeline
     ) -> PlanningInputs:
-        """Gather a strategy's inputs. It knows one floor, and one temperature to return to."""
+        """Gather a strategy's inputs, with the set-back's target as its comfort temperature."""
         now, actuator, wish = observation.time.timestamp(), self._actuator, timeline.now
         rise = timeline.rises[0] if wish.setback else None
         comfort_c = wish.temperature_c if rise is None else rise.target_c

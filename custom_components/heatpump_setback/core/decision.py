@@ -40,7 +40,7 @@ class Reason(StrEnum):
     CAPACITY = "capacity"
     """The compressor is too weak for this weather: the set-back is skipped, or aux is called."""
     NO_SAVING = "no_saving"
-    """Skipped: the recovery would cost more than the set-back saves."""
+    """Skipped: the saving would not outweigh the recovery's cost and the risk of being late."""
     NO_SAFE_RAMP = "no_safe_ramp"
     """Skipped: no setpoint step both starts the unit and stays inside the aux gap."""
     CHEAP_POWER = "cheap_power"

@@ -40,6 +40,7 @@ class Memory:
         return {
             "latched": self.latched,
             "recovery": None if self.recovery is None else _stored(self.recovery),
+            # Every release reads this list. Its third column is unused, and details are below.
             "arrivals": [[arrival.time, arrival.short_k, None] for arrival in self.arrivals],
             "lessons": asdict(self.lessons),
             "savings": [list(day) for day in self.savings.values()],

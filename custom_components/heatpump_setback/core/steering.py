@@ -1,9 +1,13 @@
-"""Works out one setpoint from what the household wants. Each step may overrule the one before.
+"""Works out one setpoint from what the household wants, in the four steps of `Steering.decide`.
 
 1. The plan gives a goal for the room: the set-back's depth, or the target of a recovery.
-2. A warm-up takes over when a higher temperature is wanted right now.
-3. The override, the paper's Algorithm 1, takes over when the room is far too cold.
-4. The goal becomes a setpoint, through the network's programme or else through the aux-safe ramp.
+   `planning/keeper.py` renews the plan. By default, in a set-back, `planning/guided.py` makes it
+   from the programme that the network scores best (`planning/scoring.py`, `network/choice.py`).
+2. A warm-up overrules the plan when a higher temperature is wanted right now.
+3. The override, the paper's Algorithm 1, overrules both when the room is far too cold.
+4. If the plan has a programme and nothing has overruled it, the programme gives the setpoint
+   (`acting/programme_runner.py`, which calls `next_setpoint` in `network/setpoints.py`).
+   Otherwise `acting/actuator.py` sends the goal, by a ramp where one step would call aux.
 """
 
 from __future__ import annotations
@@ -31,7 +35,8 @@ from .settings import Mode, Settings, WarmUp
 from .timeline import Rise, Timeline, Wish, aimed
 
 LOOK_AHEAD_SHARE = 0.7
-"""A start that falls within this share of the time to the next look is made now, and not late."""
+"""A recovery that is to start within this share of the time to the next look starts at this look,
+since it would otherwise start late."""
 
 
 class DecisionInputs(NamedTuple):
@@ -101,17 +106,20 @@ class Steering:
         soon = inputs.now + LOOK_AHEAD_SHARE * self._actuator.interval_s
         events: list[Event] = []
 
+        # 1. The plan.
         plan, rise = self._plan_to_follow(inputs, soon)
         goal_c, status, reason = wish.temperature_c, Status.PAUSED, Reason.WINDOW_OPEN
         if not observation.window_open:
             goal_c, status, reason = self._planned_goal(inputs, soon, plan, rise, events)
         recovering = status is Status.RECOVERING
 
+        # 2. The warm-up.
         run, letting_go = self._warm_up(inputs, wish)
         if run is not None and settings.warm_up is not WarmUp.FASTEST and not recovering:
             status, reason = Status.RECOVERING, Reason.WARM_UP
         aux_helps = run is not None and run.helped
 
+        # 3. The override.
         guarded_c = wish.temperature_c if run is None else sign * run.guarded
         latched = override_latched(memory.latched, settings.mode, inputs.indoor_c, guarded_c)
         if latched and heating and not memory.latched:
@@ -120,11 +128,12 @@ class Steering:
         if latched and (heating or not recovering):
             status, reason = Status.OVERRIDE, Reason.TOO_COLD if heating else Reason.TOO_WARM
 
-        # Up to this temperature the setpoint is sent in one step, even if that calls aux.
+        # 4. The setpoint. Up to `whole_c` it is sent in one step, even if that calls aux.
         whole_c = wish.temperature_c if run is None else sign * run.whole
         newly_wanted = observation.in_control and self.warm_ups.commit(sign * whole_c)
         overruled = (latched and heating) or observation.window_open or run is not None
-        # A programme arrives at the last minute and may aim past the target, so it needs the room.
+        # A programme arrives at the last minute and may aim past the target. That is too risky
+        # while the room's temperature is only estimated from the thermostat's.
         overruled |= inputs.room_inferred
         if plan.programme is not None and rise is not None and wish.setback and not overruled:
             setpoint_c, asked_c, calls_aux = self.runner.step(
@@ -221,6 +230,7 @@ class Steering:
         top_c = wish.temperature_c
         if rise is not None and (wish.setback or status is Status.RECOVERING):
             top_c = rise.target_c
+        # Whatever the plan says, the goal stays between the wish and the target plus any boost.
         ceiling = sign * top_c + aimed(settings, top_c, boosts=not wish.held).boost_k
         goal = max(min(sign * goal_c, ceiling), sign * wish.temperature_c)
         return _Goal(sign * goal, status, plan.reason)

@@ -1,4 +1,8 @@
-"""The daily training: a pure function of a snapshot, so that it can run in any thread."""
+"""The daily training: a pure function of a snapshot, so that it can run in any thread.
+
+It fits the house model, estimates the savings, and has the network read the log. It never changes
+the network's weights, which were trained beforehand on simulated homes (`sim/fleet/`).
+"""
 
 from __future__ import annotations
 
@@ -54,7 +58,7 @@ def train(
     except WeightsError as error:
         return Trained(CautiousTimer(Reason.FALLBACK), model, savings, str(error))
     if model is None:
-        # The timer's first recovery shows the house to the network and to the model.
+        # The log has no recovery yet. The timer makes one, which shows how the house responds.
         return Trained(CautiousTimer())
     home_scorer = scorer.having_read(batch, settings)
     if settings.strategy is Strategy.SHIELDED:

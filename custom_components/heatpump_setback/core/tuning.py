@@ -25,9 +25,9 @@ class Tuning:
     holding_k: float = 0.7
     """A room within this of its setpoint is being held, not recovered."""
     cluster: float = 0.1
-    """Slots at full power agree within this; strips, aux and part load scatter further."""
+    """Slots at full power agree within this share. Those with a heater or part load do not."""
     untried_reserve: float = 1.3
-    """A unit that has never been behind is taken to have this many times what it used."""
+    """For a unit never seen flat out, full power is taken as this many times what it has drawn."""
     slowed: float = 0.75
     """A unit that draws less than this of full power while it holds the room has slowed down."""
     first_stage: float = 0.45
@@ -86,19 +86,21 @@ class Tuning:
 
     # Fitting.
     in_heat: float = 0.2
-    """How far errors count in heat (1) and not in kelvin (0). While a thermostat evens out stray
-    heat, errors in kelvin favour too heavy a house, and errors in heat too light a one."""
+    """The fit measures its errors in kelvins (0), in the heat that would explain them (1), or in
+    between. Where a thermostat evens out stray heat, kelvins alone give too heavy a house, and heat
+    alone too light a one."""
 
     recovery_weight: float = 4.0
-    """Added to the weight of errors in a flat-out recovery, which is what the model is for."""
+    """Added to the weight of errors in a flat-out recovery, since the model has to time those."""
 
     # The thermostat.
     soft_gains: tuple[float, ...] = (2.0, 4.0, 8.0, 16.0)
-    """Tried for a thermostat that answers over hours: heat per kelvin short, in house losses."""
+    """The gains that are tried for a heat curve: its extra heat for each kelvin that the room is
+    short, as multiples of what the house loses for each kelvin."""
     authority: float = 0.8
-    """The share of a change of its setpoint that the room follows."""
+    """On a heat curve, the share of a change of the setpoint that the room follows."""
     soft_evidence: float = 0.92
-    """A slow thermostat is assumed if that cuts the error of a replay to this share."""
+    """A heat curve is assumed if that cuts the error of a replay to this share."""
 
 
 TUNING = Tuning()

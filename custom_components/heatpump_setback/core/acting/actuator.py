@@ -25,7 +25,7 @@ faster, because a ramp has to stay clear of aux through the longest."""
 
 
 class Actuator:
-    """Tracks the thermostat, and ramps its setpoint whenever no programme does.
+    """Tracks the thermostat, and gives its setpoint whenever no programme is being followed.
 
     Comfort is judged by the room sensor, but the aux gap by the thermostat's own reading.
     """

@@ -174,7 +174,7 @@ class Loop:
     spent: float = 0.0
     """The writes that have not been earned back yet."""
     short_s: float = 0.0
-    """How long the room has been short without gaining, and the room and the trim before that."""
+    """How long the room has been short without gaining. The next two are from when that began."""
     short_from_c: float = 0.0
     short_from_trim: float = 0.0
     hour_s: float = 0.0

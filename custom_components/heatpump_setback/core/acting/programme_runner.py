@@ -24,7 +24,7 @@ from .ramp import AuxLimits, rest_setpoint, snap, snap_down
 
 
 class Chosen(NamedTuple):
-    """A row of PROGRAMMES, and how long before the target was due it was chosen."""
+    """A row of PROGRAMMES, and the time that was left of the set-back when it was chosen."""
 
     number: int
     left_s: float
@@ -53,7 +53,7 @@ class ThermostatState(NamedTuple):
 
 
 class ProgrammeRunner:
-    """Gives `next_setpoint` the same view of the thermostat as it has in the training."""
+    """Calls `next_setpoint` with the same view of the thermostat as when the weights were made."""
 
     def __init__(self, actuator: Actuator) -> None:
         """Start with no programme."""
@@ -137,7 +137,8 @@ class ProgrammeRunner:
         actuator, now = self._actuator, self._time
         assert actuator.reading_c is not None
         assert now is not None
-        # The programme takes the rests that a known timer calls for, so none is asked about here.
+        # The programme itself rests the unit before a known aux timer runs out. With no limits
+        # passed, the watch reports only a rest that it began because aux had started.
         if actuator.watch.resting(now, AuxLimits(None, None), actuator.interval_s):
             return rest_setpoint(actuator.reading_c, settings, actuator.resolution.step_k)
         # A setpoint at the room lets aux go, and the compressor runs on in its deadband.

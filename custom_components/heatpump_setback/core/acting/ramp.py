@@ -1,6 +1,7 @@
 """The aux-safe ramp in degrees Celsius, for every rise that has no programme.
 
-The steps themselves are those of `network/setpoints.py`. This chooses the lead from the sag seen.
+`ramp_step` in `network/setpoints.py` makes each step. This module chooses its lead, which is less
+where the room has been seen to sag, that is, to fall between two looks while the unit should run.
 """
 
 from __future__ import annotations

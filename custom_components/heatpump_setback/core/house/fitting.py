@@ -1,7 +1,7 @@
 """Fits the response model to the log.
 
 The fit uses Levenberg-Marquardt to minimise the error of predictions up to four hours ahead, which
-is the range that planning a recovery needs. Wide priors keep the parameters physically plausible
+is about as long as a recovery takes. Wide priors keep the parameters physically plausible
 while there are only a few days of data.
 """
 

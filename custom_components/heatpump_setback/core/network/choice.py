@@ -19,15 +19,15 @@ NONE_YET = -1
 
 @dataclass(frozen=True)
 class Prices:
-    """What things are worth, in % of a day's bill."""
+    """Penalties that are added to a programme's predicted cost, in % of a day's bill."""
 
     late_pct: float = 10.0
-    """A late arrival, in a home whose arrivals have been on time."""
+    """For a late arrival, in a home whose arrivals have been on time."""
     caution: float = 1.0
-    """Each recent late arrival adds this share to that. It is the one feedback for a home that is
-    unlike those of the fleet."""
+    """Each recent late arrival adds this share of `late_pct`. That corrects the network in a home
+    that is unlike any that it was trained on."""
     change_pct: float = 0.4
-    """A change of mind. Without a price on it, the choice dithers between near equals."""
+    """For leaving the programme in force. Without it, the choice dithers between near equals."""
 
 
 LATENESS_KEPT = 0.9
@@ -40,7 +40,10 @@ def count_lateness(count: Floats, late: NDArray[np.bool_] | bool) -> Floats:
 
 
 def _changes() -> Inputs:
-    """Return how much of a change of mind it is to go from each programme to each other one."""
+    """Return the number of changes from each programme (row) to each other one (column).
+
+    A new depth, a new way in a recovery, and a pause of a recovery count as one each.
+    """
     was, then = PROGRAMMES[:, None], PROGRAMMES[None, :]
     recovering, recovers = was["lead_share"] == 1, then["lead_share"] == 1
     new_depth = ~recovers & (then["depth_k"] != KEEP) & (then["depth_k"] != was["depth_k"])
@@ -56,7 +59,7 @@ _AT_ONCE = np.flatnonzero(PROGRAMMES["lead_share"] == 1)[PROGRAMMES["way"].astyp
 
 
 HOPELESS = 0.3
-"""A step that may call aux is allowed only if every other programme is this likely to be late."""
+"""A step that may call aux is allowed only if every ramp and line is this likely to be late."""
 _STEPS = PROGRAMMES["kind"] == STEP
 URGENT = 0.5
 """If the best programme is this likely to be late, the recovery starts now, whatever it costs."""
@@ -78,7 +81,9 @@ def totals(
 ) -> Inputs:
     """Return what each programme is expected to cost in all. The least is the one to follow.
 
-    `before` is the programme that has been followed, and `recovering` whether its lead has begun.
+    `lateness` is the fading count of late arrivals. `before` is the programme that has been
+    followed, and `recovering` whether its recovery has begun. A programme that HOPELESS or URGENT
+    rules out costs infinity.
     """
     late_pct = (prices.late_pct * (1 + prices.caution * lateness)).astype(np.float32)
     changes = _CHANGES[np.where(recovering & (before != NONE_YET), _AT_ONCE[before], before)]

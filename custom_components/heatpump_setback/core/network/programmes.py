@@ -17,7 +17,7 @@ from .setpoints import KEEP, LINE, MOST_HEADROOM_K, RAMP, SMALLEST_DEPTH_K, STEP
 FULL_DEPTH_K = 30.0
 """Deeper than any set-back, so that the user's set-back temperature is what limits it."""
 DEPTHS_K = (KEEP, SMALLEST_DEPTH_K, 1.0, 1.75, 2.75, 4.0, FULL_DEPTH_K)
-"""How far below its target the room may be held."""
+"""How far below its target the room may be held. KEEP stays at the setpoint in force."""
 LEAD_SHARES = (0.86, 0.73, 0.61, 0.5, 0.41, 0.33, 0.26, 0.2, 0.15, 0.11, 0.07, 0.04)
 """The share of the remaining time that the recovery takes. As the choice is made afresh every
 quarter of an hour, the start is timed more and more finely as the target comes nearer."""
@@ -31,7 +31,7 @@ class Way(NamedTuple):
     gap_share: float = 0.85
     """How much of the thermostat's aux gap the setpoint may lead the room by."""
     early_s: float = 0.0
-    """How long before the target is due a line reaches it."""
+    """A line reaches the target this long before the target is due."""
     headroom_k: float = 0.0
     """How far past the target the setpoint goes at the end, so that the unit is running then."""
 

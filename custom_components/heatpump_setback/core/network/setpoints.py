@@ -20,9 +20,10 @@ KEEP = -1.0
 SMALLEST_DEPTH_K = 0.5
 """The shallowest set-back, which is one step of a usual thermostat."""
 MOST_HEADROOM_K = 1.0
-"""Headroom is at least one step, so a thermostat with larger steps than this gets none."""
+"""Headroom is how far a setpoint goes past the target, so that the unit is running when that is
+due. It is at least one step, so a thermostat with larger steps than this gets none."""
 HEADROOM_S = 2700.0
-"""How long before the target is due the setpoint may go past it."""
+"""Headroom begins this long before the target is due."""
 NOMINAL_GAP_K = 2.0
 """Stands in for the aux gap when a ramp's lead is worked out for a thermostat without one."""
 WIDEST_GAP_K = 3.0
@@ -91,7 +92,7 @@ class Progress:
     early_s: float = 0.0
     headroom_k: float = 0.0
     line_k: float = math.nan
-    """How far a line that has begun is from its end, before rounding."""
+    """How far a line still has to climb, before rounding. NaN while no line is under way."""
     line_left_s: float = 0.0
     """The time that the line had left at the last look."""
     run_s: float = 0.0
@@ -143,7 +144,7 @@ def next_setpoint(progress: Progress, limits: Limits, left_s: float, reading: fl
 
 
 def probably_running(lead_k: float) -> bool:
-    """Guess whether a unit without a running signal heats: it does until the room is well past."""
+    """Guess whether a unit with no running signal heats: until the room is past the setpoint."""
     return lead_k > -STARTING_LEAD_K
 
 

@@ -1,1 +1,1 @@
-"""Decides how deep and how long to set back; may import `house`, `acting` and what lies below."""
+"""Plans set-backs, other rises, warm-ups and boosts. Start at `keeper.py`, then `guided.py`."""

@@ -1,4 +1,7 @@
-"""What a simulated plan costs: in money where there are prices, else in energy."""
+"""What a plan costs on the house model: in money where there are prices, else in energy.
+
+Boosts and the assessment are chosen by this cost. Set-backs are not: the network scores those.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,8 @@ from .horizon import Horizon
 TAIL_SLOTS = 56
 """Costs count for these 14 hours after a target is due, while the walls warm up again."""
 AUX_AVERSION = 3.0
-"""Aux that a hard run calls is weighted by this factor, since the point is to do without it."""
+"""Some thermostats add aux whenever the compressor runs hard. The power that this wastes counts so
+many times over, since the controller's purpose is to avoid aux."""
 LOAD_STEP = 0.01
 """A small share of full load. It is the step of a numerical slope, and a lower load is idle."""
 
@@ -40,7 +44,7 @@ def cost(model: ResponseModel, horizon: Horizon, run: Run) -> Floats:
     rushed = np.interp(run.load, TUNING.rushed, (0, 1)) * (1 - course.locked[:, None])
     waste = max(1 - model.parameters.aux_gain.item(), 0) * (model.full_power_w or 1.0)
     power += AUX_AVERSION * model.unit.rush * waste * rushed
-    # Heat left at the end spares the unit later, as far as the unit is running then.
+    # Heat left in the house at the end is worth what the unit would then pay to make it.
     late = slice(max(slots - TAIL_SLOTS, 0), slots)
     load = run.load[late].mean(axis=1)
     marginal = (model.power_share(load + LOAD_STEP) - model.power_share(load)) / LOAD_STEP

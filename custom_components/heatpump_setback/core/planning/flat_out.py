@@ -1,4 +1,7 @@
-"""Works out, on the house model, how late a recovery that runs flat out can start."""
+"""Works out, on the house model, how late a recovery that runs flat out can start.
+
+This times the rises that the network does not plan (`rises.py`), and the assessment's set-backs.
+"""
 
 from __future__ import annotations
 
@@ -14,12 +17,12 @@ from ..settings import ON_TIME_K
 from .horizon import Horizon
 
 AIM_INSIDE_K = 0.3
-"""How far inside the comfort band a recovery aims to arrive."""
+"""How far inside the comfort band, which begins ON_TIME_K below the target, a recovery aims."""
 LEAST_OUTPUT = 0.01
 """The share of full output that is left however large the reserve, so that it stays positive."""
 STAY_INSIDE_K = 0.05
 LASTING_SLOTS = 8
-"""The room must then stay STAY_INSIDE_K inside the band for these two hours."""
+"""After arriving, the room must stay STAY_INSIDE_K inside the band for these two hours."""
 SOONER_S = 180.0
 """The time that a recovery keeps in hand. Where the room creeps toward its target, a margin in
 minutes costs far less than one in kelvins."""

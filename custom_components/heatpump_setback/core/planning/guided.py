@@ -83,6 +83,7 @@ class Guided:
         in_force = setback.start.timestamp() <= inputs.now
         left_s = setback.due - max(inputs.now, setback.start.timestamp())
         if left_s > LONGEST_PLAN_S:
+            # The end is too far off for the network, so hold the set-back temperature.
             far = None if math.isinf(left_s) else Chosen(DEEPEST, left_s)
             return Plan(setback.floor_c(settings), programme=far)
         chosen = Chosen(self.scorer.best(inputs, setback, before), left_s)
@@ -93,13 +94,17 @@ class Guided:
         hold = min(max(sign * hold_c, sign * setback.floor_c(settings)), sign * settings.comfort_c)
         if in_force and inputs.recovering:
             hold = min(max(hold, sign * inputs.thermostat.setpoint_c), sign * settings.comfort_c)
+        # A depth that rounds to nothing is a skipped set-back, which has no recovery to start.
         if sign * settings.comfort_c - hold < max(settings.setpoint_step_k, SMALLEST_DEPTH_K) / 2:
             return Plan(settings.comfort_c, programme=chosen)
         start = float(setback.due - programme["lead_share"] * left_s)
         return Plan(float(sign * hold), start=start, programme=chosen)
 
     def _explained(self, inputs: PlanningInputs, setback: Setback, plan: Plan) -> Plan:
-        """Add the room that the model expects on arrival, and why a set-back is skipped."""
+        """Add the room temperature that the model expects on arrival, and the reason to show.
+
+        The network gives no reasons, so the reason for a skipped set-back is the model's guess.
+        """
         model, left_s = self.model, setback.due - inputs.now
         if model is None or left_s > LONGEST_PLAN_S:
             return plan

@@ -51,6 +51,7 @@ class PlanKeeper:
         """Start with no plan. `fail` is told what a strategy raised, and returns its stand-in."""
         self.plan: Plan | None = None
         self.starts: dict[Rise, float] = {}
+        """The latest start of each rise that the house model times, as a POSIX time."""
         self._rng, self._fail = rng, fail
         self._slot: float | None = None
         self._premises: _Premises | None = None
@@ -99,7 +100,10 @@ class PlanKeeper:
     def time_rises(
         self, model: ResponseModel | None, inputs: PlanningInputs, timeline: Timeline
     ) -> None:
-        """Find the latest start of each rise that is near, and not left to the strategy."""
+        """Find the latest start of each near rise, except the one that the strategy plans.
+
+        If that one ends above comfort, its last part is timed too, for `_toward_warmth`.
+        """
         wish, sign, self.starts = timeline.now, timeline.mode.sign, {}
         for index, rise in enumerate(timeline.rises):
             if rise.due - inputs.now > LONGEST_LEAD_S + SLOT_S:
@@ -112,7 +116,10 @@ class PlanKeeper:
     def most_demanding(
         self, timeline: Timeline, soon: float, recovery: Recovery | None
     ) -> PlanForRise:
-        """Return the plan for the highest rise that must start by `soon`, or else the next's."""
+        """Return the rise to work toward, with its plan.
+
+        That is the highest rise whose recovery must start by `soon`, or else the next rise.
+        """
         assert self.plan is not None
         plan, wish, rises, sign = self.plan, timeline.now, timeline.rises, timeline.mode.sign
         # In a set-back, the first rise is the strategy's.

@@ -154,7 +154,10 @@ def _other_starts(
 def _timed(
     policy: Policy, inputs: PlanningInputs, plan: Plan | None, middles: Floats
 ) -> tuple[Floats, list[tuple[float, float]]]:
-    """Return targets and recoveries of any strategy but `guided`. Only a timer knows its starts."""
+    """Return the targets and recoveries of a policy that does not use the network.
+
+    For a later set-back only the cautious timer can give a start. Any other is shown at its floor.
+    """
     settings = inputs.settings
     targets, recoveries = np.full(len(middles), settings.comfort_c), []
     for setback in inputs.setbacks:

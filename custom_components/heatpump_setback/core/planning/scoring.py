@@ -22,7 +22,7 @@ from .strategy import PlanningInputs
 
 @dataclass(frozen=True)
 class Scorer:
-    """A network, and the prices at which its scores are weighed."""
+    """A network, and the penalties that are added to the costs that it predicts."""
 
     network: Network
     prices: Prices = field(default_factory=Prices)
@@ -68,7 +68,7 @@ class HomeScorer:
         lateness = np.zeros(1)
         for arrival in inputs.arrivals:
             lateness = count_lateness(lateness, arrival.late)
-        # The lead is infinite while no programme is being carried out, as during a boost.
+        # `lead_s` is infinite while no programme is being carried out, as during a boost.
         lead_s = inputs.thermostat.progress.lead_s
         recovering = (moment.left_s < lead_s) & math.isfinite(lead_s)
         followed = (np.array([before]), recovering, may_call_aux(moment))
@@ -76,7 +76,10 @@ class HomeScorer:
 
 
 def _last_day(slots: Inputs, wait_s: float) -> Inputs:
-    """Return the latest 24 hours of the log that end at the same time of day as `wait_s` hence."""
+    """Return the day of log that stands in for the day before a choice, `wait_s` from now.
+
+    It is the latest 24 hours that end at the same time of day as that choice.
+    """
     end = len(slots) - round(-wait_s / SLOT_S) % SLOTS_PER_DAY
     return np.pad(slots[: max(end, 0)], ((SLOTS_PER_DAY, 0), (0, 0)))[-SLOTS_PER_DAY:]
 

@@ -35,10 +35,10 @@ class Plan:
     start: float | None = None
     """From then on the room is brought back to comfort. None: not before the next plan."""
     binding: bool = True
-    """Whether a recovery, once started, goes on whatever later plans say."""
+    """Whether a recovery, once started, counts as under way until its target is due."""
     arrival_c: float | None = None
     stopgap: bool = False
-    """The real plan is being made in another thread. Until then `hold_c` holds, recovery or not."""
+    """The real plan is being made in another thread. Until then even a recovery keeps `hold_c`."""
     programme: Chosen | None = None
     """The network's choice. If there is one, it gives the setpoint in place of `hold_c`."""
 
@@ -100,7 +100,7 @@ class CautiousTimer:
         return self.timed(inputs.setback, inputs.settings, inputs.now)
 
     def timed(self, setback: Setback, settings: Settings, now: float) -> Plan:
-        """Hold 1 K off comfort, and recover for 3 hours, or a third of a longer set-back."""
+        """Hold 1 K off comfort, more in a holiday, and recover for 3 to 8 hours."""
         if setback.end is None:
             return Plan(setback.floor_c(settings), self._reason)
         end, sign = setback.due, settings.mode.sign
