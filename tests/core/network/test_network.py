@@ -130,3 +130,11 @@ def pickled():
 def test_a_bad_weights_file_is_refused_with_the_cause(data, cause):
     with pytest.raises(ValueError, match=cause):
         unpacked(data)
+
+
+@pytest.mark.parametrize(("late", "at_once"), [(0.4, False), (0.6, True)])
+def test_a_recovery_that_is_likely_to_be_late_does_not_wait(late, at_once):
+    waits = (PROGRAMMES["lead_share"] < 1)[None]
+    scores = Scores(np.where(waits, -5.0, 0.0), np.full(waits.shape, late))
+    known = (np.zeros(1), np.array([NONE_YET]), np.array([False]), np.array([True]))
+    assert waits[0, totals(scores, Prices(), *known).argmin()] != at_once

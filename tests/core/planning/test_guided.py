@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from setback_core.controller import Controller
-from setback_core.decision import Reason, Status
+from setback_core.decision import Arrived, Lateness, Reason, Status
 from setback_core.house.fitting import fit_response
 from setback_core.house.savings import DaySaving, revised, total
 from setback_core.log import Batch, Log
@@ -204,3 +204,18 @@ def test_the_shielded_learner_may_hold_the_room_a_kelvin_from_comfort(taught, le
     shielded = controller.step(Observation(now, 20.5, outdoor_c=10), setbacks)
     assert guided.setpoint_c <= 18
     assert shielded.setpoint_c == 19.5 if learner_says_on else shielded.setpoint_c <= 18
+
+
+def test_only_lateness_that_the_plan_could_help_makes_it_more_careful(taught):
+    def leads_h(*causes):
+        now, leads = taught[0].time(SEVEN + 15), []
+        for outdoor_c in (-2, 2, 6, 10):
+            controller = morning(taught, outdoor_c, hours=0)[0]
+            controller.memory.arrivals[:] = [Arrived(0, 20.5, 2, cause) for cause in causes]
+            setbacks = (Setback(now, now + timedelta(hours=10)),)
+            decision = controller.step(Observation(now, 20.5, outdoor_c=outdoor_c), setbacks)
+            leads.append(10 - ((decision.recovery_start or now) - now) / timedelta(hours=1))
+        return leads
+
+    assert sum(leads_h(*[Lateness.MISJUDGED] * 20)) > sum(leads_h())
+    assert leads_h(*[Lateness.WINDOW_OPEN, Lateness.HOLD] * 10) == leads_h()

@@ -11,6 +11,7 @@ from ..acting.ramp import AuxLimits, slot_rise_k, working_share
 from ..house.response import Course, Push, ResponseModel
 from ..house.series import Series
 from ..log import SLOT_H, SLOT_S, SLOTS_PER_DAY
+from ..network.inputs import LONGEST_PLAN_S
 from ..observation import Floats
 from ..planning.cost import TAIL_SLOTS
 from ..planning.flat_out import RecoveryGoal
@@ -23,7 +24,7 @@ INTERVAL_S = 300
 """How often the thermostat is taken to report."""
 RESERVE = 0.05
 """The share of the unit's output that a recovery keeps in hand."""
-LONGEST_PLAN = 3 * SLOTS_PER_DAY
+LONGEST_PLAN = LONGEST_PLAN_S // SLOT_S
 """Only the last three days of a longer set-back are planned. Before them it stays at its floor."""
 PLANS = 14
 """About this many set-backs are planned. Each other one reuses the plan of a similar one."""

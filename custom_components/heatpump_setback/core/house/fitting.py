@@ -54,8 +54,6 @@ LEAST_RISE_K = 0.3
 """A smaller rise of the room does not count as a recovery."""
 STEADY_REACH_SLOTS = 2
 """The unit runs steadily if it also runs throughout this many slots on each side."""
-IDLE_POWER_W = 50
-"""A unit that draws less is on standby."""
 SEPARATE_S = 3 * 3600
 """Slots of recovery that are further apart belong to separate recoveries."""
 BEFORE_RECOVERY_S = 12 * 3600
@@ -90,7 +88,7 @@ def _rises(series: Series) -> Floats:
     worked = (
         (steady | (series.lead_k() > -SATISFIED_K))
         & (series.running != 0)
-        & ~(series.power_w < IDLE_POWER_W)
+        & ~(series.power_w < TUNING.standby_w)
     )
     return np.asarray(
         np.where(series.raised() & worked & series.valid & (asked >= LEAST_RISE_K), asked, 0.0)

@@ -9,7 +9,7 @@ import numpy as np
 from ..house.drivers import weather
 from ..house.effort import effort
 from ..house.fitting import heat_given
-from ..house.response import Course, ResponseModel
+from ..house.response import ROOM, Course, ResponseModel
 from ..house.series import ASSUMED_OUTDOOR_C, Series
 from ..house.solver import EMITTER_SLOTS
 from ..log import DAY_S, SLOT_H, SLOT_S, Batch
@@ -40,8 +40,6 @@ CLOUD_FADES_S = 4 * 3600
 """The time constant with which the last hour's clearness gives way to that of the last days."""
 PRICE_LASTS_S = 3600.0
 """A price with no known end is taken to hold for at most this long, as in an hourly tariff."""
-_ROOM = 0
-"""The room's place in the model's state. The masses and the emitter follow it."""
 
 
 @dataclass(frozen=True)
@@ -107,21 +105,21 @@ def _state(model: ResponseModel, past: Series, inputs: PlanningInputs) -> tuple[
     matrix, by_heat, by_drive = model.step
 
     first = max(len(heat) - SURPRISE_SLOTS, 0)
-    stepped = matrix[_ROOM] @ states[:, first:-1] + by_heat[_ROOM] * heat[first:]
-    missed = (past.room[first + 1 :] - stepped) / by_drive[_ROOM] - inflow[first:]
+    stepped = matrix[ROOM] @ states[:, first:-1] + by_heat[ROOM] * heat[first:]
+    missed = (past.room[first + 1 :] - stepped) / by_drive[ROOM] - inflow[first:]
     certain = (past.valid & known)[first:]
     surprise = float(missed[certain].sum()) / SURPRISE_SLOTS
 
     state, room, half = states[:, -1].copy(), model.sign * inputs.indoor_c, past.resolution_k / 2
-    state[_ROOM] = room
+    state[ROOM] = room
     if half > COARSE_HALF_STEP_K and inputs.now - past.time[-1] < 2 * SLOT_S:
         # A rounded reading only bounds the room. The model says where it is within the bounds.
         measured = model.sign * np.interp(past.time, inputs.recent.time, inputs.recent.end_c)
         state = states[:, first]
         for k in range(first, len(heat)):
             state = matrix @ state + by_heat * heat[k] + by_drive * inflow[k]
-            state[_ROOM] = min(max(state[_ROOM], measured[k] - half), measured[k] + half)
-        state[_ROOM] = min(max(state[_ROOM], room - half), room + half)
+            state[ROOM] = min(max(state[ROOM], measured[k] - half), measured[k] + half)
+        state[ROOM] = min(max(state[ROOM], room - half), room + half)
     return state, surprise
 
 

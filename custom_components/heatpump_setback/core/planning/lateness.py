@@ -75,8 +75,10 @@ class Witness:
         if observation.outdoor_c is not None and len(when) and now <= when[-1]:
             self._harder_k += sign * (float(np.interp(now, when, values)) - observation.outdoor_c)
             self._looks += 1
-        if decision.indoor_c is not None:
-            self._rooms.append(_RoomAt(now, sign * decision.indoor_c))
+        if room_c is not None and decision.goal_c is not None:
+            if sign * (decision.goal_c - room_c) < ON_TIME_K:
+                self._rooms.clear()  # A room that keeps up with its goal is slow by design.
+            self._rooms.append(_RoomAt(now, sign * room_c))
             while len(self._rooms) > 1 and self._rooms[1].time <= now - LAST_S:
                 self._rooms.popleft()
 

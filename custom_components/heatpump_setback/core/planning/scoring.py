@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..decision import Lateness
 from ..log import SLOT_S, SLOTS_PER_DAY, Batch
 from ..network.choice import NONE_YET, Prices, count_lateness, may_call_aux, totals
 from ..network.inputs import LOG_DAYS, Inputs, Moment, ahead_times, log_inputs, moment_inputs
@@ -18,6 +19,9 @@ from ..sensing.sun import clear_sky_w_m2, clearness
 from ..settings import Settings
 from .horizon import expected_prices
 from .strategy import PlanningInputs
+
+EXCUSES = (Lateness.WRITE_FAILED, Lateness.WINDOW_OPEN, Lateness.HOLD)
+"""An arrival that was late for one of these says nothing about the plan."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,7 @@ class HomeScorer:
             raise ArithmeticError("the network's scores are not numbers")
         lateness = np.zeros(1)
         for arrival in inputs.arrivals:
-            lateness = count_lateness(lateness, arrival.late)
+            lateness = count_lateness(lateness, arrival.late and arrival.cause not in EXCUSES)
         # `lead_s` is infinite while no programme is being carried out, as during a boost.
         lead_s = inputs.thermostat.progress.lead_s
         recovering = (moment.left_s < lead_s) & math.isfinite(lead_s)
