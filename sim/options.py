@@ -25,6 +25,16 @@ def writable(context: click.Context, option: click.Parameter, path: Path | None)
     return path
 
 
+def made_folder(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+    """Make a folder now, so that one that cannot be made is refused before a long run."""
+    if path is not None:
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot make the folder {path}: {error.strerror}") from error
+    return path
+
+
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 seed = click.option("--seed", type=click.IntRange(0), default=0, help="Seeds all that is random.")
 days = click.option(

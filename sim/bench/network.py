@@ -86,6 +86,7 @@ class Setting(NamedTuple):
     "--cache",
     "folder",
     type=click.Path(file_okay=False, path_type=Path),
+    callback=options.made_folder,
     help="A folder in which to keep the rivals' results for the next run.",
 )
 @options.weather_dir

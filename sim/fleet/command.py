@@ -10,6 +10,7 @@ from tqdm import tqdm
 
 from .. import options
 from ..errors import InputError
+from ..files.weights_file import read_weights
 from ..reports.terminal import core_count, spread_over
 from .homes import KINDS
 from .recipe import Recipe
@@ -29,6 +30,7 @@ from .recipe import Recipe
     type=click.Path(file_okay=False, path_type=Path),
     default=".cache/training",
     show_default=True,
+    callback=options.made_folder,
     help="A folder for checkpoints and lessons, up to 6 GB. The same command carries on from it.",
 )
 @click.option(
@@ -85,6 +87,9 @@ def command(
     training = Training(recipe, checkpoints)
     each = recipe.batches_a_round * batch
     done = min(training.rounds_done, rounds) * each
+    click.echo(
+        f"Checkpoints go to {checkpoints}. If stopped, the same command carries on.", err=True
+    )
     with (
         spread_over(min(core_count(), recipe.batches_a_round)) as spread,
         tqdm(total=rounds * each, initial=done, unit="home", disable=None) as bar,
@@ -96,9 +101,10 @@ def command(
             bar.write(f"Round {training.rounds_done} of {rounds}. Losses on its new homes: {shown}")
     _write(out, training.weights())
     click.echo(
-        f"Wrote {out}, trained on {training.rounds_done * each} simulated homes "
-        f"in {training.spent_s / 60:.0f} minutes."
+        f"Wrote {out} as of round {training.rounds_done}, trained on "
+        f"{training.rounds_done * each} simulated homes in {training.spent_s / 60:.0f} min."
     )
+    read_weights(out)  # Warns if the integration would refuse them.
 
 
 def _write(path: Path, data: bytes) -> None:

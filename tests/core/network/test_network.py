@@ -138,3 +138,14 @@ def test_a_recovery_that_is_likely_to_be_late_does_not_wait(late, at_once):
     scores = Scores(np.where(waits, -5.0, 0.0), np.full(waits.shape, late))
     known = (np.zeros(1), np.array([NONE_YET]), np.array([False]), np.array([True]))
     assert waits[0, totals(scores, Prices(), *known).argmin()] != at_once
+
+
+def test_no_wrong_byte_in_the_archives_records_escapes_as_another_error():
+    data, refused = changed(), 0
+    central = data.index(b"PK\x01\x02")
+    for at in (*range(0, 200, 3), *range(central, central + 46)):
+        try:
+            unpacked(data[:at] + bytes([data[at] ^ 0x21]) + data[at + 1 :])
+        except ValueError:
+            refused += 1
+    assert refused > 20

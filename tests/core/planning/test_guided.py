@@ -219,3 +219,14 @@ def test_only_lateness_that_the_plan_could_help_makes_it_more_careful(taught):
 
     assert sum(leads_h(*[Lateness.MISJUDGED] * 20)) > sum(leads_h())
     assert leads_h(*[Lateness.WINDOW_OPEN, Lateness.HOLD] * 10) == leads_h()
+
+
+def test_a_short_set_back_never_heats_past_comfort(taught):
+    now = taught[0].time(SEVEN)
+    for outdoor_c in (-15, -5, 5):
+        controller = morning(taught, outdoor_c, hours=0)[0]
+        setbacks = (Setback(now, now + timedelta(minutes=45)),)
+        for minutes in range(0, 45, 5):
+            seen = Observation(now + timedelta(minutes=minutes), 20.2, outdoor_c=outdoor_c)
+            decision = controller.step(seen, setbacks)
+            assert decision.setpoint_c <= 20.5 or decision.status is Status.RECOVERING

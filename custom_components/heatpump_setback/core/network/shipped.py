@@ -29,7 +29,7 @@ def shipped_network() -> Network:
     This reads a file. Only the daily training calls it, and that runs outside the event loop.
     """
     network = read_network(PATH)
-    if not _makes_sense(network):
+    if not makes_sense(network):
         raise WeightsError(f"{PATH.name} gives answers that make no sense")
     return network
 
@@ -46,7 +46,7 @@ def read_network(path: Path) -> Network:
     return network
 
 
-def _makes_sense(network: Network) -> bool:
+def makes_sense(network: Network) -> bool:
     """Ask about a frosty night in an unknown home, where a last-minute recovery must be late."""
     ahead = np.full((1, len(AHEAD_SHARES + AFTER_DUE_S)), np.nan)
     known = {"sign": 1, "floor_c": 15, "left_s": 8 * 3600, "outdoor_c": 0, "gap_k": 1.5}

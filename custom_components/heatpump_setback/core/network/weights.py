@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import json
 import zipfile
-import zlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -51,7 +50,9 @@ def unpacked(data: bytes) -> tuple[Network, dict[str, Any]]:
         _try_out(network)
     except KeyError as error:
         raise ValueError(f"it lacks {error}") from error
-    except (zipfile.BadZipFile, zlib.error, EOFError, TypeError, AttributeError) as error:
+    except ValueError:
+        raise
+    except Exception as error:  # One wrong byte makes zipfile and numpy raise almost anything.
         raise ValueError(f"it is damaged: {error}") from error
     return network, made
 

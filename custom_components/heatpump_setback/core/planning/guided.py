@@ -16,11 +16,12 @@ from ..log import SLOT_S, SLOTS_PER_DAY
 from ..network.choice import NONE_YET
 from ..network.inputs import LONGEST_PLAN_S
 from ..network.programmes import DEEPEST, PROGRAMMES
-from ..network.setpoints import KEEP, LINE, SMALLEST_DEPTH_K
+from ..network.setpoints import HEADROOM_S, KEEP, LINE, SMALLEST_DEPTH_K
 from ..observation import Floats
 from ..schedule import Setback
 from .boost import BoostedPlan, boosted, worth_boosting
 from .cost import needs_aux
+from .holiday import in_good_time
 from .horizon import look_ahead
 from .scoring import HomeScorer
 from .strategy import Plan, PlanningInputs
@@ -49,7 +50,10 @@ class Guided:
         if setback is not None:
             followed = None if previous is None else _unboosted(previous).programme
             before = NONE_YET if followed is None else followed.number
-            plan = self._explained(inputs, setback, self._choose(inputs, setback, before))
+            plan = self._choose(inputs, setback, before)
+            if self.model is not None:
+                plan = in_good_time(self.model, inputs, setback, plan)
+            plan = self._explained(inputs, setback, plan)
         if self.model is None or not worth_boosting(self.model, inputs):
             return plan
         return boosted(self.model, inputs, plan, lambda: self.day(inputs, plan).targets)
@@ -96,7 +100,9 @@ class Guided:
             hold = min(max(hold, sign * inputs.thermostat.setpoint_c), sign * settings.comfort_c)
         # A depth that rounds to nothing is a skipped set-back, which has no recovery to start.
         if sign * settings.comfort_c - hold < max(settings.setpoint_step_k, SMALLEST_DEPTH_K) / 2:
-            return Plan(settings.comfort_c, programme=chosen)
+            # Its programme may still add headroom, which must not fill most of a short set-back.
+            short = setback.due - setback.start.timestamp() <= 2 * HEADROOM_S
+            return Plan(settings.comfort_c, programme=None if short else chosen)
         start = float(setback.due - programme["lead_share"] * left_s)
         return Plan(float(sign * hold), start=start, programme=chosen)
 

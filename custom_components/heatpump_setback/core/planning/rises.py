@@ -30,17 +30,24 @@ def latest_start(
     model: ResponseModel | None, inputs: PlanningInputs, rise: Rise, hold_c: float
 ) -> float:
     """Return the last moment at which a room that is held at `hold_c` can set out for a rise."""
-    now, sign = inputs.now, inputs.settings.mode.sign
     if model is None:
-        climb_s = UNMODELLED_S_PER_K * sign * (rise.target_c - inputs.indoor_c)
-        return rise.due - min(max(CAUTIOUS_LEAD_S, climb_s), LONGEST_LEAD_S)
+        short_k = inputs.settings.mode.sign * (rise.target_c - inputs.indoor_c)
+        return rise.due - min(max(CAUTIOUS_LEAD_S, UNMODELLED_S_PER_K * short_k), LONGEST_LEAD_S)
+    return max(flat_out_start(model, inputs, rise, hold_c, RESERVE), rise.due - LONGEST_LEAD_S)
+
+
+def flat_out_start(
+    model: ResponseModel, inputs: PlanningInputs, rise: Rise, hold_c: float, reserve: float
+) -> float:
+    """Return the last start that is on time without aux, with a share of the output in hand."""
+    now, sign = inputs.now, inputs.settings.mode.sign
     limits = (inputs.rise_k, inputs.working_share, inputs.interval_s)
-    goal = RecoveryGoal(now, rise.due, sign * rise.target_c, RESERVE, *limits)
+    goal = RecoveryGoal(now, rise.due, sign * rise.target_c, reserve, *limits)
     toward = replace(inputs, settings=aimed(inputs.settings, rise.target_c))
     horizon = look_ahead(model, toward, goal.slots + LASTING_SLOTS, rise.due - goal.slots * SLOT_S)
     recovery = FlatOutRecovery(model, horizon, goal)
     held = np.where(recovery.middles < rise.due, sign * hold_c, goal.target)
-    return max(recovery.latest_starts(held[:, None]).item(), rise.due - LONGEST_LEAD_S)
+    return float(recovery.latest_starts(held[:, None]).item())
 
 
 def arrivals(model: ResponseModel, inputs: PlanningInputs, target_c: float) -> tuple[float, float]:
