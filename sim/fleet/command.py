@@ -87,9 +87,7 @@ def command(
     training = Training(recipe, checkpoints)
     each = recipe.batches_a_round * batch
     done = min(training.rounds_done, rounds) * each
-    click.echo(
-        f"Checkpoints go to {checkpoints}. If stopped, the same command carries on.", err=True
-    )
+    click.echo(f"If stopped, the same command carries on from {checkpoints}.", err=True)
     with (
         spread_over(min(core_count(), recipe.batches_a_round)) as spread,
         tqdm(total=rounds * each, initial=done, unit="home", disable=None) as bar,

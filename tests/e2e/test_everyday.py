@@ -255,6 +255,8 @@ def test_a_heat_curve_is_told_by_its_own_aim(guest, card):
     unfold(card, "What it has learned")
     expect(card.locator(".facts")).to_contain_text("offset is now -5. Your own is 0.")
     expect(card.locator(".note")).to_contain_text(re.compile(r"already aims for 67.5\s°F"))
+    unfold(card, "Saved this month")
+    expect(card.locator(".method")).to_contain_text("lower heat curve saves is not counted")
     guest.open(DASHBOARD)
 
 
@@ -384,6 +386,17 @@ def test_observe_only_gives_a_verdict_and_a_start_button(guest, card):
     with guest.taking(1):
         tap(card, "Start")
     guest.until(RESTING)
+
+
+def test_observe_only_on_a_heat_curve_leads_with_the_curves_verdict(guest, card):
+    guest.call("switch.turn_on", entity_id="switch.thermostat_set_back_observe_only")
+    curve = {"owner": 0, "value": 0, "verdict": "too_high", "room": 3.8, "suggested": -3}
+    card.evaluate(WITH_CURVE, curve)
+    expect(card.locator(".verdict h3")).to_have_text("Is your heat curve right?")
+    expect(card.locator(".grounds")).to_contain_text(re.compile("too high.*-3 instead of 0"))
+    tap(card, "Start")
+    guest.until(RESTING)
+    guest.open(DASHBOARD)
 
 
 def test_buttons_are_big_enough_for_a_finger_and_no_text_is_cut_off(guest, card):

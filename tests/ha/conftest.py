@@ -35,3 +35,20 @@ async def home(hass, enable_custom_integrations, freezer, tmp_path):
     await home.prepare(tmp_path)
     yield home
     await home.close()
+
+
+@pytest.fixture
+def ask(hass, home, hass_ws_client, hass_admin_user):
+    """Asks for the card's data, as the card does."""
+
+    async def ask(entity_id=None, user=hass_admin_user, **more):
+        # A token that was made before the clock moved on has expired.
+        refresh = await hass.auth.async_create_refresh_token(user, "https://example.invalid/")
+        client = await hass_ws_client(hass, hass.auth.async_create_access_token(refresh))
+        message = {"type": "heatpump_setback/card", "entity_id": entity_id or home.entity_id()}
+        await client.send_json_auto_id(message | more)
+        answer = await client.receive_json()
+        await client.close()
+        return answer["result"] if answer["success"] else answer["error"]["code"]
+
+    return ask

@@ -140,6 +140,8 @@ class Pilot:
             self._follow_targets()
         status, reason = self._explain(now, hvac_mode, held)
         carried_out, warm_up = heat if in_control else None, WarmUp(self.config.warm_up)
+        if self.curve is not None and self.config.aux_relay is None:
+            carried_out = None  # The loop never calls for aux, whatever the decision says.
         self.outcome = Outcome(
             status=status,
             reason=reason,
@@ -176,6 +178,9 @@ class Pilot:
         household, shares = self.household, {mode: self._share(mode) for mode in self.sides}
         household.look(time.timestamp(), shares, self.sides.leading)
         shown = self.writer.snapshot.setpoints
+        if self.writer.barred is Bar.BY_HAND:
+            # An offset names no temperature, so the owner's own is taken to be meant for comfort.
+            shown = {Mode.HEAT: self.sides[Mode.HEAT].controller.settings.comfort_c}
         theirs = shown if household.manual.hands_off or self._held_on_the_unit else {}
         # The room sensor's offset is rounded, or each small drift of it would cause a new plan.
         set_c = {

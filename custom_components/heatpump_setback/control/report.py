@@ -160,6 +160,8 @@ class Report:
         rise = None if decision is None else decision.warm_up
         if rise is None or rise.arrival is None:
             return rise
+        if self.config.curve:  # The loop rises more gently than the model's flat-out run.
+            return replace(rise, arrival=None)
         called_off = any(
             wish.start < rise.arrival and sign * (wish.temperature_c - rise.target_c) < 0
             for wish in self.timeline[1:]

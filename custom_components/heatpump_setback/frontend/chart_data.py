@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import groupby
 from typing import Any
 
@@ -107,7 +107,7 @@ def plan_slots(report: Report, degrees: Degrees) -> list[dict[str, Any]]:
 def _setpoint_c(point: OutlookPoint, report: Report, *, ramped: bool) -> float:
     """Return what the thermostat will be set to, which in a rise climbs with the room."""
     if report.config.curve:
-        return aim_c(report, point.time, point.target_c)
+        return aim_c(report, point.time + timedelta(seconds=SLOT_S / 2), point.target_c)
     side = report.side
     setpoint_c = point.target_c + side.offset_k
     if ramped and point.indoor_c is not None and side.aux_gap_k is not None:

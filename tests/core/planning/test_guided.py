@@ -230,3 +230,10 @@ def test_a_short_set_back_never_heats_past_comfort(taught):
             seen = Observation(now + timedelta(minutes=minutes), 20.2, outdoor_c=outdoor_c)
             decision = controller.step(seen, setbacks)
             assert decision.setpoint_c <= 20.5 or decision.status is Status.RECOVERING
+
+
+def test_it_does_not_wait_while_the_model_expects_to_miss_by_far(taught):
+    model = taught[1].trained.model
+    weak = replace(model, parameters=model.parameters._replace(loss=2.6 * model.parameters.loss))
+    believed, doubted = (morning(taught, 5, model=m)[1] for m in (model, weak))
+    assert doubted.recovery_start < believed.recovery_start - timedelta(hours=1)

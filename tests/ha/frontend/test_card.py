@@ -36,21 +36,6 @@ from ..devices.stand_ins import ALL_MODES, Thermostat
 from ..home import week
 
 
-@pytest.fixture
-def ask(hass, home, hass_ws_client, hass_admin_user):
-    async def ask(entity_id=None, user=hass_admin_user, **more):
-        # A token that was made before the clock moved on has expired.
-        refresh = await hass.auth.async_create_refresh_token(user, "https://example.invalid/")
-        client = await hass_ws_client(hass, hass.auth.async_create_access_token(refresh))
-        message = {"type": "heatpump_setback/card", "entity_id": entity_id or home.entity_id()}
-        await client.send_json_auto_id(message | more)
-        answer = await client.receive_json()
-        await client.close()
-        return answer["result"] if answer["success"] else answer["error"]["code"]
-
-    return ask
-
-
 def clock(time):
     return f"{dt_util.as_local(dt_util.utc_from_timestamp(time)):%H:%M}"
 

@@ -18,7 +18,7 @@ from typing import Any, Literal, NamedTuple
 
 from ..decision import Decision
 from ..observation import Observation
-from ..settings import ON_TIME_K, Settings
+from ..settings import ON_TIME_K, Settings, WarmUp
 from .curve_steps import (
     DAY_S,
     FLOW_PER_ROOM_K,
@@ -62,6 +62,7 @@ def curve_settings(settings: Settings) -> Settings:
         setpoint_origin_c=0.0,
         writes_a_day=None,
         heat_curve=True,
+        warm_up=settings.warm_up and WarmUp.CHEAPEST,
     )
 
 

@@ -21,9 +21,9 @@ from ..observation import Floats
 from ..schedule import Setback
 from .boost import BoostedPlan, boosted, worth_boosting
 from .cost import needs_aux
-from .holiday import in_good_time
 from .horizon import look_ahead
 from .scoring import HomeScorer
+from .second_opinion import in_good_time
 from .strategy import Plan, PlanningInputs
 
 
@@ -50,10 +50,10 @@ class Guided:
         if setback is not None:
             followed = None if previous is None else _unboosted(previous).programme
             before = NONE_YET if followed is None else followed.number
-            plan = self._choose(inputs, setback, before)
+            plan = self._explained(inputs, setback, self._choose(inputs, setback, before))
             if self.model is not None:
-                plan = in_good_time(self.model, inputs, setback, plan)
-            plan = self._explained(inputs, setback, plan)
+                sooner = in_good_time(self.model, inputs, setback, plan)
+                plan = plan if sooner == plan else self._explained(inputs, setback, sooner)
         if self.model is None or not worth_boosting(self.model, inputs):
             return plan
         return boosted(self.model, inputs, plan, lambda: self.day(inputs, plan).targets)

@@ -38,13 +38,6 @@ function homing({ plans, now }, format) {
   return say(plans.home_at > now ? words.home_at : words.home_since, { end: format.moment(plans.home_at, now) });
 }
 
-/** In Observe only, what a heat curve's owner most wants to know is whether the curve is right. */
-function curveSentence({ verdict, room, suggested, owner }, format) {
-  const words = format.words.curve;
-  if (!verdict) return words.watching;
-  return say(words[verdict], { by: format.temperature(room), suggested: format.number(suggested), owner: format.number(owner) });
-}
-
 /** What someone has asked for in place of the schedule, and when that ends. */
 function standing(data, format) {
   const { source } = data.wish;
@@ -54,7 +47,7 @@ function standing(data, format) {
   };
   const { comfortable_by: by } = format.words.standing;
   const present = {
-    thermostat: tell("thermostat", data.hold_until),
+    thermostat: tell(data.curve && data.hold_until ? "offset" : "thermostat", data.hold_until),
     hold: tell("hold", data.hold_until),
     // An open window hides the wish beneath it.
     window: data.hold_until && say(format.words.standing.resumes, { end: format.moment(data.hold_until, data.now) }),
@@ -101,16 +94,20 @@ function planSentence(data, format) {
   // A heat curve climbs all through a set-back, so there is no start to announce.
   const starts = !data.curve && data.recovery_start > data.now && values.end;
 
+  const held = ["hold", "thermostat"].includes(data.wish.source);
+  // A set-back that has been made shallower warms the room before its recovery begins.
+  const climbing = !data.curve && data.room != null && sign * (data.plan[0]?.target - data.room) > data.tolerance;
+
   let template = sentence.holding;
   if (data.phase === "override") template = side.override;
   else if (data.phase === "boosting") template = side.boosting;
-  else if (data.phase === "recovering" && values.end) template = sentence.recovering;
+  else if ((data.phase === "recovering" || (data.phase === "setback" && climbing && dips)) && values.end) template = sentence.recovering;
   else if (data.phase === "setback" && (dips || short || !ahead.length)) {
     template = starts ? side.planned : values.end ? sentence.setback_until : sentence.setback;
   } else if (data.phase === "setback") template = sentence.skipped;
   else if (starts && (data.setback_start ?? Infinity) > data.recovery_start) template = side.planned;
-  else if (dips && values.from) template = starts ? side.next : sentence.holding_until;
-  else if (["hold", "thermostat"].includes(data.wish.source)) return "";
+  else if (dips && values.from && (starts || !held)) template = starts ? side.next : sentence.holding_until;
+  else if (held) return "";
   else if (data.plan.length && !data.holding && !data.plan.some(lowered)) template = sentence.holding_on;
   return say(template, { ...values, held: template === sentence.skipped ? values.target : values.held });
 }
@@ -158,7 +155,6 @@ export function explain(hass, entity, data, error, format) {
   };
   if (!data) return story;
   story.aux = auxSentence(data, format);
-  if (data.curve && status === "observing") story.sentence = curveSentence(data.curve, format);
   if (data.curve && reason === "no_reading") return { ...story, sentence: format.words.curve.no_reading };
   if (status === "off" || !data.phase || !data.wish || BARRED_REASONS.includes(reason)) return { ...story, sentence: why };
 
@@ -168,6 +164,8 @@ export function explain(hass, entity, data, error, format) {
     story.homing = homing(data, format);
     story.trip = data.plans.trip ? absence(...data.plans.trip, data.now, format) : "";
   }
+  // While the owner's own offset stands, nothing is steered, so there is no plan to show.
+  if (data.curve && data.wish.source === "thermostat") return story;
   if (status === "paused" || data.phase === "paused") return { ...story, sentence: why };
 
   const plan = planSentence(data, format);
@@ -177,7 +175,7 @@ export function explain(hass, entity, data, error, format) {
   const late = missed && timed && say(sentence.late, { arrival: format.temperature(data.arrival) });
   return {
     ...story,
-    sentence: story.sentence || (status === "observing" && plan ? say(sentence.observing, { plan }) : plan),
+    sentence: status === "observing" && plan ? say(sentence.observing, { plan }) : plan,
     depth: DEPTH_REASONS.includes(reason) ? say(format.words.learned.depth, { why }) : "",
     note: [early, late, ![...OBVIOUS_REASONS, ...DEPTH_REASONS].includes(reason) && why].filter(Boolean).join(" · "),
     planning: true,

@@ -71,11 +71,12 @@ export class Learned {
     this._parts.facts.replaceChildren(...lines.map(([name, sentence]) => html("li", {}, icon(name), html("span", {}, sentence))));
   }
 
-  _learning({ learning, observing }, format) {
+  _learning({ learning, observing, curve }, format) {
     const parts = this._parts;
     const words = format.words.learning;
     const pct = format.percent(learning.pct, 100);
-    parts.learning.hidden = learning.pct >= 100;
+    // A heat curve that is only watched has no set-backs to learn from.
+    parts.learning.hidden = learning.pct >= 100 || Boolean(curve && observing);
     setText(parts.figure, parts.learning.hidden ? "" : pct);
     parts.progress.value = learning.pct;
     parts.progress.setAttribute("aria-label", say(words.title, { pct }));

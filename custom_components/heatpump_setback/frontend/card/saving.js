@@ -40,7 +40,7 @@ export class Saving {
     parts.sum.replaceChildren(...(month ? this._sum(month, unit) : []));
     if (month) {
       setText(parts.figure, `≈\u00a0${month.money ? format.money(month.money[0], currency) : format.amount(month.saved[0], unit)}`);
-      setText(parts.method, words.method);
+      setText(parts.method, data.curve ? `${words.method} ${format.words.curve.uncounted}` : words.method);
     } else if (data.has_saved) {
       setText(parts.figure, "–");
       setText(parts.method, words.nothing);

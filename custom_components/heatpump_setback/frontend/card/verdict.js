@@ -21,6 +21,13 @@ export function prospect({ expected, currency }, format) {
   };
 }
 
+/** In Observe only, what a heat curve's owner most wants to know is whether the curve is right. */
+function curveSentence({ verdict, room, suggested, owner }, format) {
+  const words = format.words.curve;
+  if (!verdict) return words.watching;
+  return say(words[verdict], { by: format.temperature(room), suggested: format.number(suggested), owner: format.number(owner) });
+}
+
 export class Verdict {
   /** `start(entity)` switches Observe only off. */
   constructor(start) {
@@ -41,7 +48,7 @@ export class Verdict {
     const words = format.words.expected;
     this.element.hidden = !data?.observing;
     if (this.element.hidden) return;
-    const { verdict, grounds } = prospect(data, format);
+    const { verdict, grounds } = data.curve ? { verdict: format.words.curve.question, grounds: curveSentence(data.curve, format) } : prospect(data, format);
     this._switch = data.observe_switch;
     setText(parts.answer, verdict);
     setText(parts.grounds, grounds);
