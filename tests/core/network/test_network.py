@@ -149,3 +149,7 @@ def test_no_wrong_byte_in_the_archives_records_escapes_as_another_error():
         except ValueError:
             refused += 1
     assert refused > 20
+
+
+def test_a_cheap_gamble_is_no_reason_to_recover_at_once():
+    assert best(-30, 0.9) == DEEP

@@ -62,7 +62,7 @@ HOPELESS = 0.3
 """A step that may call aux is allowed only if every ramp and line is this likely to be late."""
 _STEPS = PROGRAMMES["kind"] == STEP
 URGENT = 0.5
-"""If the best programme is this likely to be late, the recovery starts now, whatever it costs."""
+"""If every programme is this likely to be late, the recovery starts now, whatever it costs."""
 _WAITS = PROGRAMMES["lead_share"] < 1
 
 
@@ -90,5 +90,5 @@ def totals(
     in_all = scores.cost_pct + late_pct[:, None] * scores.late + prices.change_pct * changes
     compressor_will_do = has_aux & (scores.late[:, ~_STEPS].min(axis=1) < HOPELESS)
     in_all = np.where(compressor_will_do[:, None] & _STEPS, np.inf, in_all)
-    urgent = np.take_along_axis(scores.late, in_all.argmin(axis=1)[:, None], axis=1) > URGENT
+    urgent = scores.late.min(axis=1, keepdims=True) > URGENT
     return np.where(urgent & _WAITS, np.inf, in_all)
