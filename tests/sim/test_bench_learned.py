@@ -54,8 +54,14 @@ def test_after_one_day_the_command_has_only_the_settings_to_show():
 
 
 def test_the_figures_learned_in_a_home_are_near_its_truth():
-    row = run_home(("any", 1), days=8, weather_dir=None, seed=0)
-    for name in ("drift_as_read_k_per_h", "recovery_as_read_k_per_h", "prediction_error_as_read_k"):
+    row = run_home(("small_unit", 0), days=8, weather_dir=None, seed=0)
+    for name in ("drift_as_read_k_per_h", "recovery_as_read_k_per_h"):
         assert row[name]["shown"] == pytest.approx(row[name]["true"], rel=0.3)
     # These days are all far milder than the balance point, so the bound stands in for it.
     assert row["copes_to_c"]["shown"] > row["copes_to_c"]["true"] + 5
+
+
+def test_the_stated_error_of_predictions_is_near_the_true_one():
+    row = run_home(("narrow_gap", 0), days=8, weather_dir=None, seed=0)
+    error_k = row["prediction_error_as_read_k"]
+    assert error_k["shown"] == pytest.approx(error_k["true"], rel=0.3)
