@@ -4,6 +4,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+from setback_core.compose import Asked, Levels, compose
 from setback_core.controller import Controller
 from setback_core.decision import Arrived, Lateness, Reason, Status
 from setback_core.house.fitting import fit_response
@@ -13,6 +14,7 @@ from setback_core.observation import Forecast, ForecastPoint, Observation
 from setback_core.paper.shielded import Shielded
 from setback_core.planning.strategy import Plan
 from setback_core.schedule import Setback
+from setback_core.settings import Mode
 from setback_core.training import Trained
 from sim.conditions import STEPS_PER_DAY
 from sim.controllers.rivals import Constant
@@ -237,3 +239,17 @@ def test_it_does_not_wait_while_the_model_expects_to_miss_by_far(taught):
     weak = replace(model, parameters=model.parameters._replace(loss=2.6 * model.parameters.loss))
     believed, doubted = (morning(taught, 5, model=m)[1] for m in (model, weak))
     assert doubted.recovery_start < believed.recovery_start - timedelta(hours=1)
+
+
+def test_a_night_that_ends_in_a_warm_block_is_not_spent_above_comfort(taught):
+    class StaysWarm:
+        def plan(self, inputs, rng):
+            return Plan(inputs.settings.comfort_c)
+
+    now, controller = taught[0].time(SEVEN), morning(taught, 5, hours=0)[0]
+    controller.adopt(Trained(StaysWarm(), controller.trained.model))
+    due = now + timedelta(hours=9)
+    blocks = (Setback(now, due), Setback(due, due + timedelta(hours=2), 22.0))
+    timeline = compose(blocks, now.tzinfo, Levels(Mode.HEAT, 20.5, 15.0), Asked())
+    decision = controller.step(Observation(now, 20.5, outdoor_c=5), timeline)
+    assert (decision.target_c, decision.setpoint_c, decision.recovery_start) == (22, 20.5, None)

@@ -176,5 +176,6 @@ def _toward_warmth(
     too_warm = past_comfort_k > 0 or (past_comfort_k == 0 and soon >= (plan.start or soon))
     wanted = begun or plan.reason is Reason.CHEAP_POWER or due - soon <= CAUTIOUS_LEAD_S
     if too_warm and not wanted:
-        return replace(plan, hold_c=timeline.comfort_c, start=start, programme=None)
+        known = None if math.isinf(start) else start  # A rise that is far off is not timed yet.
+        return replace(plan, hold_c=timeline.comfort_c, start=known, programme=None)
     return plan
