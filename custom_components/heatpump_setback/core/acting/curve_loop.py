@@ -17,10 +17,10 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from ..decision import Decision
+from ..log import DAY_S
 from ..observation import Observation
 from ..settings import ON_TIME_K, Settings, WarmUp
 from .curve_steps import (
-    DAY_S,
     FLOW_PER_ROOM_K,
     HOUR_S,
     LEAST_STEP_K,
