@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from setback_core.log import Batch
+from setback_core.log import SLOT_S, Batch
 from setback_core.network.choice import Prices
 from setback_core.network.programmes import FULL_DEPTH_K, NO_SETBACK, PROGRAMMES, Way, nearest
 from setback_core.network.setpoints import RAMP, STEP
@@ -60,13 +60,27 @@ def test_the_compiled_run_makes_the_real_controllers_log_and_choices(name, netwo
     # The real controller is untrained at its first look, so the run must not begin in a set-back.
     home = replace(home, schedule=replace(home.schedule, hours=(("07:00", "17:00"),)))
     (c,), homes = laid_out(home, days=3)
-    steer(homes, network, Prices())
+    chosen = {}
+
+    class Recorded(Guided):
+        def plan(self, inputs, rng):
+            plan = super().plan(inputs, rng)
+            chosen[round((inputs.now - c.start.timestamp()) / SLOT_S)] = plan.programme
+            return plan
 
     def from_the_first_day(log, settings, rng):
-        return Guided(Scorer(network).having_read(log, settings), None)
+        return Recorded(Scorer(network).having_read(log, settings), None)
+
+    def as_the_controller(choices):
+        """The two work out the sun a little differently, which may tip a near tie."""
+        number = chosen[choices.slot].number
+        assert choices.totals[0, number] == pytest.approx(choices.totals[0].min(), abs=0.02)
+        return np.array([number])
 
     learner = Learner(c, trainer=from_the_first_day)
-    real, compiled = simulate(c, learner), homes.as_trace(0)
+    real = simulate(c, learner)
+    steer(homes, network, Prices(), as_the_controller)
+    compiled = homes.as_trace(0)
 
     assert real.writes >= 3
     assert compiled.indoor_c == pytest.approx(real.indoor_c, abs=0.01)
