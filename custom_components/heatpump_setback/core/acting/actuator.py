@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..network.setpoints import REST_S
+from ..network.setpoints import time_to_rest
 from ..observation import Observation
 from ..sensing.readings import ReadingFilter, Resolution
 from ..sensing.sampler import LONGEST_GAP_S
@@ -111,12 +111,10 @@ class Actuator:
         ramping = settings.mode is Mode.HEAT and goal_c > least_c
         if ramping and reading_c is not None:
             limits = self.limits(settings)
-            may_rest = goal_c > reading_c and due - now > REST_S + self.interval_s
-            if may_rest and self.watch.resting(now, limits, self.interval_s):
-                setpoint_c = min(goal_c, rest_setpoint(reading_c, settings, self.resolution.step_k))
-            elif may_rest and (let_go or self.watch.fired):
-                # A setpoint at the room lets aux go, and the compressor runs on in its deadband.
-                setpoint_c = min(goal_c, snap_down(reading_c, settings))
+            may_rest = goal_c > reading_c and time_to_rest(due - now, self.interval_s)
+            most_c = self.back_off_c(now, limits, settings, let_go=let_go) if may_rest else math.inf
+            if math.isfinite(most_c):
+                setpoint_c = min(goal_c, most_c)
             elif limits.gap_k is not None:
                 # The room has further to fall while the unit defrosts.
                 gap_k = limits.gap_k - self._defrosting * min(self.sag_k(), limits.gap_k / 2)
@@ -131,6 +129,16 @@ class Actuator:
             self._stall.forget()
         self.commit(setpoint_c, ramping=ramping and setpoint_c > least_c)
         return setpoint_c
+
+    def back_off_c(
+        self, now: float, limits: AuxLimits, settings: Settings, *, let_go: bool = False
+    ) -> float:
+        """Return the setpoint that rests the unit or stops aux; infinity if neither is needed."""
+        assert self.reading_c is not None
+        if self.watch.resting(now, limits, self.interval_s):
+            return rest_setpoint(self.reading_c, settings, self.resolution.step_k)
+        # A setpoint at the room lets aux go, and the compressor runs on in its deadband.
+        return snap_down(self.reading_c, settings) if let_go or self.watch.fired else math.inf
 
     def commit(self, setpoint_c: float, *, ramping: bool) -> None:
         """Record the setpoint that was decided, and whether it was meant to avoid aux."""

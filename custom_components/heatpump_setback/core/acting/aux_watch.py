@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass, replace
 
 from ..log import DAY_S
-from ..network.setpoints import NEXT_LOOK_INTERVALS, REST_S, STARTING_LEAD_K, probably_running
+from ..network.setpoints import REST_S, STARTING_LEAD_K, probably_running, rest_is_due
 from ..observation import Observation
 from ..sensing.sampler import LONGEST_GAP_S
 from ..settings import Settings
@@ -170,7 +170,7 @@ class AuxWatch:
         if (
             limits.after_s is not None
             and self._run_start is not None
-            and now - self._run_start + NEXT_LOOK_INTERVALS * interval_s >= limits.after_s
+            and rest_is_due(now - self._run_start, interval_s, limits.after_s)
         ):
             self._rest(now)
         return now < self._rest_until

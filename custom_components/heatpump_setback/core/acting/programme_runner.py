@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from ..network.programmes import PROGRAMMES
 from ..network.setpoints import (
-    REST_S,
     STEP,
     Limits,
     Progress,
@@ -16,11 +15,12 @@ from ..network.setpoints import (
     keep_time,
     next_setpoint,
     probably_running,
+    time_to_rest,
 )
 from ..observation import Observation
 from ..settings import Settings
 from .actuator import Actuator
-from .ramp import AuxLimits, rest_setpoint, snap, snap_down
+from .ramp import AuxLimits, snap
 
 
 class Chosen(NamedTuple):
@@ -125,21 +125,13 @@ class ProgrammeRunner:
         setpoint_c = snap(sign * setpoint + settings.setpoint_origin_c, settings)
         least_c = snap(floor_c + state.offset_k, settings)
         whole = progress.kind == STEP and left_s <= progress.lead_s
-        if sign > 0 and not whole and left_s > REST_S + limits.interval_s:
-            setpoint_c = max(min(setpoint_c, self._aux_watch_limit_c(settings)), least_c)
+        if sign > 0 and not whole and time_to_rest(left_s, limits.interval_s):
+            assert self._time is not None
+            # The programme itself rests the unit before a known aux timer runs out. With no limits
+            # passed, the watch reports only a rest that it began because aux had started.
+            most_c = self._actuator.back_off_c(self._time, AuxLimits(None, None), settings)
+            setpoint_c = max(min(setpoint_c, most_c), least_c)
         self._actuator.commit(setpoint_c, ramping=sign > 0 and setpoint_c > least_c and not whole)
         short_k = max(limits.target - progress.goal, 0.0)
         goal_c = target_c - sign * short_k * (short_k > settings.setpoint_step_k / 2)
         return ProgrammeStep(setpoint_c, goal_c, whole and setpoint - reading >= limits.gap_k)
-
-    def _aux_watch_limit_c(self, settings: Settings) -> float:
-        """Return the highest setpoint that the aux watch allows, after aux has started unasked."""
-        actuator, now = self._actuator, self._time
-        assert actuator.reading_c is not None
-        assert now is not None
-        # The programme itself rests the unit before a known aux timer runs out. With no limits
-        # passed, the watch reports only a rest that it began because aux had started.
-        if actuator.watch.resting(now, AuxLimits(None, None), actuator.interval_s):
-            return rest_setpoint(actuator.reading_c, settings, actuator.resolution.step_k)
-        # A setpoint at the room lets aux go, and the compressor runs on in its deadband.
-        return snap_down(actuator.reading_c, settings) if actuator.watch.fired else math.inf

@@ -123,7 +123,7 @@ def keep_time(progress: Progress, span_s: float, running: bool) -> None:
 def next_setpoint(progress: Progress, limits: Limits, left_s: float, reading: float) -> float:
     """Return the setpoint for this look. Outside a set-back `left_s` is 0."""
     recovering = 0 < left_s <= progress.lead_s
-    lowered = limits.target - progress.setpoint >= max(limits.step_k, SMALLEST_DEPTH_K) / 2
+    lowered = is_set_back(limits.target - progress.setpoint, limits.step_k)
     progress.begun = left_s > 0 and (progress.begun or (recovering and lowered))
     if not (recovering and progress.kind == LINE):
         progress.line_k = math.nan
@@ -146,6 +146,21 @@ def next_setpoint(progress: Progress, limits: Limits, left_s: float, reading: fl
 def probably_running(lead_k: float) -> bool:
     """Guess whether a unit with no running signal heats: until the room is past the setpoint."""
     return lead_k > -STARTING_LEAD_K
+
+
+def is_set_back(depth_k: float, step_k: float) -> bool:
+    """Return whether a setpoint this far below its target is lower by more than rounding."""
+    return depth_k >= max(step_k, SMALLEST_DEPTH_K) / 2
+
+
+def rest_is_due(run_s: float, interval_s: float, aux_after_s: float) -> bool:
+    """Return whether a run of this length would call aux before the next look."""
+    return run_s + NEXT_LOOK_INTERVALS * interval_s >= aux_after_s
+
+
+def time_to_rest(left_s: float, interval_s: float) -> bool:
+    """Return whether a rest still fits in. One in the last minutes would make the room late."""
+    return left_s > REST_S + interval_s
 
 
 def _recovery_goal(progress: Progress, limits: Limits, left_s: float, reading: float) -> float:
@@ -171,9 +186,8 @@ def _without_aux(
 ) -> float:
     """Return the next setpoint on the way to `goal` that the thermostat answers without aux."""
     step_k, current = limits.step_k, progress.setpoint
-    # A rest in the last minutes would make the room late.
-    if goal > reading and left_s > REST_S + limits.interval_s:
-        if progress.run_s + NEXT_LOOK_INTERVALS * limits.interval_s >= limits.aux_after_s:
+    if goal > reading and time_to_rest(left_s, limits.interval_s):
+        if rest_is_due(progress.run_s, limits.interval_s, limits.aux_after_s):
             progress.run_s, progress.rest_s = 0.0, REST_S
         if progress.rest_s > 0:
             return step_down(reading - REST_BELOW_K, step_k)

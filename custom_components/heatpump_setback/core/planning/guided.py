@@ -16,7 +16,7 @@ from ..log import SLOT_S, SLOTS_PER_DAY
 from ..network.choice import NONE_YET
 from ..network.inputs import LONGEST_PLAN_S
 from ..network.programmes import DEEPEST, PROGRAMMES
-from ..network.setpoints import HEADROOM_S, KEEP, LINE, SMALLEST_DEPTH_K
+from ..network.setpoints import HEADROOM_S, KEEP, LINE, is_set_back
 from ..observation import Floats
 from ..schedule import Setback
 from .boost import BoostedPlan, boosted, worth_boosting
@@ -99,7 +99,7 @@ class Guided:
         if in_force and inputs.recovering:
             hold = min(max(hold, sign * inputs.thermostat.setpoint_c), sign * settings.comfort_c)
         # A depth that rounds to nothing is a skipped set-back, which has no recovery to start.
-        if sign * settings.comfort_c - hold < max(settings.setpoint_step_k, SMALLEST_DEPTH_K) / 2:
+        if not is_set_back(sign * settings.comfort_c - hold, settings.setpoint_step_k):
             # Its programme may still add headroom, which must not fill most of a short set-back.
             short = setback.due - setback.start.timestamp() <= 2 * HEADROOM_S
             return Plan(settings.comfort_c, programme=None if short else chosen)
